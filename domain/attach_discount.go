@@ -1,0 +1,122 @@
+package domain
+
+import (
+	"slices"
+	"time"
+)
+
+// A DiscountRequest asks for a coupon to be attached.
+type DiscountRequest struct {
+	Claim
+	StartsAt Moment `json:"starts_at,omitzero" doc:"Apply to invoices dated from then. If absent, from the next invoice finalized."`
+}
+
+// Validate names every bad field.
+func (r DiscountRequest) Validate() error {
+	var p Problems
+	r.validate(&p)
+	return p.Err()
+}
+
+func (p *Problems) discountRequests(requests []DiscountRequest) {
+	if len(requests) > 2*maxDiscounts { // a few too many get the rule's own refusal
+		p.Add("discounts", "must have at most %d items", maxDiscounts)
+		return
+	}
+	for i, r := range requests {
+		p.WithinItem("discounts", i, func() { r.validate(p) })
+	}
+}
+
+// AttachDiscount attaches a coupon to a customer or to a subscription.
+func AttachDiscount(s State, env Env, owner Subject, r DiscountRequest) (Decision, error) {
+	at, ends, err := siteOf(s, env.Now, owner)
+	if err != nil {
+		return Decision{}, err
+	}
+	events, err := at.attach(s, env, ends, []DiscountRequest{r})
+	if err != nil {
+		return Decision{}, err
+	}
+	return decided(at.held[len(at.held)-1].ID, events...)
+}
+
+// siteOf also returns when the owner ends, if that is known.
+func siteOf(s State, now time.Time, owner Subject) (*site, NullTime, error) {
+	if owner.Kind == KindCustomer {
+		var p Problems
+		p.name("customer_id", owner.ID)
+		return &site{target: Target{CustomerID: owner.ID}, held: s.OpenDiscounts(owner)}, NullTime{}, p.Err()
+	}
+	subscription, found := s.Subscription(owner.ID)
+	if !found {
+		return nil, NullTime{}, Missing("subscription", owner.ID)
+	}
+	return subscription.site(s, now), subscription.CanceledAt, nil
+}
+
+// attach attaches all of the requests or none.
+func (at *site) attach(s State, env Env, ownerEnds NullTime, requests []DiscountRequest) (events []Event, refusal error) {
+	settings := s.Settings()
+	for _, r := range requests {
+		g, err := at.admit(s, env.Now, r.Claim)
+		if err != nil {
+			refusal = firstRefusal(refusal, err)
+			continue
+		}
+		d := g.discount(env, at.target, r.StartsAt.Start(settings.TimeZone), settings.TimeZone)
+		if !ownerEnds.IsZero() && !d.EndsAt.Reached(ownerEnds.Time) {
+			d.EndsAt, d.EndReason = ownerEnds, ReasonSubscriptionCanceled
+		}
+		if settings.Stacking == MostSpecific {
+			events = append(events, at.replace(d.StartsAt, env.Now)...)
+		}
+		events = append(events, DiscountApplied{d})
+		at.held = append(slices.Clip(at.held), d)
+	}
+	return events, refusal
+}
+
+// replace makes way for a discount that starts at the given time. If that is
+// still to come, the old ones run until then, so no invoice falls in a gap.
+func (at *site) replace(startsAt, now time.Time) (events []Event) {
+	at.held = slices.Clone(at.held)
+	for i := range at.held {
+		old := &at.held[i]
+		switch {
+		case old.Target != at.target || !old.ActiveAt(now):
+		case startsAt.After(now):
+			events = append(events, old.endAt(startsAt, ReasonReplaced, now)...)
+		default:
+			events = append(events, old.remove(ReasonReplaced)...)
+		}
+	}
+	return events
+}
+
+// discount works out a new discount of the granted coupon.
+func (g grant) discount(env Env, target Target, startsAt NullTime, zone Zone) Discount {
+	d := Discount{
+		ID:            env.NewID("dsc_"),
+		Origin:        g.origin(),
+		Target:        target,
+		Status:        StatusActive,
+		AttachedAt:    env.Now,
+		StartsAt:      startsAt.Or(env.Now),
+		StartsAtGiven: !startsAt.IsZero(),
+		CyclesLeft:    g.coupon.Duration.cycles(),
+	}
+	if target.AddonID != "" || target.InvoiceID != "" {
+		d.CyclesLeft = new(int64(1))
+	}
+	if target.InvoiceID != "" {
+		return d
+	}
+	if d.EndsAt = g.coupon.Duration.windowEnd(d.StartsAt, zone); !d.EndsAt.IsZero() {
+		d.EndReason = ReasonWindowClosed
+	}
+	if g.coupon.Offer.CarryOver {
+		d.Balance = g.coupon.Offer.Amounts
+	}
+	return d
+}

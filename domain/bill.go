@@ -1,0 +1,118 @@
+package domain
+
+import "github.com/shopspring/decimal"
+
+const maxLines = 2000
+
+// maxTaxRate leaves room for any real tax, and catches most rates sent in basis points.
+var maxTaxRate = decimal.NewFromInt(1000)
+
+// A Bill is the content of an invoice, as the billing system sends it.
+type Bill struct {
+	ID             string   `json:"id,omitzero" doc:"Makes finalizing idempotent for ever."`
+	CustomerID     string   `json:"customer_id,omitzero"`
+	SubscriptionID string   `json:"subscription_id,omitzero"`
+	AddonID        string   `json:"addon_id,omitzero"`
+	Plan           string   `json:"plan,omitzero" doc:"For lines that name none. Defaults to the subscription's."`
+	Currency       Currency `json:"currency"`
+	TaxInclusive   bool     `json:"tax_inclusive,omitzero" doc:"Whether the lines' amounts include their tax."`
+	Lines          []Line   `json:"lines"`
+	OneOffs        []OneOff `json:"discounts,omitempty" doc:"Discounts for this invoice alone."`
+}
+
+// A Line is one charge of an invoice or, if negative, one credit.
+type Line struct {
+	ID           string  `json:"id"`
+	Amount       Amount  `json:"amount"`
+	Plan         string  `json:"plan,omitzero"`
+	Category     string  `json:"category,omitzero"`
+	Product      string  `json:"product,omitzero"`
+	Component    string  `json:"component,omitzero"`
+	Metered      bool    `json:"metered,omitzero"`
+	Quantity     Decimal `json:"quantity,omitzero" doc:"The units used, which a usage credit draws on."`
+	Discountable *bool   `json:"discountable,omitzero" doc:"Defaults to true."`
+	TaxRate      Decimal `json:"tax_rate,omitzero" doc:"In percent."`
+}
+
+func (l Line) discountable() bool { return l.Discountable == nil || *l.Discountable }
+
+// A OneOff is a discount for one invoice: a coupon, a code, or an offer given on the spot.
+type OneOff struct {
+	Claim
+	Offer       *Offer `json:"discount,omitzero"`
+	Description string `json:"description,omitzero"`
+}
+
+func (b Bill) target() Target {
+	return Target{CustomerID: b.CustomerID, SubscriptionID: NullString(b.SubscriptionID), AddonID: NullString(b.AddonID), InvoiceID: NullString(b.ID)}
+}
+
+func (b Bill) validate(p *Problems) {
+	p.label("subscription_id", b.SubscriptionID)
+	p.label("addon_id", b.AddonID)
+	p.label("plan", b.Plan)
+	p.name("currency", b.Currency.code)
+	b.validateLines(p)
+	if len(b.OneOffs) > maxDiscounts {
+		p.Add("discounts", "must have at most %d one-off discounts", maxDiscounts)
+		return
+	}
+	for i, oneOff := range b.OneOffs {
+		p.WithinItem("discounts", i, func() { oneOff.validate(p) })
+	}
+}
+
+func (b Bill) validateLines(p *Problems) {
+	if len(b.Lines) == 0 || len(b.Lines) > maxLines {
+		p.Add("lines", "must have from 1 to %d lines", maxLines)
+		return
+	}
+	var charges, credits Amount
+	seen := make(map[string]bool, len(b.Lines))
+	for i, line := range b.Lines {
+		p.WithinItem("lines", i, func() {
+			line.validate(p)
+			if seen[line.ID] && line.ID != "" {
+				p.Add("id", "is also the id of an earlier line")
+			}
+			seen[line.ID] = true
+			if line.Amount < -MaxAmount || line.Amount > MaxAmount {
+				p.Add("amount", "must be within ±10^15")
+				return
+			}
+			charges, credits = charges+max(line.Amount, 0), credits+min(line.Amount, 0)
+		})
+	}
+	if charges > MaxAmount || credits < -MaxAmount {
+		p.Add("lines", "must have amounts that sum to within ±10^15, charges and credits each")
+	}
+}
+
+func (l Line) validate(p *Problems) {
+	p.name("id", l.ID)
+	p.label("plan", l.Plan)
+	p.label("category", l.Category)
+	p.label("product", l.Product)
+	p.label("component", l.Component)
+	if l.Quantity.negative() && l.Amount >= 0 {
+		p.Add("quantity", "must not be below 0, except on a credit")
+	}
+	if l.TaxRate.negative() || l.TaxRate.positive() && l.TaxRate.value().GreaterThan(maxTaxRate) {
+		p.Add("tax_rate", "must be a percentage from 0 to %s", maxTaxRate)
+	}
+}
+
+func (o OneOff) validate(p *Problems) {
+	p.text("description", o.Description, maxTextLength)
+	switch {
+	case (o.Offer == nil) == (o.Claim == Claim{}):
+		p.Add("coupon", "or code or discount is required, and only one of them")
+	case o.Offer == nil:
+		o.Claim.validate(p)
+	default:
+		p.Within("discount", func() { o.Offer.validate(p) })
+		if o.Offer.CarryOver {
+			p.Add("discount.carry_over", "cannot go on a one-off discount")
+		}
+	}
+}

@@ -1,0 +1,161 @@
+package domain
+
+import (
+	"errors"
+	"strings"
+	"sync"
+	"time"
+)
+
+// endOfTime is the last instant that RFC 3339 can write.
+var endOfTime = time.Date(9999, time.December, 31, 23, 59, 59, 0, time.UTC)
+
+// locations remembers parsed zones, since every invoice names one.
+var locations sync.Map
+
+// A Zone is the time zone in which a ledger counts days. The zero value is UTC.
+type Zone struct{ location *time.Location }
+
+// ParseZone reads an IANA name such as "Europe/Berlin".
+func ParseZone(name string) (Zone, error) {
+	if strings.EqualFold(name, "UTC") {
+		return Zone{}, nil
+	}
+	if known, ok := locations.Load(name); ok {
+		return known.(Zone), nil
+	}
+	location, err := time.LoadLocation(name)
+	// IANA names start with a capital. That rules out what differs between
+	// machines, such as "localtime" and "right/UTC", except for Go's own "Local".
+	if err != nil || name == "Local" || name == "" || name[0] < 'A' || name[0] > 'Z' || strings.ContainsAny(name, ".") || strings.Contains(name, "//") {
+		return Zone{}, errors.New("must be an IANA time zone, such as UTC or Europe/Berlin")
+	}
+	known, _ := locations.LoadOrStore(name, Zone{location})
+	return known.(Zone), nil
+}
+
+// Location returns the zone for use with package time.
+func (z Zone) Location() *time.Location {
+	if z.location == nil {
+		return time.UTC
+	}
+	return z.location
+}
+
+func (z Zone) String() string { return z.Location().String() }
+
+// MarshalText implements [encoding.TextMarshaler].
+func (z Zone) MarshalText() ([]byte, error) { return []byte(z.String()), nil }
+
+// UnmarshalText implements [encoding.TextUnmarshaler].
+func (z *Zone) UnmarshalText(text []byte) (err error) {
+	*z, err = ParseZone(string(text))
+	return err
+}
+
+// Day returns the date on which an instant falls, as "2027-04-17".
+func (z Zone) Day(t time.Time) string {
+	if local := t.In(z.Location()); local.Year() <= endOfTime.Year() {
+		return local.Format(time.DateOnly)
+	}
+	return endOfTime.Format(time.DateOnly)
+}
+
+// startOfDay returns the first instant of a date, which may be denormal as for
+// [time.Date]. Where clocks change at midnight, 00:00 occurs twice or never.
+func (z Zone) startOfDay(year int, month time.Month, day int) time.Time {
+	midnight := time.Date(year, month, day, 0, 0, 0, 0, z.Location())
+	wanted := time.Date(year, month, day, 0, 0, 0, 0, time.UTC).Day()
+	began, ends := midnight.ZoneBounds()
+	if midnight.Day() != wanted {
+		midnight = ends
+	} else if before := began.Add(-time.Second); !began.IsZero() && before.Day() == wanted && midnight.Sub(began) < 24*time.Hour {
+		_, offset := before.Zone()
+		midnight = time.Date(year, month, day, 0, 0, -offset, 0, time.UTC)
+	}
+	return clamped(midnight)
+}
+
+func clamped(t time.Time) time.Time {
+	if t.After(endOfTime) {
+		return endOfTime
+	}
+	return t.UTC()
+}
+
+// A Moment is a time as a caller writes it: an instant, or a bare date that
+// needs the ledger's zone to become one. The zero value is "absent".
+type Moment struct {
+	time time.Time
+	bare bool
+}
+
+// At returns the moment of an instant.
+func At(t time.Time) Moment { return Moment{time: clamped(t)} }
+
+// ParseMoment reads an RFC 3339 time or a bare date.
+func ParseMoment(text string) (Moment, error) {
+	text = strings.ToUpper(strings.TrimSpace(text))
+	layout, bare := time.RFC3339, len(text) == len(time.DateOnly)
+	if bare {
+		layout = time.DateOnly
+	}
+	t, err := time.Parse(layout, text)
+	if err != nil {
+		return Moment{}, errors.New("must be a date (2027-04-17) or an RFC 3339 time with an offset (2027-04-17T09:30:00Z)")
+	}
+	if t.Year() < 1900 {
+		return Moment{}, errors.New("must be in the year 1900 or later")
+	}
+	return Moment{time: clamped(t), bare: bare}, nil
+}
+
+// IsZero reports whether m is absent.
+func (m Moment) IsZero() bool { return m.time.IsZero() }
+
+// Start resolves m, taking a bare date as the start of that day.
+func (m Moment) Start(z Zone) NullTime { return m.resolve(z, 0) }
+
+// End resolves m as an exclusive end, so a bare date lasts through that day.
+func (m Moment) End(z Zone) NullTime { return m.resolve(z, 1) }
+
+func (m Moment) resolve(z Zone, daysLater int) NullTime {
+	if !m.bare {
+		return NullTime{m.time}
+	}
+	return NullTime{z.startOfDay(m.time.Year(), m.time.Month(), m.time.Day()+daysLater)}
+}
+
+// MarshalText implements [encoding.TextMarshaler].
+func (m Moment) MarshalText() ([]byte, error) {
+	if m.bare {
+		return m.time.AppendFormat(nil, time.DateOnly), nil
+	}
+	return m.time.MarshalText()
+}
+
+// A Validity is when a coupon or a promotion code can be attached. Either end may be open.
+type Validity struct {
+	StartsAt  NullTime `json:"starts_at"`
+	ExpiresAt NullTime `json:"expires_at" doc:"Exclusive."`
+}
+
+func validityOf(startsAt, expiresAt Moment, z Zone) Validity {
+	return Validity{StartsAt: startsAt.Start(z), ExpiresAt: expiresAt.End(z)}
+}
+
+func (v Validity) patched(startsAt, expiresAt Patch[Moment], z Zone) Validity {
+	if startsAt.Given {
+		v.StartsAt = startsAt.Value.Start(z)
+	}
+	if expiresAt.Given {
+		v.ExpiresAt = expiresAt.Value.End(z)
+	}
+	return v
+}
+
+func (v Validity) validate(p *Problems) {
+	if !v.StartsAt.IsZero() && v.ExpiresAt.Reached(v.StartsAt.Time) {
+		p.Add("expires_at", "must be after starts_at")
+	}
+}

@@ -1,0 +1,66 @@
+package domain
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+)
+
+// Next lists the statuses that a coupon can move to from this one.
+func (s CouponStatus) Next() []CouponStatus {
+	switch s {
+	case Draft:
+		return []CouponStatus{Active, Archived}
+	case Active:
+		return []CouponStatus{Inactive, Deprecated}
+	case Inactive:
+		return []CouponStatus{Active, Deprecated, Archived}
+	case Deprecated:
+		return []CouponStatus{Archived}
+	case Archived, Deleted:
+	}
+	return nil
+}
+
+// A Transition asks for one step of a coupon's lifecycle.
+type Transition struct {
+	To     CouponStatus
+	Reason string
+}
+
+// Validate names every bad field.
+func (r Transition) Validate() error {
+	var p Problems
+	if r.To == Deprecated && strings.TrimSpace(r.Reason) == "" {
+		p.Add("reason", "is required: say why the coupon is retired")
+	}
+	p.text("reason", r.Reason, maxTextLength)
+	return p.Err()
+}
+
+// MoveCoupon takes one step of the lifecycle. No step touches discounts that
+// are already attached.
+func MoveCoupon(s State, name string, r Transition) (Decision, error) {
+	coupon, err := FindCoupon(s, name)
+	if err != nil {
+		return Decision{}, err
+	}
+	if next := coupon.Status.Next(); !slices.Contains(next, r.To) {
+		return Decision{}, Refuse(InvalidTransition, "coupon %s is %s and cannot become %s; it can become %s",
+			coupon.Reference, coupon.Status, r.To, cmp.Or(strings.Join(options(next...), " or "), "nothing else"))
+	}
+	return decided(coupon.ID, CouponStatusChanged{CouponRef: CouponRef{coupon.ID}, Status: r.To, Reason: NullString(r.Reason)})
+}
+
+// DeleteCoupon deletes a coupon that was never attached. That frees its
+// reference and the texts of its promotion codes.
+func DeleteCoupon(s State, name string) (Decision, error) {
+	coupon, err := FindCoupon(s, name)
+	if err != nil {
+		return Decision{}, err
+	}
+	if coupon.EverAttached {
+		return Decision{}, Refuse(CouponInUse, "coupon %s has been attached, so it stays on record; deprecate or archive it instead", coupon.Reference)
+	}
+	return decided(coupon.ID, CouponStatusChanged{CouponRef: CouponRef{coupon.ID}, Status: Deleted})
+}

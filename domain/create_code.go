@@ -1,0 +1,60 @@
+package domain
+
+// A CodeLimitsRequest gives the limits of new promotion codes.
+type CodeLimitsRequest struct {
+	MaxAttachments *int64 `json:"max_attachments,omitzero"`
+	CustomerID     string `json:"customer_id,omitzero"`
+	StartsAt       Moment `json:"starts_at,omitzero"`
+	ExpiresAt      Moment `json:"expires_at,omitzero"`
+}
+
+func (r CodeLimitsRequest) validate(p *Problems) {
+	p.limit("max_attachments", r.MaxAttachments)
+	p.label("customer_id", r.CustomerID)
+}
+
+// resolve fixes the dates in the ledger's zone and checks the limits against the coupon's.
+func (r CodeLimitsRequest) resolve(s State, coupon Coupon) (CodeLimits, error) {
+	limits := CodeLimits{
+		MaxAttachments: r.MaxAttachments,
+		CustomerID:     NullString(r.CustomerID),
+		Validity:       validityOf(r.StartsAt, r.ExpiresAt, s.Settings().TimeZone),
+	}
+	var p Problems
+	limits.validate(&p)
+	limits.validateAgainst(&p, coupon)
+	return limits, p.Err()
+}
+
+// A CodeRequest asks for one promotion code.
+type CodeRequest struct {
+	Coupon string `json:"coupon" doc:"The coupon's id or reference."`
+	Code   Code   `json:"code"`
+	CodeLimitsRequest
+}
+
+// Validate names every bad field.
+func (r CodeRequest) Validate() error {
+	var p Problems
+	p.name("coupon", r.Coupon)
+	p.name("code", r.Code.text)
+	r.validate(&p)
+	return p.Err()
+}
+
+// CreateCode adds an active promotion code to a coupon.
+func CreateCode(s State, env Env, r CodeRequest) (Decision, error) {
+	coupon, err := FindCoupon(s, r.Coupon)
+	if err != nil {
+		return Decision{}, err
+	}
+	limits, err := r.resolve(s, coupon)
+	if err != nil {
+		return Decision{}, err
+	}
+	if err := checkCodeFree(s, r.Code); err != nil {
+		return Decision{}, err
+	}
+	code := PromotionCode{ID: env.NewID(codePrefix), CouponID: coupon.ID, Code: r.Code, CodeLimits: limits, Active: true, CreatedAt: env.Now}
+	return decided(code.ID, CodeCreated{code})
+}

@@ -1,0 +1,72 @@
+package domain
+
+import (
+	"cmp"
+	"strings"
+)
+
+// A CouponRequest asks for a new coupon.
+type CouponRequest struct {
+	Name             string            `json:"name"`
+	Reference        string            `json:"reference,omitzero" doc:"Unique, ignoring case. Generated when absent."`
+	Description      string            `json:"description,omitzero"`
+	Metadata         map[string]string `json:"metadata,omitempty"`
+	Offer            Offer             `json:"discount"`
+	Duration         Duration          `json:"duration"`
+	AppliesTo        Scope             `json:"applies_to,omitzero"`
+	MinimumSubtotal  Amounts           `json:"minimum_subtotal,omitempty"`
+	NewCustomersOnly bool              `json:"new_customers_only,omitzero"`
+	Limits           Limits            `json:"limits,omitzero"`
+	StartsAt         Moment            `json:"starts_at,omitzero"`
+	ExpiresAt        Moment            `json:"expires_at,omitzero"`
+	Activate         bool              `json:"activate,omitzero" doc:"Skip the draft stage."`
+}
+
+func (r CouponRequest) definition(zone Zone) CouponDefinition {
+	return CouponDefinition{
+		Name:             r.Name,
+		Reference:        strings.TrimSpace(r.Reference),
+		Description:      r.Description,
+		Metadata:         r.Metadata,
+		Terms:            Terms{Offer: r.Offer, Duration: r.Duration, AppliesTo: r.AppliesTo, MinimumSubtotal: r.MinimumSubtotal},
+		NewCustomersOnly: r.NewCustomersOnly,
+		Limits:           r.Limits,
+		Validity:         validityOf(r.StartsAt, r.ExpiresAt, zone),
+	}
+}
+
+// Validate names every bad field.
+func (r CouponRequest) Validate() error {
+	definition := r.definition(Zone{})
+	if r.StartsAt.bare != r.ExpiresAt.bare {
+		definition.Validity = Validity{} // their order depends on the ledger's zone
+	}
+	var p Problems
+	definition.validate(&p)
+	return p.Err()
+}
+
+// CreateCoupon makes a draft, and activates it if asked to.
+func CreateCoupon(s State, env Env, r CouponRequest) (Decision, error) {
+	ref := CouponRef{env.NewID(couponPrefix)}
+	definition := r.definition(s.Settings().TimeZone)
+	definition.Reference = cmp.Or(definition.Reference, generatedReference(ref.CouponID))
+
+	var p Problems
+	definition.Validity.validate(&p)
+	if err := cmp.Or(p.Err(), checkReferenceFree(s, definition.Reference, ref.CouponID)); err != nil {
+		return Decision{}, err
+	}
+	events := []Event{CouponCreated{CouponRef: ref, CouponDefinition: definition, CreatedAt: env.Now}}
+	if r.Activate {
+		events = append(events, CouponStatusChanged{CouponRef: ref, Status: Active})
+	}
+	return decided(ref.CouponID, events...)
+}
+
+// generatedReference uses the end of the id, which is its random part.
+func generatedReference(couponID string) string {
+	const length = 12
+	unique := strings.TrimPrefix(couponID, couponPrefix)
+	return "C-" + strings.ToUpper(unique[max(0, len(unique)-length):])
+}

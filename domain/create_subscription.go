@@ -1,0 +1,105 @@
+package domain
+
+import (
+	"cmp"
+	"slices"
+)
+
+// A SubscriptionRequest asks for a new subscription, with its first discounts.
+type SubscriptionRequest struct {
+	ID                  string            `json:"id,omitzero" doc:"Generated when absent."`
+	CustomerID          string            `json:"customer_id"`
+	Plan                string            `json:"plan,omitzero" doc:"Defaults to the offering's."`
+	Currency            Currency          `json:"currency,omitzero"`
+	AllowPromotionCodes CodePolicy        `json:"allow_promotion_codes,omitzero"`
+	Discounts           []DiscountRequest `json:"discounts,omitempty"`
+	OfferingID          string            `json:"offering_id,omitzero"`
+	Price               *Amount           `json:"price,omitzero" doc:"Overrides the list price. Needs payment_type external and an admin or partner key."`
+	PartnerLabels
+}
+
+// Validate names every bad field.
+func (r SubscriptionRequest) Validate() error {
+	var p Problems
+	p.label("id", r.ID)
+	p.name("customer_id", r.CustomerID)
+	p.label("plan", r.Plan)
+	CheckOption(&p, "allow_promotion_codes", r.AllowPromotionCodes)
+	p.discountRequests(r.Discounts)
+	p.label("offering_id", r.OfferingID)
+	CheckOption(&p, "payment_type", r.PaymentType)
+	CheckOption(&p, "charged_by", r.ChargedBy)
+	p.label("coupon_code", r.CouponCode)
+	CheckOption(&p, "discount_kind", r.DiscountKind)
+	if r.Price != nil {
+		r.validateOverride(&p)
+	}
+	return p.Err()
+}
+
+func (r SubscriptionRequest) validateOverride(p *Problems) {
+	if *r.Price < 0 {
+		p.Add("price", "must not be below 0")
+	}
+	if r.OfferingID == "" {
+		p.Add("offering_id", "is required with price")
+	}
+	if r.PaymentType != ExternalPayment {
+		p.Add("payment_type", "must be external with price")
+	}
+	if len(r.Discounts) > 0 {
+		p.Add("discounts", "cannot go with price, which already is the final price")
+	}
+}
+
+// CreateSubscription makes a subscription and attaches all of its discounts or none.
+func CreateSubscription(s State, env Env, r SubscriptionRequest) (Decision, error) {
+	if err := r.checkActor(s, env.Actor); err != nil {
+		return Decision{}, err
+	}
+	if _, taken := s.Subscription(r.ID); taken {
+		return Decision{}, Refuse(AlreadyExists, "subscription %q exists; choose another id", r.ID)
+	}
+	subscription := Subscription{
+		ID:                   cmp.Or(r.ID, env.NewID("sub_")),
+		CustomerID:           r.CustomerID,
+		SubscriptionSettings: SubscriptionSettings{Plan: NullString(r.Plan), AllowPromotionCodes: cmp.Or(r.AllowPromotionCodes, MultipleCodes)},
+		Partner:              NullString(env.Actor.Partner),
+		CheckoutRequired:     true,
+		PartnerLabels:        r.PartnerLabels,
+		CreatedAt:            env.Now,
+	}
+	if !r.Currency.IsZero() {
+		subscription.Currency = &r.Currency
+	}
+	offering, err := subscription.takeOffering(s, r)
+	if err != nil {
+		return Decision{}, err
+	}
+	at := subscription.site(s, env.Now)
+	attached, err := at.attach(s, env, NullTime{}, r.Discounts)
+	if err != nil {
+		return Decision{}, err
+	}
+	if r.OfferingID != "" && r.Price == nil {
+		subscription.priceFirstInvoice(s, offering, at.held)
+	}
+	return decided(subscription.ID, append([]Event{SubscriptionCreated{subscription}}, attached...)...)
+}
+
+func (r SubscriptionRequest) checkActor(s State, actor Actor) error {
+	customer, known := s.Customer(r.CustomerID)
+	switch {
+	case r.Price != nil && !actor.May(OverridePrices):
+		return Refuse(Forbidden, "a price override needs an admin or partner key")
+	case actor.Role != PartnerRole:
+		return nil
+	case r.ID != "":
+		return Refuse(Forbidden, "a partner cannot choose a subscription's id; leave id out")
+	case known && customer.Partner != actor.Partner:
+		return Refuse(Forbidden, "a partner cannot name a customer who is known outside that partner; choose another customer_id")
+	case slices.ContainsFunc(r.Discounts, func(d DiscountRequest) bool { return d.Coupon != "" }):
+		return Refuse(Forbidden, "a partner attaches by code, not by coupon")
+	}
+	return nil
+}

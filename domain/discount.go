@@ -1,0 +1,156 @@
+package domain
+
+import (
+	"maps"
+	"time"
+)
+
+// A DiscountStatus says whether a discount is still running.
+type DiscountStatus string
+
+// The statuses of a discount.
+const (
+	StatusActive  DiscountStatus = "active"
+	StatusRemoved DiscountStatus = "removed"
+	StatusExpired DiscountStatus = "expired"
+)
+
+// Options implements [Enum].
+func (DiscountStatus) Options() []string { return options(StatusActive, StatusRemoved, StatusExpired) }
+
+// Why a discount was removed, has expired, or will end.
+const (
+	ReasonRequested            NullString = "requested"
+	ReasonReplaced             NullString = "replaced"
+	ReasonInvoiceVoided        NullString = "invoice_voided"
+	ReasonUsedUp               NullString = "used_up"
+	ReasonWindowClosed         NullString = "window_closed"
+	ReasonSubscriptionCanceled NullString = "subscription_canceled"
+)
+
+// A Target is what a discount is attached to: the narrowest thing that it
+// names. The wider ids say whom that belongs to.
+type Target struct {
+	CustomerID     string     `json:"customer_id"`
+	SubscriptionID NullString `json:"subscription_id"`
+	AddonID        NullString `json:"addon_id"`
+	InvoiceID      NullString `json:"invoice_id"`
+}
+
+// Kind tells a customer, subscription, add-on and invoice apart.
+func (t Target) Kind() Kind {
+	switch {
+	case t.InvoiceID != "":
+		return KindInvoice
+	case t.AddonID != "":
+		return KindAddon
+	case t.SubscriptionID != "":
+		return KindSubscription
+	}
+	return KindCustomer
+}
+
+// Owner is the customer or subscription under which the target's discounts are listed.
+func (t Target) Owner() Subject {
+	if t.SubscriptionID != "" {
+		return Subject{KindSubscription, string(t.SubscriptionID)}
+	}
+	return Subject{KindCustomer, t.CustomerID}
+}
+
+// An Origin is the coupon that a discount comes from, and the code that led to it.
+type Origin struct {
+	CouponID string     `json:"coupon_id"`
+	CodeID   NullString `json:"code_id"`
+	Code     NullString `json:"code"`
+}
+
+// A Discount is one attachment of a coupon to a target.
+type Discount struct {
+	ID string `json:"id"`
+	Origin
+	Target
+	Status          DiscountStatus `json:"status"`
+	StatusReason    NullString     `json:"status_reason"`
+	AttachedAt      time.Time      `json:"attached_at"`
+	StartsAt        time.Time      `json:"starts_at"`
+	StartsAtGiven   bool           `json:"starts_at_given" doc:"If false, invoices dated before starts_at are discounted too."`
+	EndsAt          NullTime       `json:"ends_at" doc:"Exclusive."`
+	EndReason       NullString     `json:"end_reason" doc:"Why the discount ends at ends_at."`
+	CyclesLeft      *int64         `json:"cycles_left"`
+	Balance         Amounts        `json:"balance,omitempty" doc:"What is left of a sum that carries over."`
+	BalanceCurrency Currency       `json:"balance_currency,omitzero" doc:"The currency that the balance is bound to, once used."`
+	RedemptionCount int64          `json:"redemption_count"`
+}
+
+// Evolve folds in an event that names the discount.
+func (d Discount) Evolve(event Event) Discount {
+	switch e := event.(type) {
+	case DiscountApplied:
+		d = e.Discount
+	case DiscountShortened:
+		d.EndsAt, d.EndReason = NullTime{e.EndsAt}, e.Reason
+	case DiscountRemoved:
+		d.Status, d.StatusReason = StatusRemoved, e.Reason
+	case DiscountExpired:
+		d.Status, d.StatusReason = StatusExpired, e.Reason
+	case DiscountReinstated:
+		d.Status, d.StatusReason = StatusActive, ""
+	case CouponRedeemed:
+		d.use(+1, e.Redemption)
+	case RedemptionReversed:
+		d.use(-1, e.Redemption)
+	}
+	return d
+}
+
+func (d *Discount) use(times int64, r Redemption) {
+	d.RedemptionCount += times
+	if d.CyclesLeft != nil {
+		d.CyclesLeft = new(*d.CyclesLeft - times)
+	}
+	if len(d.Balance) > 0 {
+		d.Balance = maps.Clone(d.Balance)
+		d.Balance[r.Currency] -= Amount(times) * r.Amount
+		d.BalanceCurrency = r.Currency
+		if d.RedemptionCount == 0 {
+			d.BalanceCurrency = Currency{}
+		}
+	}
+}
+
+func (d Discount) usedUp() bool {
+	return d.CyclesLeft != nil && *d.CyclesLeft == 0 || !d.BalanceCurrency.IsZero() && d.Balance[d.BalanceCurrency] == 0
+}
+
+// Open reports whether some later invoice could still get the discount. One
+// that expired by date stays open, for an invoice that is finalized late.
+func (d Discount) Open() bool {
+	return d.Status != StatusRemoved && !d.usedUp() && d.InvoiceID == ""
+}
+
+// ActiveAt goes by the clock as well as the status, since an expiry is recorded
+// a moment after it happens.
+func (d Discount) ActiveAt(now time.Time) bool {
+	return d.Status == StatusActive && !d.EndsAt.Reached(now)
+}
+
+// covers reports whether an invoice of this date falls in the discount's window.
+func (d Discount) covers(issuedAt time.Time) bool {
+	return !d.EndsAt.Reached(issuedAt) && (!d.StartsAtGiven || !issuedAt.Before(d.StartsAt))
+}
+
+func (d Discount) ref() DiscountRef {
+	return DiscountRef{DiscountID: d.ID, Origin: d.Origin, Target: d.Target}
+}
+
+// ActiveDiscounts lists the discounts that are active on exactly this target.
+func ActiveDiscounts(s State, target Target, now time.Time) []Discount {
+	var active []Discount
+	for _, d := range s.OpenDiscounts(target.Owner()) {
+		if d.AddonID == target.AddonID && d.ActiveAt(now) {
+			active = append(active, d)
+		}
+	}
+	return active
+}

@@ -1,0 +1,84 @@
+package domain
+
+import "time"
+
+// A DiscountRef names the discount that an event is about.
+type DiscountRef struct {
+	DiscountID string `json:"discount_id"`
+	Origin
+	Target
+}
+
+// Ref returns r, so that a reader can ask any event which discount it changes.
+func (r DiscountRef) Ref() DiscountRef { return r }
+
+// Subjects implements [Event].
+func (r DiscountRef) Subjects() []Subject {
+	return named(
+		Subject{KindDiscount, r.DiscountID},
+		Subject{KindCoupon, r.CouponID},
+		Subject{KindCode, string(r.CodeID)},
+		Subject{KindCustomer, r.CustomerID},
+		Subject{KindSubscription, string(r.SubscriptionID)},
+		Subject{KindAddon, string(r.AddonID)},
+		Subject{KindInvoice, string(r.InvoiceID)},
+	)
+}
+
+// A DiscountEvent is an event that changes one discount.
+type DiscountEvent interface {
+	Event
+	Ref() DiscountRef
+}
+
+// DiscountApplied records that a coupon was attached.
+type DiscountApplied struct{ Discount }
+
+// Type implements [Event].
+func (DiscountApplied) Type() EventType { return TypeDiscountApplied }
+
+// Ref implements [DiscountEvent].
+func (e DiscountApplied) Ref() DiscountRef { return e.ref() }
+
+// Subjects implements [Event].
+func (e DiscountApplied) Subjects() []Subject { return e.ref().Subjects() }
+
+// DiscountShortened records that a discount ends sooner than it would have.
+type DiscountShortened struct {
+	DiscountRef
+	EndsAt time.Time  `json:"ends_at"`
+	Reason NullString `json:"reason"`
+}
+
+// Type implements [Event].
+func (DiscountShortened) Type() EventType { return TypeDiscountShortened }
+
+// DiscountRemoved records that a discount will never apply again.
+type DiscountRemoved struct {
+	DiscountRef
+	Reason NullString `json:"reason"`
+}
+
+// Type implements [Event].
+func (DiscountRemoved) Type() EventType { return TypeDiscountRemoved }
+
+// DiscountReleased records that a removed discount gave its attachment back to every cap.
+type DiscountReleased struct{ DiscountRef }
+
+// Type implements [Event].
+func (DiscountReleased) Type() EventType { return TypeDiscountReleased }
+
+// DiscountExpired records that a discount ran out, by use or by date.
+type DiscountExpired struct {
+	DiscountRef
+	Reason NullString `json:"reason"`
+}
+
+// Type implements [Event].
+func (DiscountExpired) Type() EventType { return TypeDiscountExpired }
+
+// DiscountReinstated records that a void made a used-up discount active again.
+type DiscountReinstated struct{ DiscountRef }
+
+// Type implements [Event].
+func (DiscountReinstated) Type() EventType { return TypeDiscountReinstated }

@@ -1,0 +1,116 @@
+package domain
+
+import (
+	"cmp"
+	"strings"
+)
+
+// A CouponPatch edits a coupon. Objects merge into what is there, except
+// discount and duration, which are replaced whole.
+type CouponPatch struct {
+	Name             Patch[string]               `json:"name,omitzero"`
+	Reference        Patch[string]               `json:"reference,omitzero"`
+	Description      Patch[string]               `json:"description,omitzero"`
+	Metadata         Patch[map[string]*string]   `json:"metadata,omitzero"`
+	Offer            Patch[Offer]                `json:"discount,omitzero"`
+	Duration         Patch[Duration]             `json:"duration,omitzero"`
+	AppliesTo        Patch[*ScopePatch]          `json:"applies_to,omitzero"`
+	MinimumSubtotal  Patch[map[Currency]*Amount] `json:"minimum_subtotal,omitzero"`
+	NewCustomersOnly Patch[bool]                 `json:"new_customers_only,omitzero"`
+	Limits           Patch[*LimitsPatch]         `json:"limits,omitzero"`
+	StartsAt         Patch[Moment]               `json:"starts_at,omitzero"`
+	ExpiresAt        Patch[Moment]               `json:"expires_at,omitzero"`
+}
+
+// A ScopePatch replaces the lists that it gives.
+type ScopePatch struct {
+	Plans      Patch[[]string] `json:"plans,omitzero"`
+	Categories Patch[[]string] `json:"categories,omitzero"`
+	Products   Patch[[]string] `json:"products,omitzero"`
+	Components Patch[[]string] `json:"components,omitzero"`
+}
+
+// A LimitsPatch changes the limits that it gives and keeps the others.
+type LimitsPatch struct {
+	Attachments            Patch[*int64]               `json:"attachments,omitzero"`
+	AttachmentsPerCustomer Patch[*int64]               `json:"attachments_per_customer,omitzero"`
+	Redemptions            Patch[*int64]               `json:"redemptions,omitzero"`
+	Budget                 Patch[map[Currency]*Amount] `json:"budget,omitzero"`
+}
+
+// Validate names every field that would be bad on any coupon.
+func (r CouponPatch) Validate() error {
+	plain := CouponDefinition{Name: "-", Terms: Terms{
+		Offer:    Offer{Type: FreeUsage, Quantity: Decimal{"1"}},
+		Duration: Duration{Type: Forever},
+	}}
+	patched := r.applyTo(plain, Zone{})
+	patched.Validity = Validity{} // its order depends on the ledger's zone
+	var p Problems
+	patched.validate(&p)
+	return p.Err()
+}
+
+// EditCoupon changes a coupon's definition. Terms change in draft only, so that
+// every discount of a coupon means the same thing.
+func EditCoupon(s State, name string, r CouponPatch) (Decision, error) {
+	coupon, err := FindCoupon(s, name)
+	if err != nil {
+		return Decision{}, err
+	}
+	definition := r.applyTo(coupon.CouponDefinition, s.Settings().TimeZone)
+	definition.Reference = cmp.Or(definition.Reference, generatedReference(coupon.ID))
+	if coupon.Status != Draft && !sameContent(definition.Terms, coupon.Terms) {
+		return Decision{}, Refuse(TermsFrozen,
+			"discount, duration, applies_to and minimum_subtotal change in draft only, and coupon %s is %s; create a new coupon", coupon.Reference, coupon.Status)
+	}
+	var p Problems
+	definition.validate(&p)
+	if err := cmp.Or(p.Err(), checkReferenceFree(s, definition.Reference, coupon.ID)); err != nil {
+		return Decision{}, err
+	}
+	return decided(coupon.ID, CouponUpdated{CouponRef{coupon.ID}, definition})
+}
+
+func (r CouponPatch) applyTo(d CouponDefinition, zone Zone) CouponDefinition {
+	d.Name = r.Name.or(d.Name)
+	d.Reference = strings.TrimSpace(r.Reference.or(d.Reference))
+	d.Description = r.Description.or(d.Description)
+	d.Metadata = merged(d.Metadata, r.Metadata)
+	d.Offer = r.Offer.or(d.Offer)
+	d.Duration = r.Duration.or(d.Duration)
+	d.MinimumSubtotal = merged(d.MinimumSubtotal, r.MinimumSubtotal)
+	d.NewCustomersOnly = r.NewCustomersOnly.or(d.NewCustomersOnly)
+	d.Validity = d.patched(r.StartsAt, r.ExpiresAt, zone)
+	if r.AppliesTo.Given {
+		d.AppliesTo = r.AppliesTo.Value.applyTo(d.AppliesTo)
+	}
+	if r.Limits.Given {
+		d.Limits = r.Limits.Value.applyTo(d.Limits)
+	}
+	return d
+}
+
+func (r *ScopePatch) applyTo(old Scope) Scope {
+	if r == nil {
+		return Scope{}
+	}
+	return Scope{
+		Plans:      r.Plans.or(old.Plans),
+		Categories: r.Categories.or(old.Categories),
+		Products:   r.Products.or(old.Products),
+		Components: r.Components.or(old.Components),
+	}
+}
+
+func (r *LimitsPatch) applyTo(old Limits) Limits {
+	if r == nil {
+		return Limits{}
+	}
+	return Limits{
+		Attachments:            r.Attachments.or(old.Attachments),
+		AttachmentsPerCustomer: r.AttachmentsPerCustomer.or(old.AttachmentsPerCustomer),
+		Redemptions:            r.Redemptions.or(old.Redemptions),
+		Budget:                 merged(old.Budget, r.Budget),
+	}
+}

@@ -1,0 +1,39 @@
+package domain
+
+import "cmp"
+
+// A SubscriptionPatch edits a subscription.
+type SubscriptionPatch struct {
+	Plan                Patch[string]     `json:"plan,omitzero"`
+	Currency            Patch[*Currency]  `json:"currency,omitzero"`
+	AllowPromotionCodes Patch[CodePolicy] `json:"allow_promotion_codes,omitzero"`
+}
+
+// Validate names every bad field.
+func (r SubscriptionPatch) Validate() error {
+	var p Problems
+	p.label("plan", r.Plan.Value)
+	CheckOption(&p, "allow_promotion_codes", r.AllowPromotionCodes.Value)
+	return p.Err()
+}
+
+// EditSubscription changes a subscription's settings. Its discounts stay
+// attached, even those that no longer match.
+func EditSubscription(s State, env Env, id string, r SubscriptionPatch) (Decision, error) {
+	old, err := FindSubscription(s, env.Actor, id)
+	if err != nil {
+		return Decision{}, err
+	}
+	settings := SubscriptionSettings{
+		Plan:                NullString(r.Plan.or(string(old.Plan))),
+		Currency:            r.Currency.or(old.Currency),
+		AllowPromotionCodes: cmp.Or(r.AllowPromotionCodes.or(old.AllowPromotionCodes), MultipleCodes),
+	}
+	switch {
+	case old.CanceledAt.Reached(env.Now):
+		return Decision{}, old.refuseCanceled()
+	case old.OfferingID != "" && settings.currency() != old.currency():
+		return Decision{}, Refuse(CurrencyMismatch, "subscription %q was priced in %s, and currencies are never converted", id, old.Currency)
+	}
+	return decided(id, SubscriptionUpdated{old.ref(), settings})
+}

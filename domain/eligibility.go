@@ -1,0 +1,151 @@
+package domain
+
+import (
+	"slices"
+	"time"
+)
+
+// maxDiscounts bounds the active discounts on a target, and the one-offs on an invoice.
+const maxDiscounts = 20
+
+// A grant is a coupon, and the code that led to it if one did.
+type grant struct {
+	coupon Coupon
+	code   PromotionCode
+}
+
+func (g grant) byCode() bool { return g.code.ID != "" }
+
+func (g grant) origin() Origin {
+	return Origin{CouponID: g.coupon.ID, CodeID: NullString(g.code.ID), Code: NullString(g.code.Code.text)}
+}
+
+// name is how a refusal speaks of the grant. Whoever typed a code need not
+// learn the coupon's internal reference.
+func (g grant) name() string {
+	if g.byCode() {
+		return "code " + g.code.Code.text
+	}
+	return "coupon " + g.coupon.Reference
+}
+
+// A Claim asks for a coupon, directly or by one of its promotion codes.
+type Claim struct {
+	Coupon string `json:"coupon,omitzero" doc:"The coupon's id or reference."`
+	Code   string `json:"code,omitzero" doc:"The text of a promotion code."`
+}
+
+func (c Claim) validate(p *Problems) {
+	if (c.Coupon == "") == (c.Code == "") {
+		p.Add("coupon", "or code is required, and not both")
+	}
+	p.label("coupon", c.Coupon)
+	p.label("code", c.Code)
+}
+
+func (c Claim) find(s State) (grant, error) {
+	if c.Code == "" {
+		coupon, err := FindCoupon(s, c.Coupon)
+		return grant{coupon: coupon}, err
+	}
+	code, err := findCodeByText(s, c.Code)
+	if err != nil {
+		return grant{}, err
+	}
+	coupon, _ := s.Coupon(code.CouponID)
+	return grant{coupon, code}, nil
+}
+
+// A site is where one request attaches its discounts.
+type site struct {
+	target   Target
+	currency Currency // zero if not known
+	canceled bool
+	policy   CodePolicy
+	// held is the owner's open discounts, with those that this request has added so far.
+	held []Discount
+}
+
+// admit finds what a claim asks for and checks that it may be attached here.
+func (at *site) admit(s State, now time.Time, claim Claim) (grant, error) {
+	g, err := claim.find(s)
+	if err != nil {
+		return grant{}, err
+	}
+	coupon, code, limits, used := g.coupon, g.code, g.coupon.Limits, s.Counts(g.coupon.ID)
+	customer, _ := s.Customer(at.target.CustomerID)
+	active := at.active(now)
+	refuse := func(why RefusalCode, format string, args ...any) (grant, error) {
+		return grant{}, Refuse(why, "%s "+format, append([]any{g.name()}, args...)...)
+	}
+
+	switch {
+	case at.canceled:
+		return refuse(SubscriptionIsCanceled, "cannot be attached: subscription %q is canceled", at.target.SubscriptionID)
+	case g.byCode() && !code.Active:
+		return refuse(CodeInactive, "has been deactivated")
+	case coupon.Status != Active:
+		return refuse(CouponNotActive, "cannot be attached: the coupon is %s, not active", coupon.Status)
+	case now.Before(coupon.StartsAt.Time):
+		return refuse(NotStarted, "cannot be attached before %s", coupon.StartsAt)
+	case now.Before(code.StartsAt.Time):
+		return refuse(NotStarted, "cannot be attached before %s", code.StartsAt)
+	case coupon.ExpiresAt.Reached(now):
+		return refuse(Expired, "expired at %s", coupon.ExpiresAt)
+	case code.ExpiresAt.Reached(now):
+		return refuse(Expired, "expired at %s", code.ExpiresAt)
+	case code.CustomerID != "" && string(code.CustomerID) != at.target.CustomerID:
+		return refuse(WrongCustomer, "is reserved for another customer")
+	case g.byCode() && at.policy == NoCodes:
+		return refuse(PromotionCodesNotAllowed, "cannot be used: the subscription's allow_promotion_codes is none")
+	case g.byCode() && at.policy == SingleCode && at.holdsCode(now):
+		return refuse(PromotionCodesNotAllowed, "cannot be used: the subscription allows a single code and has one; remove that first")
+	case slices.ContainsFunc(active, func(d Discount) bool { return d.CouponID == coupon.ID }):
+		return refuse(AlreadyAttached, "is already active on this %s", at.target.Kind())
+	case coupon.NewCustomersOnly && customer.Invoices > 0:
+		return refuse(NotNewCustomer, "is for new customers, and this one has been invoiced")
+	case !at.currency.IsZero() && coupon.lack(at.currency):
+		return refuse(CurrencyMismatch, "has no amount in %s, and currencies are never converted", at.currency)
+	case reached(limits.AttachmentsPerCustomer, s.CustomerAttachments(coupon.ID, at.target.CustomerID)):
+		return refuse(CustomerLimitReached, "has reached its limit of %d per customer", *limits.AttachmentsPerCustomer)
+	case reached(limits.Attachments, used.Attachments):
+		return refuse(AttachmentLimitReached, "has reached the coupon's limit of %d attachments", *limits.Attachments)
+	case g.byCode() && reached(code.MaxAttachments, s.Counts(code.ID).Attachments):
+		return refuse(AttachmentLimitReached, "has reached its limit of %d attachments", *code.MaxAttachments)
+	case reached(limits.Redemptions, used.Redemptions):
+		return refuse(RedemptionLimitReached, "has reached the coupon's limit of %d redemptions", *limits.Redemptions)
+	case limits.budgetExhausted(used, at.currency):
+		return refuse(BudgetExhausted, "has spent its whole budget")
+	case len(active) >= maxDiscounts:
+		return refuse(TooManyDiscounts, "cannot be attached: this %s has %d active discounts; remove one first", at.target.Kind(), maxDiscounts)
+	}
+	return g, nil
+}
+
+// active lists the discounts that are active on exactly the site's target. An
+// invoice has none: its one-offs are attached only once they apply.
+func (at *site) active(now time.Time) []Discount {
+	return slices.DeleteFunc(slices.Clone(at.held), func(d Discount) bool {
+		return at.target.Kind() == KindInvoice || d.Target != at.target || !d.ActiveAt(now)
+	})
+}
+
+func (at *site) holdsCode(now time.Time) bool {
+	return slices.ContainsFunc(at.held, func(d Discount) bool { return d.CodeID != "" && d.ActiveAt(now) })
+}
+
+// attachRefusals is the order of the ladder in admit.
+var attachRefusals = []RefusalCode{
+	NotFound, SubscriptionIsCanceled, CodeInactive, CouponNotActive, NotStarted, Expired, WrongCustomer,
+	PromotionCodesNotAllowed, AlreadyAttached, NotNewCustomer, CurrencyMismatch, CustomerLimitReached,
+	AttachmentLimitReached, RedemptionLimitReached, BudgetExhausted, TooManyDiscounts,
+}
+
+// firstRefusal answers for a request with several claims: whichever refusal
+// stands higher on the ladder, so that their order does not change the answer.
+func firstRefusal(a, b error) error {
+	if a == nil || slices.Index(attachRefusals, CodeOf(b)) < slices.Index(attachRefusals, CodeOf(a)) {
+		return b
+	}
+	return a
+}

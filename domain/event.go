@@ -1,0 +1,46 @@
+package domain
+
+// An EventType is the public, stored name of a kind of event.
+type EventType string
+
+// An Event is a fact that a ledger records. Its JSON is a public format.
+type Event interface {
+	Type() EventType
+	// Subjects names the aggregates whose history the event belongs to.
+	Subjects() []Subject
+}
+
+// A Kind is a kind of aggregate.
+type Kind string
+
+// The kinds of aggregate that events name.
+const (
+	KindCoupon       Kind = "coupon"
+	KindCode         Kind = "promotion_code"
+	KindDiscount     Kind = "discount"
+	KindCustomer     Kind = "customer"
+	KindSubscription Kind = "subscription"
+	KindAddon        Kind = "addon"
+	KindInvoice      Kind = "invoice"
+	KindOffering     Kind = "offering"
+	KindAPIKey       Kind = "api_key"
+	KindSettings     Kind = "settings"
+)
+
+// A Subject is one aggregate. Callers choose some ids, so an id alone may
+// belong to more than one kind.
+type Subject struct {
+	Kind Kind
+	ID   string
+}
+
+// named drops the subjects that have no id.
+func named(subjects ...Subject) []Subject {
+	kept := subjects[:0]
+	for _, subject := range subjects {
+		if subject.ID != "" {
+			kept = append(kept, subject)
+		}
+	}
+	return kept
+}

@@ -1,0 +1,112 @@
+package domain
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/go-json-experiment/json"
+)
+
+// The event types. These names are stored and published, so none may change.
+const (
+	TypeCouponCreated        EventType = "coupon.created"
+	TypeCouponUpdated        EventType = "coupon.updated"
+	TypeCouponActivated      EventType = "coupon.activated"
+	TypeCouponDeactivated    EventType = "coupon.deactivated"
+	TypeCouponDeprecated     EventType = "coupon.deprecated"
+	TypeCouponArchived       EventType = "coupon.archived"
+	TypeCouponDeleted        EventType = "coupon.deleted"
+	TypeCouponExpired        EventType = "coupon.expired"
+	TypeCouponRedeemed       EventType = "coupon.redeemed"
+	TypeRedemptionReversed   EventType = "coupon.redemption_reversed"
+	TypeCodeCreated          EventType = "promotion_code.created"
+	TypeCodesCreated         EventType = "promotion_code.bulk_created"
+	TypeCodeUpdated          EventType = "promotion_code.updated"
+	TypeCodeActivated        EventType = "promotion_code.activated"
+	TypeCodeDeactivated      EventType = "promotion_code.deactivated"
+	TypeDiscountApplied      EventType = "discount.applied"
+	TypeDiscountShortened    EventType = "discount.shortened"
+	TypeDiscountRemoved      EventType = "discount.removed"
+	TypeDiscountReleased     EventType = "discount.released"
+	TypeDiscountExpired      EventType = "discount.expired"
+	TypeDiscountReinstated   EventType = "discount.reinstated"
+	TypeInvoiceFinalized     EventType = "invoice.finalized"
+	TypeInvoiceVoided        EventType = "invoice.voided"
+	TypeSubscriptionCreated  EventType = "subscription.created"
+	TypeSubscriptionUpdated  EventType = "subscription.updated"
+	TypeSubscriptionCanceled EventType = "subscription.canceled"
+	TypeAddonCreated         EventType = "addon.created"
+	TypeOfferingCreated      EventType = "offering.created"
+	TypeOfferingUpdated      EventType = "offering.updated"
+	TypeSettingsUpdated      EventType = "settings.updated"
+	TypeAPIKeyCreated        EventType = "api_key.created"
+	TypeAPIKeyRevoked        EventType = "api_key.revoked"
+)
+
+var decoders = map[EventType]func([]byte) (Event, error){
+	TypeCouponCreated:        decodeAs[CouponCreated],
+	TypeCouponUpdated:        decodeAs[CouponUpdated],
+	TypeCouponActivated:      decodeAs[CouponStatusChanged],
+	TypeCouponDeactivated:    decodeAs[CouponStatusChanged],
+	TypeCouponDeprecated:     decodeAs[CouponStatusChanged],
+	TypeCouponArchived:       decodeAs[CouponStatusChanged],
+	TypeCouponDeleted:        decodeAs[CouponStatusChanged],
+	TypeCouponExpired:        decodeAs[CouponExpired],
+	TypeCouponRedeemed:       decodeAs[CouponRedeemed],
+	TypeRedemptionReversed:   decodeAs[RedemptionReversed],
+	TypeCodeCreated:          decodeAs[CodeCreated],
+	TypeCodesCreated:         decodeAs[CodesCreated],
+	TypeCodeUpdated:          decodeAs[CodeUpdated],
+	TypeCodeActivated:        decodeAs[CodeSwitched],
+	TypeCodeDeactivated:      decodeAs[CodeSwitched],
+	TypeDiscountApplied:      decodeAs[DiscountApplied],
+	TypeDiscountShortened:    decodeAs[DiscountShortened],
+	TypeDiscountRemoved:      decodeAs[DiscountRemoved],
+	TypeDiscountReleased:     decodeAs[DiscountReleased],
+	TypeDiscountExpired:      decodeAs[DiscountExpired],
+	TypeDiscountReinstated:   decodeAs[DiscountReinstated],
+	TypeInvoiceFinalized:     decodeAs[InvoiceFinalized],
+	TypeInvoiceVoided:        decodeAs[InvoiceVoided],
+	TypeSubscriptionCreated:  decodeAs[SubscriptionCreated],
+	TypeSubscriptionUpdated:  decodeAs[SubscriptionUpdated],
+	TypeSubscriptionCanceled: decodeAs[SubscriptionCanceled],
+	TypeAddonCreated:         decodeAs[AddonCreated],
+	TypeOfferingCreated:      decodeAs[OfferingCreated],
+	TypeOfferingUpdated:      decodeAs[OfferingUpdated],
+	TypeSettingsUpdated:      decodeAs[SettingsUpdated],
+	TypeAPIKeyCreated:        decodeAs[APIKeyCreated],
+	TypeAPIKeyRevoked:        decodeAs[APIKeyRevoked],
+}
+
+// ErrUnknownEvent marks an event that a newer release wrote.
+var ErrUnknownEvent = errors.New("this release of Couponry does not know it; upgrade")
+
+// EventTypes lists every event type, in alphabetical order.
+func EventTypes() []EventType { return slices.Sorted(maps.Keys(decoders)) }
+
+// Options implements [Enum].
+func (EventType) Options() []string { return options(EventTypes()...) }
+
+// DecodeEvent reads an event's stored data.
+func DecodeEvent(eventType EventType, data []byte) (Event, error) {
+	decode, known := decoders[eventType]
+	if !known {
+		return nil, fmt.Errorf("type %q: %w", eventType, ErrUnknownEvent)
+	}
+	event, err := decode(data)
+	if err != nil {
+		return nil, fmt.Errorf("reading the data of %s: %w", eventType, err)
+	}
+	if event.Type() != eventType {
+		return nil, fmt.Errorf("the data does not belong to the type %s", eventType)
+	}
+	return event, nil
+}
+
+func decodeAs[E Event](data []byte) (Event, error) {
+	var event E
+	err := json.Unmarshal(data, &event)
+	return event, err
+}

@@ -1,0 +1,49 @@
+package domain
+
+import "time"
+
+// DueAt is when the coupon's expiry is to be recorded, or zero if there is none to record.
+func (c Coupon) DueAt() NullTime {
+	if c.Expired || c.Status == Deleted {
+		return NullTime{}
+	}
+	return c.ExpiresAt
+}
+
+// DueAt is when the discount's expiry is to be recorded, or zero if there is none to record.
+func (d Discount) DueAt() NullTime {
+	if d.Status != StatusActive {
+		return NullTime{}
+	}
+	return d.EndsAt
+}
+
+// Expire records the expiry of those of the coupons and discounts that are due.
+// It passes over the rest, so instances that race record each expiry once.
+func Expire(s State, now time.Time, subjects []Subject) (Decision, error) {
+	var events []Event
+	for _, subject := range subjects {
+		if subject.Kind == KindDiscount {
+			d, _ := s.Discount(subject.ID)
+			events = append(events, d.expireIfDue(now)...)
+		} else if c, _ := s.Coupon(subject.ID); c.DueAt().Reached(now) {
+			events = append(events, CouponExpired{CouponRef{c.ID}, c.ExpiresAt.Time})
+		}
+	}
+	return decided("", events...)
+}
+
+func (d *Discount) expireIfDue(now time.Time) []Event {
+	if !d.DueAt().Reached(now) {
+		return nil
+	}
+	return d.record(DiscountExpired{d.ref(), d.EndReason})
+}
+
+// endAt makes the discount end at the given time, unless it ends by then anyway.
+func (d *Discount) endAt(at time.Time, reason NullString, now time.Time) (events []Event) {
+	if !d.EndsAt.Reached(at) {
+		events = d.record(DiscountShortened{d.ref(), at, reason})
+	}
+	return append(events, d.expireIfDue(now)...)
+}

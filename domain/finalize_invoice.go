@@ -1,0 +1,150 @@
+package domain
+
+import (
+	"slices"
+	"time"
+)
+
+// An InvoiceRequest asks for an invoice to be finalized.
+type InvoiceRequest struct {
+	Bill
+	IssuedAt Moment `json:"issued_at,omitzero" doc:"The invoice's date, which decides the discounts in force. Defaults to now."`
+}
+
+// Validate names every bad field.
+func (r InvoiceRequest) Validate() error {
+	var p Problems
+	p.name("id", r.ID)
+	p.name("customer_id", r.CustomerID)
+	r.validate(&p)
+	return p.Err()
+}
+
+// FinalizeInvoice prices an invoice and redeems the discounts that apply. For
+// an id that is already finalized with the same content, it records nothing.
+func FinalizeInvoice(s State, env Env, r InvoiceRequest) (Decision, error) {
+	if first, found := s.Invoice(r.ID); found {
+		return Decision{Resource: r.ID}, checkRepeat(s, first, r)
+	}
+	settings := s.Settings()
+	invoice := Invoice{
+		Bill:           r.Bill,
+		IssuedAt:       r.IssuedAt.Start(settings.TimeZone).Or(env.Now),
+		IssuedAtGiven:  !r.IssuedAt.IsZero(),
+		FinalizedAt:    env.Now,
+		Settings:       settings,
+		PricingVersion: PricingVersion,
+	}
+	subscription, err := invoice.subscription(s)
+	if err != nil {
+		return Decision{}, err
+	}
+	invoice.SubscriptionPlan = string(subscription.Plan)
+
+	attached := s.OpenDiscounts(Subject{KindCustomer, r.CustomerID})
+	if subscription.ID != "" {
+		attached = slices.Concat(attached, s.OpenDiscounts(subscription.Target().Owner()))
+	}
+	oneOffs, err := invoice.admitOneOffs(s, env, subscription)
+	if err != nil {
+		return Decision{}, err
+	}
+	candidates := append(inForce(s, attached, NullString(r.AddonID), invoice.IssuedAt), oneOffs...)
+	invoice.Pricing = price(r.Bill, invoice.SubscriptionPlan, settings.Stacking, candidates)
+	redeemed := invoice.redeem(env, candidates)
+	return decided(r.ID, append([]Event{InvoiceFinalized{invoice}}, redeemed...)...)
+}
+
+// subscription returns the invoice's subscription, or a zero one if the ledger
+// has never heard of it.
+func (inv *Invoice) subscription(s State) (Subscription, error) {
+	if inv.AddonID != "" {
+		if _, found := s.Addon(inv.SubscriptionID, inv.AddonID); !found {
+			return Subscription{}, Refuse(NotFound, "subscription %q has no add-on %q", inv.SubscriptionID, inv.AddonID)
+		}
+	}
+	subscription, found := s.Subscription(inv.SubscriptionID)
+	if found && subscription.CustomerID != inv.CustomerID {
+		return Subscription{}, Refuse(WrongCustomer, "subscription %q belongs to another customer than %q", subscription.ID, inv.CustomerID)
+	}
+	return subscription, nil
+}
+
+// inForce picks the attached discounts that reach an invoice of this date. On
+// an add-on's invoice, the add-on's stand in for the subscription's.
+func inForce(s State, attached []Discount, addonID NullString, issuedAt time.Time) []candidate {
+	var candidates []candidate
+	for _, d := range attached {
+		if d.Open() && d.covers(issuedAt) && (d.Kind() == KindCustomer || d.AddonID == addonID) {
+			coupon, _ := s.Coupon(d.CouponID)
+			candidates = append(candidates, candidate{source: d.Kind(), discount: d, terms: coupon.Terms, limits: coupon.Limits, used: s.Counts(coupon.ID)})
+		}
+	}
+	return candidates
+}
+
+// admitOneOffs puts the invoice's own coupons and codes through the attach
+// checks. A cancellation counts from its date, as it does for pricing.
+func (inv *Invoice) admitOneOffs(s State, env Env, subscription Subscription) (candidates []candidate, refusal error) {
+	if len(inv.OneOffs) == 0 {
+		return nil, nil
+	}
+	at := &site{}
+	if subscription.ID != "" {
+		at = subscription.site(s, inv.IssuedAt)
+	}
+	at.target, at.currency = inv.target(), inv.Currency
+	for _, oneOff := range inv.OneOffs {
+		c := candidate{source: KindInvoice, description: oneOff.Description}
+		if oneOff.Offer != nil {
+			c.terms.Offer = *oneOff.Offer
+		} else if g, err := at.admit(s, env.Now, oneOff.Claim); err != nil {
+			refusal = firstRefusal(refusal, err)
+		} else {
+			c.discount = g.discount(env, at.target, NullTime{}, inv.TimeZone)
+			c.terms, c.limits, c.used = g.coupon.Terms, g.coupon.Limits, s.Counts(g.coupon.ID)
+			at.held = append(slices.Clip(at.held), c.discount)
+		}
+		candidates = append(candidates, c)
+	}
+	return candidates, refusal
+}
+
+// redeem returns what follows from each coupon that applied, and fills in the
+// steps' ids. A one-off is attached only now, so a skipped one uses up nothing.
+func (inv *Invoice) redeem(env Env, candidates []candidate) (events []Event) {
+	for i := range inv.Steps {
+		step := &inv.Steps[i]
+		if step.Skipped != "" && step.Source == KindInvoice {
+			step.DiscountID = ""
+		}
+		if step.Skipped != "" || step.CouponID == "" {
+			continue
+		}
+		d := candidates[slices.IndexFunc(candidates, func(c candidate) bool { return c.discount.ID == step.DiscountID })].discount
+		if step.Source == KindInvoice {
+			events = append(events, DiscountApplied{d})
+		}
+		step.RedemptionID = env.NewID("rdm_")
+		events = append(events, d.record(CouponRedeemed{inv.redemption(*step)})...)
+		if d.Status == StatusActive && d.usedUp() {
+			events = append(events, DiscountExpired{d.ref(), ReasonUsedUp})
+		}
+	}
+	return events
+}
+
+func (inv *Invoice) redemption(step Step) Redemption {
+	return Redemption{
+		ID: step.RedemptionID,
+		DiscountRef: DiscountRef{
+			DiscountID: step.DiscountID,
+			Origin:     Origin{CouponID: step.CouponID, CodeID: NullString(step.CodeID), Code: NullString(step.Code)},
+			Target:     inv.target(),
+		},
+		Amount:      step.Amount,
+		Currency:    inv.Currency,
+		InvoiceDate: inv.TimeZone.Day(inv.IssuedAt),
+		RedeemedAt:  inv.FinalizedAt,
+	}
+}

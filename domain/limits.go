@@ -1,0 +1,77 @@
+package domain
+
+import "maps"
+
+// Limits cap the use of a coupon. A nil cap is no cap.
+type Limits struct {
+	Attachments            *int64  `json:"attachments,omitzero" doc:"How often the coupon may be attached."`
+	AttachmentsPerCustomer *int64  `json:"attachments_per_customer,omitzero"`
+	Redemptions            *int64  `json:"redemptions,omitzero" doc:"How many invoices it may discount."`
+	Budget                 Amounts `json:"budget,omitempty" doc:"The most it may take off in all. Other currencies are not limited."`
+}
+
+func (l Limits) validate(p *Problems) {
+	p.limit("attachments", l.Attachments)
+	p.limit("attachments_per_customer", l.AttachmentsPerCustomer)
+	p.limit("redemptions", l.Redemptions)
+	p.amounts("budget", l.Budget, 0)
+}
+
+func reached(limit *int64, used int64) bool { return limit != nil && used >= *limit }
+
+// budgetLeft is what may still be spent in a currency, or nil if that is not limited.
+func (l Limits) budgetLeft(used Counts, c Currency) *Amount {
+	budget, limited := l.Budget[c]
+	if !limited {
+		return nil
+	}
+	return new(used.Spent[c].LeftOf(budget))
+}
+
+// budgetExhausted looks at one currency or, given none, at all that the budget names.
+func (l Limits) budgetExhausted(used Counts, c Currency) bool {
+	if !c.IsZero() {
+		left := l.budgetLeft(used, c)
+		return left != nil && *left == 0
+	}
+	for named := range l.Budget {
+		if !l.budgetExhausted(used, named) {
+			return false
+		}
+	}
+	return len(l.Budget) > 0
+}
+
+// Counts are the standing use of a coupon or a promotion code: net of voids,
+// and of attachments that were given back.
+type Counts struct {
+	Attachments int64              `json:"attachments"`
+	Redemptions int64              `json:"redemptions"`
+	Spent       map[Currency]Total `json:"spent"`
+}
+
+// Evolve folds in an event that names the coupon or the code.
+func (c Counts) Evolve(event Event) Counts {
+	switch e := event.(type) {
+	case DiscountApplied:
+		c.Attachments++
+	case DiscountReleased:
+		c.Attachments--
+	case CouponRedeemed:
+		c.Redemptions++
+		c.spend(e.Currency, e.Amount)
+	case RedemptionReversed:
+		c.Redemptions--
+		c.spend(e.Currency, -e.Amount)
+	}
+	return c
+}
+
+func (c *Counts) spend(currency Currency, amount Amount) {
+	spent := make(map[Currency]Total, len(c.Spent)+1)
+	maps.Copy(spent, c.Spent)
+	if spent[currency] = spent[currency].add(amount); spent[currency] == (Total{}) {
+		delete(spent, currency)
+	}
+	c.Spent = spent
+}

@@ -1,0 +1,210 @@
+package domain
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/shopspring/decimal"
+)
+
+// A candidate is a discount in force for an invoice, with all that pricing needs to know of it.
+type candidate struct {
+	source      Kind
+	discount    Discount // zero for an offer given on the spot
+	description string
+	terms       Terms
+	limits      Limits
+	used        Counts
+}
+
+func (c *candidate) isCoupon() bool { return c.discount.CouponID != "" }
+
+// A sheet is an invoice part-way through pricing.
+type sheet struct {
+	Bill
+	Pricing
+	plan      string            // for lines that name none
+	left      []Amount          // what the discounts so far have left on each line
+	unitsLeft []decimal.Decimal // likewise for metered units; nil until a usage credit applies
+}
+
+// price takes the candidates off a bill in order, and then adds the tax.
+// They must be the customer's, then the subscription's or add-on's, each oldest
+// first, then the one-offs. It returns one step for each, in the order taken.
+func price(bill Bill, subscriptionPlan string, stacking Stacking, candidates []candidate) Pricing {
+	s := sheet{Bill: bill, plan: cmp.Or(bill.Plan, subscriptionPlan), left: make([]Amount, len(bill.Lines))}
+	for i, line := range bill.Lines {
+		s.left[i] = line.Amount
+		s.Subtotal += line.Amount
+	}
+	losers := 0
+	if stacking == MostSpecific {
+		candidates, losers = mostSpecific(candidates)
+	}
+	for i := range candidates {
+		s.Steps = append(s.Steps, s.take(&candidates[i], i < losers))
+	}
+	s.tax()
+	return s.Pricing
+}
+
+// mostSpecific puts the coupons first and counts those that lose. The candidates
+// run from wide to narrow and from old to new, so the last coupon wins.
+func mostSpecific(candidates []candidate) (ordered []candidate, losers int) {
+	var onTheSpot []candidate
+	for _, c := range candidates {
+		if c.isCoupon() {
+			ordered = append(ordered, c)
+		} else {
+			onTheSpot = append(onTheSpot, c)
+		}
+	}
+	return append(ordered, onTheSpot...), len(ordered) - 1
+}
+
+// take applies one discount to what is left, or says why it is skipped.
+func (s *sheet) take(c *candidate, superseded bool) Step {
+	offer := c.terms.Offer
+	step := Step{
+		Source: c.source, DiscountID: c.discount.ID, CouponID: c.discount.CouponID,
+		CodeID: string(c.discount.CodeID), Code: string(c.discount.Code), Description: c.description,
+		Offer: offer, BudgetLeft: c.limits.budgetLeft(c.used, s.Currency),
+	}
+	matching := s.matching(c.terms)
+	if superseded {
+		step.Skipped = SkipSuperseded
+	} else if step.Skipped = s.obstacle(c, matching); step.Skipped == SkipRedemptionLimit {
+		step.RedemptionCap = c.limits.Redemptions
+	}
+	if step.Skipped != "" {
+		return step
+	}
+
+	// 1. The base is what is left on the matching lines, credits included.
+	weights := make([]Amount, len(s.Lines))
+	for _, i := range matching {
+		step.Base += s.left[i]
+		weights[i] = max(s.left[i], 0)
+	}
+
+	// 2. What the offer comes to.
+	var unitsLeft []decimal.Decimal
+	switch offer.Type {
+	case PercentOff:
+		step.Wanted = step.Base.scaled(offer.Percent.value(), hundred)
+	case AmountOff:
+		step.Wanted = offer.Amounts[s.Currency]
+		if balance, carried := c.discount.Balance[s.Currency]; carried {
+			step.Wanted = balance
+		}
+	case FreeUsage:
+		weights, unitsLeft = s.freeUnits(&step, matching)
+	}
+
+	// 3. It is cut to the least of the limits.
+	step.Amount = step.Wanted
+	if most, limited := offer.MaxAmounts[s.Currency]; limited {
+		step.cutTo(most, CutByMaximum)
+	}
+	if step.BudgetLeft != nil {
+		step.cutTo(*step.BudgetLeft, CutByBudget)
+	}
+	step.cutTo(step.Base, CutByBase)
+	step.cutTo(s.Subtotal-s.DiscountTotal, CutByInvoice)
+	if step.Amount <= 0 {
+		step.Skipped, step.Amount, step.Units = SkipNothingToDiscount, 0, nil
+		return step
+	}
+
+	// 4. It is shared over the matching positive lines.
+	step.Shares = allocate(step.Amount, weights)
+	for i, share := range step.Shares {
+		s.left[i] -= share
+	}
+	s.DiscountTotal += step.Amount
+	if unitsLeft != nil {
+		s.unitsLeft = unitsLeft
+	}
+	return step
+}
+
+func (step *Step) cutTo(most Amount, by Cut) {
+	if step.Amount > most {
+		step.Amount, step.CutBy = most, by
+	}
+}
+
+// matching lists the indexes of the lines that the terms reach.
+func (s *sheet) matching(terms Terms) []int {
+	indexes := make([]int, 0, len(s.Lines))
+	for i, line := range s.Lines {
+		if line.discountable() && (line.Metered || terms.Offer.Type != FreeUsage) && terms.AppliesTo.covers(line, cmp.Or(line.Plan, s.plan)) {
+			indexes = append(indexes, i)
+		}
+	}
+	return indexes
+}
+
+// obstacle gives the first reason not to work a discount out at all.
+func (s *sheet) obstacle(c *candidate, matching []int) SkipReason {
+	minimum, hasMinimum := c.terms.MinimumSubtotal[s.Currency]
+	bound := c.discount.BalanceCurrency
+	switch {
+	case c.isCoupon() && slices.ContainsFunc(s.Steps, func(done Step) bool { return done.CouponID == c.discount.CouponID && done.Amount > 0 }):
+		return SkipDuplicateCoupon
+	case c.terms.lack(s.Currency) || !bound.IsZero() && bound != s.Currency:
+		return SkipCurrencyMismatch
+	case len(matching) == 0:
+		return SkipNoMatchingLines
+	case hasMinimum && s.Subtotal < minimum:
+		return SkipBelowMinimum
+	case reached(c.limits.Redemptions, c.used.Redemptions):
+		return SkipRedemptionLimit
+	case c.limits.budgetExhausted(c.used, s.Currency):
+		return SkipBudgetExhausted
+	}
+	return ""
+}
+
+// freeUnits spends a usage credit on the matching lines in order. It returns
+// what each line yields, and the units that each would have left afterwards.
+func (s *sheet) freeUnits(step *Step, matching []int) (yields []Amount, unitsLeft []decimal.Decimal) {
+	if unitsLeft = slices.Clone(s.unitsLeft); unitsLeft == nil {
+		for _, line := range s.Lines {
+			unitsLeft = append(unitsLeft, line.Quantity.value())
+		}
+	}
+	yields, step.Units = make([]Amount, len(s.Lines)), slices.Repeat([]Decimal{{"0"}}, len(s.Lines))
+	free := step.Offer.Quantity.value()
+	for _, i := range matching {
+		if s.left[i] <= 0 || !unitsLeft[i].IsPositive() {
+			continue
+		}
+		taken := decimal.Min(free, unitsLeft[i])
+		yields[i], step.Units[i] = s.left[i].scaled(taken, unitsLeft[i]), Decimal{taken.String()}
+		step.Wanted += yields[i]
+		free, unitsLeft[i] = free.Sub(taken), unitsLeft[i].Sub(taken)
+	}
+	return yields, unitsLeft
+}
+
+// tax comes last, line by line, on the discounted amounts.
+func (s *sheet) tax() {
+	s.LineDiscounts, s.LineTaxes = make([]Amount, len(s.Lines)), make([]Amount, len(s.Lines))
+	for i, line := range s.Lines {
+		s.LineDiscounts[i] = line.Amount - s.left[i]
+		if !line.TaxRate.positive() {
+			continue
+		}
+		rate, whole := line.TaxRate.value(), hundred
+		if s.TaxInclusive {
+			whole = whole.Add(rate)
+		}
+		s.LineTaxes[i] = s.left[i].scaled(rate, whole)
+		s.TaxTotal += s.LineTaxes[i]
+	}
+	s.Total = s.Subtotal - s.DiscountTotal
+	if !s.TaxInclusive {
+		s.Total += s.TaxTotal
+	}
+}

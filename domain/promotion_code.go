@@ -1,0 +1,88 @@
+package domain
+
+import (
+	"strings"
+	"time"
+)
+
+const codePrefix = "promo_"
+
+// CodeLimits are what a promotion code adds to its coupon's limits.
+type CodeLimits struct {
+	MaxAttachments *int64     `json:"max_attachments"`
+	CustomerID     NullString `json:"customer_id" doc:"The only customer who may use the code."`
+	Validity
+}
+
+// validateAgainst notes the limits that promise more than the coupon allows.
+func (l CodeLimits) validateAgainst(p *Problems, coupon Coupon) {
+	if most := coupon.Limits.Attachments; most != nil && l.MaxAttachments != nil && *l.MaxAttachments > *most {
+		p.Add("max_attachments", "must not exceed the coupon's limit of %d attachments", *most)
+	}
+	if !l.StartsAt.IsZero() && l.StartsAt.Before(coupon.StartsAt.Time) {
+		p.Add("starts_at", "must not be before the coupon's, %s", coupon.StartsAt)
+	}
+	if !coupon.ExpiresAt.IsZero() && l.ExpiresAt.After(coupon.ExpiresAt.Time) {
+		p.Add("expires_at", "must not be after the coupon's, %s", coupon.ExpiresAt)
+	}
+}
+
+// A PromotionCode is public text that leads to a coupon.
+type PromotionCode struct {
+	ID       string `json:"id"`
+	CouponID string `json:"coupon_id"`
+	Code     Code   `json:"code"`
+	CodeLimits
+	Active    bool      `json:"active"`
+	CreatedAt time.Time `json:"created_at"`
+}
+
+// Evolve folds in an event that names the code.
+func (c PromotionCode) Evolve(event Event) PromotionCode {
+	switch e := event.(type) {
+	case CodeCreated:
+		c = e.PromotionCode
+	case CodeUpdated:
+		c.CodeLimits = e.CodeLimits
+	case CodeSwitched:
+		c.Active = e.Active
+	}
+	return c
+}
+
+func (c PromotionCode) ref() CodeRef {
+	return CodeRef{CodeID: c.ID, CouponID: c.CouponID, Code: c.Code}
+}
+
+// FindCode finds a promotion code by its id or its text, or refuses as NotFound.
+func FindCode(s State, name string) (PromotionCode, error) {
+	if strings.HasPrefix(name, codePrefix) {
+		if code, found := s.Code(name); found && !orphaned(s, code) {
+			return code, nil
+		}
+	}
+	return findCodeByText(s, name)
+}
+
+// findCodeByText treats ill-formed text as unknown: it is what a customer typed.
+func findCodeByText(s State, typed string) (PromotionCode, error) {
+	if text, err := ParseCode(typed); err == nil {
+		if code, found := s.CodeByText(text); found && !orphaned(s, code) {
+			return code, nil
+		}
+	}
+	return PromotionCode{}, Missing("promotion code", typed)
+}
+
+// orphaned reports whether the code went with its deleted coupon.
+func orphaned(s State, code PromotionCode) bool {
+	coupon, _ := s.Coupon(code.CouponID)
+	return coupon.Status == Deleted
+}
+
+func checkCodeFree(s State, text Code) error {
+	if holder, err := findCodeByText(s, text.text); err == nil && holder.Active {
+		return Refuse(CodeTaken, "the code %s is active as %s; deactivate that one or choose other text", text, holder.ID)
+	}
+	return nil
+}

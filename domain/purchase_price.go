@@ -1,0 +1,59 @@
+package domain
+
+import (
+	"cmp"
+	"slices"
+)
+
+// takeOffering gives a new subscription its offering's plan and list price,
+// and the price override if there is one.
+func (sub *Subscription) takeOffering(s State, r SubscriptionRequest) (Offering, error) {
+	if r.OfferingID == "" {
+		return Offering{}, nil
+	}
+	offering, found := s.Offering(r.OfferingID)
+	if !found {
+		return Offering{}, Missing("offering", r.OfferingID)
+	}
+	if sub.Currency == nil {
+		if len(offering.Prices) > 1 {
+			return Offering{}, InvalidField("currency", "is required: offering %q has prices in %v", offering.ID, offering.Prices.Currencies())
+		}
+		sub.Currency = &offering.Prices.Currencies()[0]
+	}
+	list, priced := offering.Prices[*sub.Currency]
+	if !priced {
+		return Offering{}, Refuse(CurrencyMismatch, "offering %q has no price in %s, only in %v", offering.ID, sub.Currency, offering.Prices.Currencies())
+	}
+	if r.Price != nil && *r.Price > list {
+		return Offering{}, InvalidField("price", "must not exceed the list price, %d", list)
+	}
+	sub.Plan = cmp.Or(sub.Plan, offering.Plan)
+	sub.OfferingID, sub.OriginalPrice = NullString(offering.ID), &list
+	if r.Price != nil {
+		sub.PurchasePrice, sub.CheckoutRequired = r.Price, *r.Price > 0
+	}
+	return offering, nil
+}
+
+// priceFirstInvoice sets the purchase price to what an invoice of one line at
+// the list price would come to now. Checkout is skipped only if that is nothing,
+// and would still be nothing once every cap and budget has run out.
+func (sub *Subscription) priceFirstInvoice(s State, offering Offering, own []Discount) {
+	bill := Bill{
+		Currency: *sub.Currency,
+		Plan:     string(cmp.Or(offering.Plan, sub.Plan)),
+		Lines:    []Line{{ID: offering.ID, Amount: *sub.OriginalPrice}},
+	}
+	inherited := s.OpenDiscounts(Subject{KindCustomer, sub.CustomerID})
+	candidates := inForce(s, slices.Concat(inherited, own), "", sub.CreatedAt)
+	stacking := s.Settings().Stacking
+	sub.PurchasePrice = new(price(bill, "", stacking, candidates).Total)
+
+	for i, c := range candidates {
+		if _, budgeted := c.limits.Budget[bill.Currency]; budgeted || c.limits.Redemptions != nil {
+			candidates[i].limits.Redemptions = new(int64(0))
+		}
+	}
+	sub.CheckoutRequired = *sub.PurchasePrice > 0 || price(bill, "", stacking, candidates).Total > 0
+}

@@ -1,0 +1,48 @@
+package domain
+
+import (
+	"cmp"
+	"fmt"
+)
+
+// A QuoteRequest is an InvoiceRequest that needs neither an id nor a customer.
+type QuoteRequest InvoiceRequest
+
+// Validate names every bad field.
+func (r QuoteRequest) Validate() error {
+	var p Problems
+	p.label("id", r.ID)
+	p.label("customer_id", r.CustomerID)
+	r.validate(&p)
+	return p.Err()
+}
+
+// Quote returns what FinalizeInvoice would answer now, less the ids that only
+// recording it would make.
+func Quote(s State, env Env, r QuoteRequest) (Invoice, error) {
+	asked := r.Bill
+	if subscription, found := s.Subscription(r.SubscriptionID); found {
+		r.CustomerID = cmp.Or(r.CustomerID, subscription.CustomerID)
+	}
+	r.ID = cmp.Or(r.ID, env.NewID("quote_"))
+	decision, err := FinalizeInvoice(s, env, InvoiceRequest(r))
+	if err != nil {
+		return Invoice{}, err
+	}
+	if len(decision.Events) == 0 {
+		first, _ := s.Invoice(r.ID)
+		return first, nil
+	}
+	finalized, ok := decision.Events[0].(InvoiceFinalized)
+	if !ok {
+		return Invoice{}, fmt.Errorf("finalizing began with %s", decision.Events[0].Type())
+	}
+	finalized.ID = asked.ID
+	for i := range finalized.Steps {
+		step := &finalized.Steps[i]
+		if step.RedemptionID = ""; step.Source == KindInvoice {
+			step.DiscountID = ""
+		}
+	}
+	return finalized.Invoice, nil
+}

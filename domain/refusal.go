@@ -1,0 +1,83 @@
+package domain
+
+import (
+	"errors"
+	"fmt"
+)
+
+// A RefusalCode names a kind of refusal. Codes are public and never change.
+type RefusalCode string
+
+// Refusals that any request can meet.
+const (
+	Malformed           RefusalCode = "malformed"
+	Unauthorized        RefusalCode = "unauthorized"
+	Forbidden           RefusalCode = "forbidden"
+	NotFound            RefusalCode = "not_found"
+	TooLarge            RefusalCode = "too_large"
+	Invalid             RefusalCode = "invalid"
+	Unavailable         RefusalCode = "unavailable"
+	AlreadyExists       RefusalCode = "already_exists"
+	IdempotencyConflict RefusalCode = "idempotency_conflict"
+)
+
+// Refusals by a business rule.
+const (
+	InvalidTransition        RefusalCode = "invalid_transition"
+	TermsFrozen              RefusalCode = "terms_frozen"
+	CouponInUse              RefusalCode = "coupon_in_use"
+	CodeTaken                RefusalCode = "code_taken"
+	SubscriptionIsCanceled   RefusalCode = "subscription_canceled"
+	CodeInactive             RefusalCode = "code_inactive"
+	CouponNotActive          RefusalCode = "coupon_not_active"
+	NotStarted               RefusalCode = "not_started"
+	Expired                  RefusalCode = "expired"
+	WrongCustomer            RefusalCode = "wrong_customer"
+	PromotionCodesNotAllowed RefusalCode = "promotion_codes_not_allowed"
+	AlreadyAttached          RefusalCode = "already_attached"
+	NotNewCustomer           RefusalCode = "not_new_customer"
+	CurrencyMismatch         RefusalCode = "currency_mismatch"
+	CustomerLimitReached     RefusalCode = "customer_limit_reached"
+	AttachmentLimitReached   RefusalCode = "attachment_limit_reached"
+	RedemptionLimitReached   RefusalCode = "redemption_limit_reached"
+	BudgetExhausted          RefusalCode = "budget_exhausted"
+	TooManyDiscounts         RefusalCode = "too_many_discounts"
+	InvoiceConflict          RefusalCode = "invoice_conflict"
+	InvoiceVoid              RefusalCode = "invoice_void"
+)
+
+// A Refusal is an answer of "no". Unlike any other error, all of it is meant
+// for the caller to read.
+type Refusal struct {
+	Code   RefusalCode
+	Detail string
+	Fields Problems // set when Code is Invalid
+}
+
+// Refuse builds a refusal whose detail should say what to do about it.
+func Refuse(code RefusalCode, format string, args ...any) error {
+	return &Refusal{Code: code, Detail: fmt.Sprintf(format, args...)}
+}
+
+func (r *Refusal) Error() string { return string(r.Code) + ": " + r.Detail }
+
+// CodeOf returns the code of the refusal in err's chain, or "" if it has none.
+func CodeOf(err error) RefusalCode {
+	if refusal, ok := errors.AsType[*Refusal](err); ok {
+		return refusal.Code
+	}
+	return ""
+}
+
+// Missing refuses a request that names something the ledger does not hold.
+func Missing(what, name string) error {
+	return Refuse(NotFound, "there is no %s %q", what, shortened(name))
+}
+
+// shortened keeps a caller's text from swelling the message that quotes it.
+func shortened(text string) string {
+	if len(text) <= maxIDLength {
+		return text
+	}
+	return fmt.Sprintf("%.*s…", maxIDLength, text)
+}

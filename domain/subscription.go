@@ -1,0 +1,123 @@
+package domain
+
+import "time"
+
+// A CodePolicy says how many promotion codes a subscription takes. It governs
+// the subscription, its add-ons and the one-offs on its invoices together.
+type CodePolicy string
+
+// The code policies.
+const (
+	NoCodes       CodePolicy = "none"
+	SingleCode    CodePolicy = "single"
+	MultipleCodes CodePolicy = "multiple"
+)
+
+// Options implements [Enum].
+func (CodePolicy) Options() []string { return options(NoCodes, SingleCode, MultipleCodes) }
+
+// A PaymentType says whether a subscription is paid outside the billing system.
+type PaymentType string
+
+// The payment types.
+const (
+	InternalPayment PaymentType = "internal"
+	ExternalPayment PaymentType = "external"
+)
+
+// Options implements [Enum].
+func (PaymentType) Options() []string { return options(InternalPayment, ExternalPayment) }
+
+// A Charger is who collects the money for a subscription.
+type Charger string
+
+// Options implements [Enum].
+func (Charger) Options() []string { return []string{"partner", "platform"} }
+
+// A DiscountKind is a partner's label for the discount behind its price.
+type DiscountKind string
+
+// Options implements [Enum].
+func (DiscountKind) Options() []string { return []string{"percent", "fixed_amount"} }
+
+// PartnerLabels describe a sale in another billing system's terms. They are
+// kept for reports and integrations, and never change a price.
+type PartnerLabels struct {
+	PaymentType  PaymentType  `json:"payment_type,omitzero"`
+	ChargedBy    Charger      `json:"charged_by,omitzero"`
+	CouponCode   string       `json:"coupon_code,omitzero"`
+	DiscountKind DiscountKind `json:"discount_kind,omitzero"`
+}
+
+// SubscriptionSettings are the parts of a subscription that can be edited.
+type SubscriptionSettings struct {
+	Plan                NullString `json:"plan"`
+	Currency            *Currency  `json:"currency"`
+	AllowPromotionCodes CodePolicy `json:"allow_promotion_codes"`
+}
+
+func (s SubscriptionSettings) currency() Currency {
+	if s.Currency == nil {
+		return Currency{}
+	}
+	return *s.Currency
+}
+
+// A Subscription is the billing system's, as far as discounts need to know it.
+type Subscription struct {
+	ID         string `json:"id"`
+	CustomerID string `json:"customer_id"`
+	SubscriptionSettings
+	Partner          NullString `json:"partner" doc:"The partner whose key created it."`
+	OfferingID       NullString `json:"offering_id"`
+	OriginalPrice    *Amount    `json:"original_price" doc:"The offering's list price at the time."`
+	PurchasePrice    *Amount    `json:"purchase_price"`
+	CheckoutRequired bool       `json:"checkout_required"`
+	PartnerLabels
+	CreatedAt  time.Time `json:"created_at"`
+	CanceledAt NullTime  `json:"canceled_at"`
+}
+
+// Evolve folds in an event that names the subscription.
+func (s Subscription) Evolve(event Event) Subscription {
+	switch e := event.(type) {
+	case SubscriptionCreated:
+		s = e.Subscription
+	case SubscriptionUpdated:
+		s.SubscriptionSettings = e.SubscriptionSettings
+	case SubscriptionCanceled:
+		s.CanceledAt = NullTime{e.CanceledAt}
+	}
+	return s
+}
+
+// Target is the subscription as a place for discounts.
+func (s Subscription) Target() Target {
+	return Target{CustomerID: s.CustomerID, SubscriptionID: NullString(s.ID)}
+}
+
+func (s Subscription) site(state State, at time.Time) *site {
+	return &site{
+		target:   s.Target(),
+		currency: s.currency(),
+		canceled: s.CanceledAt.Reached(at),
+		policy:   s.AllowPromotionCodes,
+		held:     state.OpenDiscounts(s.Target().Owner()),
+	}
+}
+
+func (s Subscription) ref() SubscriptionRef { return SubscriptionRef{s.ID, s.CustomerID} }
+
+func (s Subscription) refuseCanceled() error {
+	return Refuse(SubscriptionIsCanceled, "subscription %q is canceled as of %s", s.ID, s.CanceledAt)
+}
+
+// FindSubscription finds a subscription that the actor may see, or refuses as
+// NotFound. To a partner, another's does not exist.
+func FindSubscription(s State, actor Actor, id string) (Subscription, error) {
+	subscription, found := s.Subscription(id)
+	if !found || actor.Role == PartnerRole && string(subscription.Partner) != actor.Partner {
+		return Subscription{}, Missing("subscription", id)
+	}
+	return subscription, nil
+}

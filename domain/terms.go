@@ -1,0 +1,69 @@
+package domain
+
+import (
+	"bytes"
+	"slices"
+
+	"github.com/go-json-experiment/json"
+)
+
+const maxScopeItems = 1000
+
+// Terms decide what a coupon does to an invoice. They freeze when it leaves draft.
+type Terms struct {
+	Offer           Offer    `json:"discount"`
+	Duration        Duration `json:"duration"`
+	AppliesTo       Scope    `json:"applies_to"`
+	MinimumSubtotal Amounts  `json:"minimum_subtotal"`
+}
+
+func (t Terms) validate(p *Problems) {
+	p.Within("discount", func() { t.Offer.validate(p) })
+	p.Within("duration", func() { t.Duration.validate(p) })
+	p.Within("applies_to", func() { t.AppliesTo.validate(p) })
+	p.amounts("minimum_subtotal", t.MinimumSubtotal, 0)
+	if t.Offer.CarryOver && t.Duration.Type == Once {
+		p.Add("discount.carry_over", "cannot go with duration once, which would lose the balance; use forever, cycles or period")
+	}
+}
+
+// lack reports whether the terms hold amounts and none in this currency.
+func (t Terms) lack(c Currency) bool {
+	return t.Offer.Amounts.lacks(c) || t.Offer.MaxAmounts.lacks(c) || t.MinimumSubtotal.lacks(c)
+}
+
+// A Scope narrows a coupon to the lines that are in every list given.
+type Scope struct {
+	Plans      []string `json:"plans,omitempty"`
+	Categories []string `json:"categories,omitempty"`
+	Products   []string `json:"products,omitempty"`
+	Components []string `json:"components,omitempty"`
+}
+
+func (s Scope) validate(p *Problems) {
+	check := func(field string, names []string) {
+		if len(names) > maxScopeItems {
+			p.Add(field, "must have at most %d items", maxScopeItems)
+			return
+		}
+		for i, name := range names {
+			p.WithinItem(field, i, func() { p.name("", name) })
+		}
+	}
+	check("plans", s.Plans)
+	check("categories", s.Categories)
+	check("products", s.Products)
+	check("components", s.Components)
+}
+
+func (s Scope) covers(line Line, plan string) bool {
+	in := func(list []string, name string) bool { return len(list) == 0 || slices.Contains(list, name) }
+	return in(s.Plans, plan) && in(s.Categories, line.Category) && in(s.Products, line.Product) && in(s.Components, line.Component)
+}
+
+// sameContent compares values as they would be stored, where nil and empty are alike.
+func sameContent[T any](a, b T) bool {
+	first, errFirst := json.Marshal(a, json.Deterministic(true))
+	second, errSecond := json.Marshal(b, json.Deterministic(true))
+	return errFirst == nil && errSecond == nil && bytes.Equal(first, second)
+}

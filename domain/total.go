@@ -1,0 +1,58 @@
+package domain
+
+import (
+	"errors"
+	"fmt"
+	"strconv"
+)
+
+// Billion is the base in which a Total counts.
+const Billion = 1_000_000_000
+
+// A Total is a running sum of amounts, never below zero. Ten thousand amounts
+// at the limit would overflow an int64; a Total holds a billion times more.
+// In JSON it is a plain integer.
+type Total struct{ billions, units int64 }
+
+// NewTotal returns billions × 10^9 + units.
+func NewTotal(billions, units int64) Total {
+	billions, units = billions+units/Billion, units%Billion
+	if units < 0 {
+		billions, units = billions-1, units+Billion
+	}
+	return Total{billions, units}
+}
+
+// Plus returns t + other.
+func (t Total) Plus(other Total) Total {
+	return NewTotal(t.billions+other.billions, t.units+other.units)
+}
+
+func (t Total) add(a Amount) Total { return NewTotal(t.billions, t.units+int64(a)) }
+
+// LeftOf returns what remains of a budget once t is spent, or 0 if nothing does.
+func (t Total) LeftOf(budget Amount) Amount {
+	if t.billions > int64(MaxAmount/Billion) {
+		return 0
+	}
+	return max(0, budget-Amount(t.billions*Billion+t.units))
+}
+
+func (t Total) String() string {
+	if t.billions == 0 {
+		return strconv.FormatInt(t.units, 10)
+	}
+	return fmt.Sprintf("%d%09d", t.billions, t.units)
+}
+
+// MarshalJSON implements [json.Marshaler].
+func (t Total) MarshalJSON() ([]byte, error) { return []byte(t.String()), nil }
+
+// UnmarshalJSON implements [json.Unmarshaler].
+func (t *Total) UnmarshalJSON(digits []byte) error {
+	cut := max(0, len(digits)-9)
+	billions, errHigh := strconv.ParseInt("0"+string(digits[:cut]), 10, 64)
+	units, errLow := strconv.ParseInt(string(digits[cut:]), 10, 64)
+	*t = NewTotal(billions, units)
+	return errors.Join(errHigh, errLow)
+}
