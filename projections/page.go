@@ -1,0 +1,136 @@
+package projections
+
+import (
+	"cmp"
+	"database/sql"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/couponry/couponry/domain"
+)
+
+const (
+	defaultPageSize = 100
+
+	// MaxPageSize is the most rows that a page can be asked to hold.
+	MaxPageSize = 1000
+
+	// MaxPageBytes ends a page of invoices or events early, since one can be near 1 MiB.
+	MaxPageBytes = 8 << 20
+)
+
+// Paging asks for one page of a list.
+type Paging struct {
+	After       string `json:"after,omitzero" doc:"The next of the page before."`
+	Limit       *int64 `json:"limit,omitzero" doc:"From 1 to 1,000. Defaults to 100."`
+	NewestFirst bool   `json:"newest_first,omitzero"`
+}
+
+// A Page is part of a list. Next is empty on the last one.
+type Page[T any] struct {
+	Data []T               `json:"data"`
+	Next domain.NullString `json:"next"`
+}
+
+// Rows returns the page, also from a report that embeds one.
+func (p Page[T]) Rows() Page[T] { return p }
+
+// A window is a checked Paging: up to size rows between two numbers, both exclusive.
+type window struct {
+	above, below int64
+	size         int
+	descending   bool
+}
+
+func (p Paging) size() (int, error) {
+	if p.Limit == nil {
+		return defaultPageSize, nil
+	}
+	if *p.Limit < 1 || *p.Limit > MaxPageSize {
+		return 0, domain.InvalidField("limit", "must be from 1 to %d", MaxPageSize)
+	}
+	return int(*p.Limit), nil
+}
+
+func errCursor() error {
+	return domain.InvalidField("after", "must be the value of next from an earlier page")
+}
+
+func (p Paging) window() (window, error) {
+	size, err := p.size()
+	if err != nil {
+		return window{}, err
+	}
+	after, err := strconv.ParseInt(cmp.Or(p.After, "0"), 10, 64)
+	if err != nil || after < 0 {
+		return window{}, errCursor()
+	}
+	if p.NewestFirst {
+		return window{below: cmp.Or(after, math.MaxInt64), size: size, descending: true}, nil
+	}
+	return window{above: after, below: math.MaxInt64, size: size}, nil
+}
+
+// Cursor is the value of next for a page that ends with this row number or position.
+func Cursor(n int64) domain.NullString { return domain.NullString(strconv.FormatInt(n, 10)) }
+
+// A filter is the WHERE clause of a query. Conditions are constants; whatever a
+// caller wrote goes in as an argument.
+type filter struct {
+	conditions []string
+	args       []any
+}
+
+func (f *filter) add(condition string, args ...any) {
+	f.conditions, f.args = append(f.conditions, condition), append(f.args, args...)
+}
+
+// addIf adds a condition on a value that was given.
+func (f *filter) addIf(condition, value string) {
+	if value != "" {
+		f.add(condition, value)
+	}
+}
+
+func (f *filter) sql() string {
+	return " WHERE " + strings.Join(append([]string{"true"}, f.conditions...), " AND ")
+}
+
+// list returns a page of a listed table, with each row passed through show.
+func list[V, T any](t *table[V], where filter, p Paging, show func(V) T) (Page[T], error) {
+	return listIf(t, where, p, func(V) bool { return true }, show)
+}
+
+// listIf is list with a condition that SQL cannot express.
+func listIf[V, T any](t *table[V], where filter, p Paging, keep func(V) bool, show func(V) T) (Page[T], error) {
+	w, err := p.window()
+	if err != nil {
+		return Page[T]{}, err
+	}
+	where.add("seq > ? AND seq < ?", w.above, w.below)
+	order := " ORDER BY seq"
+	if w.descending {
+		order += " DESC"
+	}
+	var (
+		page      Page[T]
+		seq, last int64
+		state     sql.RawBytes
+	)
+	t.scan("SELECT seq, state FROM "+t.name+where.sql()+order, where.args, []any{&seq, &state}, func() bool {
+		value := decode[V](t.session, state)
+		if !keep(value) {
+			return true
+		}
+		if len(page.Data) == w.size {
+			page.Next = Cursor(last)
+			return false
+		}
+		page.Data, last = append(page.Data, show(value)), seq
+		return true
+	})
+	return page, nil
+}
+
+func asIs[T any](value T) T { return value }

@@ -1,0 +1,186 @@
+package projections
+
+import (
+	"cmp"
+	"strings"
+	"time"
+
+	"github.com/couponry/couponry/domain"
+)
+
+// Each redemption adds to one row of each grouping. The amount is
+// billions × 10^9 + units, which no sum can overflow.
+var spendSchema = []string{
+	`CREATE TABLE spend (
+		grouping TEXT NOT NULL, item TEXT NOT NULL, currency TEXT NOT NULL, day TEXT NOT NULL,
+		redemptions INTEGER NOT NULL, billions INTEGER NOT NULL, units INTEGER NOT NULL,
+		PRIMARY KEY (grouping, item, currency, day)) WITHOUT ROWID`,
+}
+
+// A Grouping is what the rows of a spend report stand for.
+type Grouping string
+
+// The groupings.
+const (
+	ByCoupon Grouping = "coupon"
+	ByCode   Grouping = "code"
+	ByDay    Grouping = "day"
+)
+
+// Options implements [domain.Enum].
+func (Grouping) Options() []string { return []string{string(ByCoupon), string(ByCode), string(ByDay)} }
+
+// spendView keeps totals of discount spend, net of voids, by the invoice's day.
+type spendView struct {
+	spend *pending[spendKey, spendChange]
+}
+
+type spendKey struct {
+	grouping  Grouping
+	item, day string
+	currency  domain.Currency
+}
+
+type spendChange struct {
+	redemptions int64
+	sum
+}
+
+func (s *Snapshot) openSpend() {
+	s.spend = newPending(s, func(k spendKey, c spendChange) {
+		s.exec(`INSERT INTO spend VALUES (?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO UPDATE SET
+			redemptions = redemptions + excluded.redemptions, billions = billions + excluded.billions, units = units + excluded.units`,
+			string(k.grouping), k.item, k.currency.String(), k.day, c.redemptions, c.billions, c.units)
+	})
+}
+
+func (s *Snapshot) foldSpend(event domain.Event) {
+	switch e := event.(type) {
+	case domain.CouponRedeemed:
+		s.addSpend(e.Redemption, +1)
+	case domain.RedemptionReversed:
+		s.addSpend(e.Redemption, -1)
+	}
+}
+
+func (s *Snapshot) addSpend(r domain.Redemption, times int64) {
+	add := func(grouping Grouping, item string) {
+		change := s.spend.at(spendKey{grouping, item, r.InvoiceDate, r.Currency})
+		change.redemptions += times
+		change.billions += times * int64(r.Amount/domain.Billion)
+		change.units += times * int64(r.Amount%domain.Billion)
+	}
+	add(ByCoupon, r.CouponID)
+	add(ByCode, string(r.CodeID))
+	add(ByDay, r.InvoiceDate)
+}
+
+// A SpendQuery asks what discounts cost. It counts whole days, by the invoice's date.
+type SpendQuery struct {
+	GroupBy Grouping `json:"group_by,omitzero" doc:"Defaults to coupon."`
+	DateRange
+	After string `json:"after,omitzero" doc:"The next of the page before."`
+	Limit *int64 `json:"limit,omitzero" doc:"From 1 to 1,000. Defaults to 1,000."`
+}
+
+// Spend is the redemptions in one currency and what they took off.
+type Spend struct {
+	Redemptions int64        `json:"redemptions"`
+	Amount      domain.Total `json:"amount"`
+}
+
+// A SpendRow is the spend of one coupon, code or day in one currency. Grouped
+// by code, the redemptions that came by no code have a row with no code.
+type SpendRow struct {
+	Day       domain.NullString `json:"day"`
+	CouponID  domain.NullString `json:"coupon_id"`
+	Reference domain.NullString `json:"reference"`
+	Name      domain.NullString `json:"name"`
+	CodeID    domain.NullString `json:"code_id"`
+	Code      domain.NullString `json:"code"`
+	Currency  domain.Currency   `json:"currency"`
+	Spend
+}
+
+// A SpendReport is one page of rows, and the totals of all pages.
+type SpendReport struct {
+	Page[SpendRow]
+	Totals map[domain.Currency]Spend `json:"totals"`
+}
+
+// SpendReport reports discount spend, net of voids.
+func (s *Snapshot) SpendReport(q SpendQuery) (SpendReport, error) {
+	size, err := Paging{Limit: cmp.Or(q.Limit, new(int64(MaxPageSize)))}.size()
+	if err != nil {
+		return SpendReport{}, err
+	}
+	zone := s.Settings().TimeZone
+	from, to, err := q.resolve(zone)
+	if err != nil {
+		return SpendReport{}, err
+	}
+	within := func(grouping Grouping) (where filter) {
+		where.add(`grouping = ?`, string(grouping))
+		if !from.IsZero() {
+			where.add(`day >= ?`, zone.Day(from.Time))
+		}
+		if !to.IsZero() {
+			where.add(`day <= ?`, zone.Day(to.Add(-time.Nanosecond)))
+		}
+		return where
+	}
+
+	report := SpendReport{Totals: map[domain.Currency]Spend{}}
+	s.eachSpend(within(ByDay), func(_ string, currency domain.Currency, spend Spend) bool {
+		total := report.Totals[currency]
+		report.Totals[currency] = Spend{total.Redemptions + spend.Redemptions, total.Amount.Plus(spend.Amount)}
+		return true
+	})
+
+	grouping := cmp.Or(q.GroupBy, ByCoupon)
+	where := within(grouping)
+	if q.After != "" {
+		item, currency, wellFormed := strings.Cut(q.After, ".")
+		if !wellFormed {
+			return SpendReport{}, errCursor()
+		}
+		where.add(`(item, currency) > (?, ?)`, item, currency)
+	}
+	var last string
+	s.eachSpend(where, func(item string, currency domain.Currency, spend Spend) bool {
+		if len(report.Data) == size {
+			report.Next = domain.NullString(last)
+			return false
+		}
+		row := s.describeSpend(grouping, item)
+		row.Currency, row.Spend = currency, spend
+		report.Data, last = append(report.Data, row), item+"."+currency.String()
+		return true
+	})
+	return report, nil
+}
+
+func (s *Snapshot) eachSpend(where filter, next func(item string, currency domain.Currency, spend Spend) bool) {
+	var (
+		item, currency string
+		c              spendChange
+	)
+	s.scan(`SELECT item, currency, sum(redemptions), sum(billions), sum(units) FROM spend`+where.sql()+
+		` GROUP BY item, currency HAVING sum(redemptions) > 0 ORDER BY item, currency`,
+		where.args, []any{&item, &currency, &c.redemptions, &c.billions, &c.units},
+		func() bool { return next(item, s.currency(currency), Spend{c.redemptions, c.total()}) })
+}
+
+func (s *Snapshot) describeSpend(grouping Grouping, item string) (row SpendRow) {
+	switch grouping {
+	case ByDay:
+		return SpendRow{Day: domain.NullString(item)}
+	case ByCode:
+		code := s.codes.value(item)
+		row.CodeID, row.Code, item = domain.NullString(code.ID), domain.NullString(code.Code.String()), code.CouponID
+	case ByCoupon:
+	}
+	coupon := s.coupons.value(item)
+	row.CouponID, row.Reference, row.Name = domain.NullString(coupon.ID), domain.NullString(coupon.Reference), domain.NullString(coupon.Name)
+	return row
+}
