@@ -1,0 +1,56 @@
+package commands
+
+import (
+	"context"
+	"crypto/rand"
+	"time"
+
+	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/projections"
+)
+
+// A NewAPIKey is a key with its secret.
+type NewAPIKey struct {
+	domain.APIKey
+	Secret string `json:"key,omitzero" doc:"Shown in the first answer only."`
+}
+
+// CreateAPIKey makes a key. Only this answer holds the secret; a repeat does not.
+func (s *Service) CreateAPIKey(ctx context.Context, c Caller, r domain.APIKeyRequest) (Answer[NewAPIKey], error) {
+	secret := secretPrefix + rand.Text()
+	answer, err := write(ctx, s, c, command[NewAPIKey]{
+		name: "create_api_key", needs: domain.Administer, request: []any{r},
+		decide: func(_ domain.State, env domain.Env) (domain.Decision, error) {
+			return domain.CreateAPIKey(env, r, hashSecret(secret))
+		},
+		answer: func(view *projections.Snapshot, now time.Time, id string) NewAPIKey {
+			return NewAPIKey{APIKey: showAPIKey(view, now, id)}
+		},
+	})
+	if err == nil && !answer.Replayed {
+		answer.Value.Secret = secret
+	}
+	return answer, err
+}
+
+// RevokeAPIKey stops a key for good.
+func (s *Service) RevokeAPIKey(ctx context.Context, c Caller, id string) (Answer[domain.APIKey], error) {
+	return write(ctx, s, c, command[domain.APIKey]{
+		name: "revoke_api_key", needs: domain.Administer, request: []any{id}, answer: showAPIKey,
+		decide: func(state domain.State, env domain.Env) (domain.Decision, error) {
+			return domain.RevokeAPIKey(state, env, id)
+		},
+	})
+}
+
+// APIKeys lists the keys, without their secrets.
+func (s *Service) APIKeys(ctx context.Context, c Caller, p projections.Paging) (Answer[projections.Page[domain.APIKey]], error) {
+	return read(ctx, s, c, domain.Administer, func(view *projections.Snapshot, _ time.Time) (projections.Page[domain.APIKey], error) {
+		return view.APIKeys(p)
+	})
+}
+
+func showAPIKey(view *projections.Snapshot, _ time.Time, id string) domain.APIKey {
+	key, _ := view.APIKey(id)
+	return key
+}

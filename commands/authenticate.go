@@ -1,0 +1,67 @@
+package commands
+
+import (
+	"context"
+	"crypto/sha256"
+	"crypto/subtle"
+	"encoding/hex"
+	"strings"
+
+	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/projections"
+)
+
+const secretPrefix = "cpk_"
+
+// bootstrapAdmin holds the key that the operator configures.
+var bootstrapAdmin = domain.Actor{ID: "admin", Role: domain.AdminRole}
+
+// hashSecret needs no salt or stretching: the secrets that it stores are 130 random bits.
+func hashSecret(secret string) string {
+	sum := sha256.Sum256([]byte(secret))
+	return hex.EncodeToString(sum[:])
+}
+
+// Authenticate returns the actor who holds an API key, or refuses as Unauthorized.
+func (s *Service) Authenticate(ctx context.Context, secret string) (domain.Actor, error) {
+	hash := hashSecret(secret)
+	if subtle.ConstantTimeCompare([]byte(hash), []byte(s.adminKeyHash)) == 1 {
+		return bootstrapAdmin, nil
+	}
+	unknown := domain.Refuse(domain.Unauthorized, "send a valid API key as Authorization: Bearer KEY or X-API-Key: KEY")
+	if !strings.HasPrefix(secret, secretPrefix) {
+		return domain.Actor{}, unknown
+	}
+
+	var (
+		key   domain.APIKey
+		found bool
+	)
+	lookUp := func(view *projections.Snapshot) error {
+		key, found = view.APIKeyByHash(hash)
+		return domain.CheckStanding(view, key.Actor())
+	}
+	err := s.snapshot(ctx, lookUp)
+	if err == nil && !found {
+		// Another instance may have made the key a moment ago.
+		if err = s.reachHead(ctx); err == nil {
+			err = s.snapshot(ctx, lookUp)
+		}
+	}
+	switch {
+	case err != nil:
+		return domain.Actor{}, err
+	case !found:
+		return domain.Actor{}, unknown
+	}
+	return key.Actor(), nil
+}
+
+// reachHead waits, briefly, until the views hold all that the log holds now.
+func (s *Service) reachHead(ctx context.Context) error {
+	head, err := s.log.Head(ctx)
+	if err != nil {
+		return s.orUnavailable(ctx, "the ledger's store cannot be reached", err)
+	}
+	return s.reach(ctx, head)
+}

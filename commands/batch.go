@@ -1,0 +1,140 @@
+package commands
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime/debug"
+	"time"
+
+	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/domain/journal"
+	"github.com/couponry/couponry/projections"
+)
+
+// maxFailures is how often a batch tries a store that fails, before it gives up.
+const maxFailures = 3
+
+// A batch is the commands that share one transaction and one append.
+type batch struct {
+	tx      *projections.Tx
+	decided int // how many of the jobs it holds
+	records []journal.Record
+	size    int
+}
+
+// commitWithRetries commits as many of the jobs as fit in one append, and returns how many that is.
+func (w *writer) commitWithRetries(ctx context.Context, jobs []*job) (int, error) {
+	began := time.Now()
+	for attempt, failures := 0, 0; ; attempt++ {
+		decided, err := w.commit(ctx, jobs)
+		if err == nil {
+			return decided, nil
+		}
+		w.doubt.Store(true)
+		if !errors.Is(err, ErrConflict) {
+			failures++
+		}
+		// Deciding again after an unsettled append could record a command twice.
+		if errors.Is(err, errUnsettled) || isFatal(err) || failures == maxFailures || time.Since(began) > patience {
+			return 0, err
+		}
+		pause(ctx, attempt)
+	}
+}
+
+func (w *writer) commit(ctx context.Context, jobs []*job) (int, error) {
+	if err := w.refresh(ctx); err != nil {
+		return 0, err
+	}
+	b := w.decide(ctx, jobs)
+	switch err := b.tx.Err(); {
+	case err != nil:
+		b.tx.Rollback()
+		return 0, err
+	case len(b.records) == 0:
+		b.tx.Rollback()
+		return b.decided, w.confirmHead(ctx)
+	}
+
+	appended := make(chan error, 1)
+	go func() { appended <- w.append(ctx, b.records) }()
+	b.tx.Flush()
+	if err := <-appended; err != nil {
+		b.tx.Rollback()
+		return 0, err
+	}
+	if err := b.tx.Commit(); err != nil {
+		// The log has the events, so the answers stand. The views must catch up first.
+		w.logger.ErrorContext(ctx, "the views have fallen behind the log", "error", err)
+		w.current.Store(false)
+		w.doubt.Store(true)
+	}
+	w.observer.Batch(b.decided)
+	return b.decided, nil
+}
+
+// decide opens a transaction and runs jobs on it in order, each seeing the
+// events of those before it, until the append is full.
+func (w *writer) decide(ctx context.Context, jobs []*job) *batch {
+	b := &batch{tx: w.views.Begin()}
+	for _, j := range jobs {
+		if !j.panicked {
+			fits := w.add(ctx, b, j)
+			if j.panicked {
+				// It may have left the transaction half-changed, so start again without it.
+				b.tx.Rollback()
+				return w.decide(ctx, jobs)
+			}
+			if !fits {
+				break
+			}
+		}
+		b.decided++
+	}
+	return b
+}
+
+func (w *writer) add(ctx context.Context, b *batch, j *job) (fits bool) {
+	defer func() {
+		if recovered := recover(); recovered != nil {
+			j.err, j.panicked = fmt.Errorf("the command panicked: %v", recovered), true
+			w.logger.ErrorContext(ctx, "a command panicked", "request_id", j.caller.RequestID, "error", j.err, "stack", string(debug.Stack()))
+		}
+	}()
+	env := w.env(b.tx.Snapshot, j.caller.Actor)
+	entries, resource, err := j.plan(b.tx.Snapshot, env)
+	size := 0
+	for i := range entries {
+		size += entries[i].Record.Size()
+	}
+	if err == nil && size > journal.MaxAppendBytes {
+		err = domain.Refuse(domain.TooLarge, "this command would record %d KiB of events, and the limit is %d KiB; send fewer or shorter lines, or fewer discounts",
+			size>>10, journal.MaxAppendBytes>>10)
+	}
+	if j.err = err; err != nil {
+		return true
+	}
+	if b.size+size > journal.MaxAppendBytes {
+		return false
+	}
+
+	b.tx.Apply(entries)
+	b.size += size
+	for i := range entries {
+		b.records = append(b.records, entries[i].Record)
+	}
+	j.outcome.Position = b.tx.Head().Position
+	j.answer(b.tx.Snapshot, env.Now, resource)
+	return true
+}
+
+// confirmHead stands in for the append of a batch that has only refusals and
+// repeats: nothing else has checked that the views were current.
+func (w *writer) confirmHead(ctx context.Context) error {
+	head, err := w.log.Head(ctx)
+	if err == nil && head != w.views.Head().Position {
+		return ErrConflict
+	}
+	return err
+}

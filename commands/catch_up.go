@@ -1,0 +1,116 @@
+package commands
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/couponry/couponry/domain/journal"
+	"github.com/couponry/couponry/projections"
+)
+
+var errOtherLog = errors.New("the log does not hold the last event that the views applied")
+
+// isFatal tells a log that must not be built on from a store that is merely
+// away. A command cut short may be a read that overtook its append.
+func isFatal(err error) bool {
+	_, damaged := errors.AsType[*journal.Fault](err)
+	return damaged && !errors.Is(err, projections.ErrCutShort)
+}
+
+// start catches up for the first time, for as long as the store stays away.
+func (w *writer) start(ctx context.Context) error {
+	for attempt := 0; ctx.Err() == nil; attempt++ {
+		err := w.catchUp(ctx)
+		if errors.Is(err, errOtherLog) {
+			w.logger.WarnContext(ctx, "rebuilding the views: they come from another log, or the log was restored to an earlier point",
+				"views_position", w.views.Position())
+			if err = w.views.Reset(); err == nil {
+				continue
+			}
+		}
+		switch {
+		case err == nil:
+			w.current.Store(true)
+			close(w.started)
+			return nil
+		case isFatal(err) || errors.Is(err, projections.ErrCutShort) && attempt >= maxFailures:
+			return fmt.Errorf("the log cannot be used: %w", err)
+		case attempt%40 == 0 && ctx.Err() == nil:
+			w.logger.ErrorContext(ctx, "cannot catch up with the ledger; trying again", "error", err)
+		}
+		sleep(ctx, retryInterval)
+	}
+	return nil
+}
+
+// refresh catches up if there is reason to think that the views are behind.
+func (w *writer) refresh(ctx context.Context) error {
+	if !w.doubt.Swap(false) && w.heard.Load() <= w.views.Head().Position {
+		return nil
+	}
+	err := w.catchUp(ctx)
+	if err != nil {
+		w.doubt.Store(true)
+	}
+	if ctx.Err() != nil {
+		return ctx.Err()
+	}
+	switch was := w.current.Swap(err == nil); {
+	case was && err != nil:
+		w.logger.ErrorContext(ctx, "cannot catch up with the ledger; answering 503 until that succeeds", "error", err)
+	case !was && err == nil:
+		w.logger.InfoContext(ctx, "caught up with the ledger again", "position", w.views.Position())
+	}
+	return err
+}
+
+// catchUp checks that the log still holds the views' last event, and applies what follows it.
+func (w *writer) catchUp(ctx context.Context) error {
+	if head := w.views.Head(); head.Position > 0 {
+		records, err := w.log.Read(ctx, head.Position-1, 2)
+		switch {
+		case err != nil:
+			return err
+		case len(records) == 0 || records[0].Head() != head:
+			return fmt.Errorf("%w, event %d; if the store was restored, restart this instance", errOtherLog, head.Position)
+		case len(records) == 1:
+			// A read may return fewer records than there are, so ask once more.
+			if last, err := w.log.Head(ctx); err != nil || last == head.Position {
+				return err
+			}
+		}
+	}
+	return w.views.CatchUp(ctx, w.log)
+}
+
+// follow tells the writer when the log grows, or may have, so that the views of
+// an idle instance stay current too.
+func (w *writer) follow(ctx context.Context) {
+	if w.WaitReady(ctx) != nil {
+		return
+	}
+	for ctx.Err() == nil {
+		position, err := w.log.Wait(ctx, max(w.heard.Load(), w.Position()))
+		if err != nil {
+			w.nudge()
+			sleep(ctx, retryInterval)
+			continue
+		}
+		w.heard.Store(position)
+		w.wake()
+	}
+}
+
+// nudge makes the writer look at the log.
+func (w *writer) nudge() {
+	w.doubt.Store(true)
+	w.wake()
+}
+
+func (w *writer) wake() {
+	select {
+	case w.news <- struct{}{}:
+	default:
+	}
+}

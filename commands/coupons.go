@@ -1,0 +1,80 @@
+package commands
+
+import (
+	"context"
+	"time"
+
+	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/projections"
+)
+
+// CreateCoupon makes a coupon.
+func (s *Service) CreateCoupon(ctx context.Context, c Caller, r domain.CouponRequest) (Answer[projections.CouponDetails], error) {
+	return write(ctx, s, c, command[projections.CouponDetails]{
+		name: "create_coupon", needs: domain.Administer, request: []any{r}, answer: showCoupon,
+		decide: func(state domain.State, env domain.Env) (domain.Decision, error) {
+			return domain.CreateCoupon(state, env, r)
+		},
+	})
+}
+
+// EditCoupon changes a coupon, named by its id or its reference.
+func (s *Service) EditCoupon(ctx context.Context, c Caller, name string, r domain.CouponPatch) (Answer[projections.CouponDetails], error) {
+	return write(ctx, s, c, command[projections.CouponDetails]{
+		name: "edit_coupon", needs: domain.Administer, request: []any{name, r}, answer: showCoupon,
+		decide: func(state domain.State, _ domain.Env) (domain.Decision, error) {
+			return domain.EditCoupon(state, name, r)
+		},
+	})
+}
+
+// MoveCoupon takes one step of a coupon's lifecycle.
+func (s *Service) MoveCoupon(ctx context.Context, c Caller, name string, r domain.Transition) (Answer[projections.CouponDetails], error) {
+	return write(ctx, s, c, command[projections.CouponDetails]{
+		name: "move_coupon", needs: domain.Administer, request: []any{name, r}, answer: showCoupon,
+		decide: func(state domain.State, _ domain.Env) (domain.Decision, error) {
+			return domain.MoveCoupon(state, name, r)
+		},
+	})
+}
+
+// DeleteCoupon deletes a coupon that was never attached.
+func (s *Service) DeleteCoupon(ctx context.Context, c Caller, name string) (Answer[projections.CouponDetails], error) {
+	return write(ctx, s, c, command[projections.CouponDetails]{
+		name: "delete_coupon", needs: domain.Administer, request: []any{name}, answer: showCoupon,
+		decide: func(state domain.State, _ domain.Env) (domain.Decision, error) {
+			return domain.DeleteCoupon(state, name)
+		},
+	})
+}
+
+// Coupon finds a coupon by its id or its reference.
+func (s *Service) Coupon(ctx context.Context, c Caller, name string) (Answer[projections.CouponDetails], error) {
+	return read(ctx, s, c, domain.ReadBusinessData, func(view *projections.Snapshot, _ time.Time) (projections.CouponDetails, error) {
+		coupon, err := domain.FindCoupon(view, name)
+		return view.CouponDetails(coupon), err
+	})
+}
+
+// Coupons lists coupons.
+func (s *Service) Coupons(ctx context.Context, c Caller, q projections.CouponQuery) (Answer[projections.Page[projections.CouponDetails]], error) {
+	return read(ctx, s, c, domain.ReadBusinessData, func(view *projections.Snapshot, _ time.Time) (projections.Page[projections.CouponDetails], error) {
+		return view.Coupons(q)
+	})
+}
+
+// Redemptions lists a coupon's redemptions.
+func (s *Service) Redemptions(ctx context.Context, c Caller, name string, p projections.Paging) (Answer[projections.Page[domain.Redemption]], error) {
+	return read(ctx, s, c, domain.ReadBusinessData, func(view *projections.Snapshot, _ time.Time) (projections.Page[domain.Redemption], error) {
+		coupon, err := domain.FindCoupon(view, name)
+		if err != nil {
+			return projections.Page[domain.Redemption]{}, err
+		}
+		return view.Redemptions(coupon.ID, p)
+	})
+}
+
+func showCoupon(view *projections.Snapshot, _ time.Time, id string) projections.CouponDetails {
+	coupon, _ := view.Coupon(id)
+	return view.CouponDetails(coupon)
+}

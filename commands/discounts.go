@@ -1,0 +1,70 @@
+package commands
+
+import (
+	"context"
+	"time"
+
+	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/projections"
+)
+
+// AttachDiscount attaches a coupon to a customer or a subscription.
+func (s *Service) AttachDiscount(ctx context.Context, c Caller, owner domain.Subject, r domain.DiscountRequest) (Answer[domain.Discount], error) {
+	return write(ctx, s, c, command[domain.Discount]{
+		name: "attach_discount", needs: domain.RunBilling, request: []any{owner, r}, answer: showDiscount,
+		decide: func(state domain.State, env domain.Env) (domain.Decision, error) {
+			return domain.AttachDiscount(state, env, owner, r)
+		},
+	})
+}
+
+// RemoveDiscount removes a discount from the customer or subscription that holds it.
+func (s *Service) RemoveDiscount(ctx context.Context, c Caller, owner domain.Subject, id string) (Answer[domain.Discount], error) {
+	return write(ctx, s, c, command[domain.Discount]{
+		name: "remove_discount", needs: domain.RunBilling, request: []any{owner, id}, answer: showDiscount,
+		decide: func(state domain.State, _ domain.Env) (domain.Decision, error) {
+			return domain.RemoveDiscount(state, owner, id)
+		},
+	})
+}
+
+// Discount finds a discount.
+func (s *Service) Discount(ctx context.Context, c Caller, id string) (Answer[domain.Discount], error) {
+	return read(ctx, s, c, domain.ReadBusinessData, func(view *projections.Snapshot, _ time.Time) (domain.Discount, error) {
+		discount, ok := view.Discount(id)
+		return found(discount, ok, "discount", id)
+	})
+}
+
+// CustomerDiscounts lists a customer's own discounts.
+func (s *Service) CustomerDiscounts(ctx context.Context, c Caller, id string, q projections.DiscountQuery) (Answer[projections.Page[domain.Discount]], error) {
+	return read(ctx, s, c, domain.ReadBusinessData, func(view *projections.Snapshot, _ time.Time) (projections.Page[domain.Discount], error) {
+		return view.DiscountsOf(domain.Subject{Kind: domain.KindCustomer, ID: id}, q)
+	})
+}
+
+// SubscriptionDiscounts lists a subscription's own discounts.
+func (s *Service) SubscriptionDiscounts(ctx context.Context, c Caller, id string, q projections.DiscountQuery) (Answer[projections.Page[domain.Discount]], error) {
+	return read(ctx, s, c, domain.ReadSubscriptions, func(view *projections.Snapshot, _ time.Time) (projections.Page[domain.Discount], error) {
+		if _, err := domain.FindSubscription(view, c.Actor, id); err != nil {
+			return projections.Page[domain.Discount]{}, err
+		}
+		return view.DiscountsOf(domain.Subject{Kind: domain.KindSubscription, ID: id}, q)
+	})
+}
+
+// CouponDiscounts lists who attached a coupon, and by which code.
+func (s *Service) CouponDiscounts(ctx context.Context, c Caller, name string, q projections.DiscountQuery) (Answer[projections.Page[domain.Discount]], error) {
+	return read(ctx, s, c, domain.ReadBusinessData, func(view *projections.Snapshot, _ time.Time) (projections.Page[domain.Discount], error) {
+		coupon, err := domain.FindCoupon(view, name)
+		if err != nil {
+			return projections.Page[domain.Discount]{}, err
+		}
+		return view.DiscountsFrom(coupon.ID, q)
+	})
+}
+
+func showDiscount(view *projections.Snapshot, _ time.Time, id string) domain.Discount {
+	discount, _ := view.Discount(id)
+	return discount
+}

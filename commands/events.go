@@ -1,0 +1,124 @@
+package commands
+
+import (
+	"context"
+	"fmt"
+	"iter"
+	"slices"
+	"time"
+
+	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/domain/journal"
+	"github.com/couponry/couponry/projections"
+)
+
+const (
+	maxWaitSeconds = 60
+
+	// One read fetches wanted events that are up to maxGap apart, and those between, up to maxSpan.
+	maxGap  = 8
+	maxSpan = 500
+)
+
+// An Event is a stored event as the feed shows it.
+type Event struct {
+	journal.Header
+	Data jsontext.Value `json:"data"`
+	Hash journal.Hash   `json:"hash"`
+}
+
+// An EventQuery picks events from the feed.
+type EventQuery struct {
+	projections.FeedQuery
+	Wait int64 `json:"wait,omitzero" doc:"Seconds to wait, up to 60, if there is no event yet."`
+}
+
+// Events lists committed events.
+func (s *Service) Events(ctx context.Context, c Caller, q EventQuery) (Answer[projections.Page[Event]], error) {
+	positions, err := s.poll(ctx, c, q)
+	answer := Answer[projections.Page[Event]]{projections.Page[Event]{Next: positions.Value.Next}, positions.Outcome}
+	if err != nil {
+		return answer, err
+	}
+	page, size := &answer.Value, 0
+	for record, err := range s.fetch(ctx, positions.Value.Data) {
+		var header journal.Header
+		if err == nil {
+			header, err = record.ParseHeader()
+		}
+		if err != nil {
+			return answer, s.orUnavailable(ctx, "the log cannot be read", err)
+		}
+		if size > projections.MaxPageBytes {
+			page.Next = projections.Cursor(page.Data[len(page.Data)-1].Position)
+			break
+		}
+		page.Data, size = append(page.Data, Event{header, record.Data, record.Hash}), size+record.Size()
+	}
+	return answer, nil
+}
+
+// poll returns the positions that a query picks, waiting for one if it is asked to.
+func (s *Service) poll(ctx context.Context, c Caller, q EventQuery) (Answer[projections.Page[int64]], error) {
+	if q.Wait < 0 {
+		return Answer[projections.Page[int64]]{}, domain.InvalidField("wait", "must not be below 0")
+	}
+	waiting, cancel := context.WithTimeout(ctx, time.Duration(min(q.Wait, maxWaitSeconds))*time.Second)
+	defer cancel()
+	defer context.AfterFunc(s.draining, cancel)()
+	for {
+		answer, err := read(ctx, s, c, domain.ReadEvents, func(view *projections.Snapshot, _ time.Time) (projections.Page[int64], error) {
+			if err := domain.CheckStanding(view, c.Actor); err != nil {
+				return projections.Page[int64]{}, err
+			}
+			return view.Feed(q.FeedQuery)
+		})
+		if err != nil || len(answer.Value.Data) > 0 || waiting.Err() != nil || s.views.Wait(waiting, answer.Position) != nil {
+			return answer, err
+		}
+	}
+}
+
+// fetch yields the records at the given positions, which ascend or descend.
+func (s *Service) fetch(ctx context.Context, positions []int64) iter.Seq2[journal.Record, error] {
+	return func(yield func(journal.Record, error) bool) {
+		var span []journal.Record
+		for i, position := range positions {
+			at := func() int {
+				return slices.IndexFunc(span, func(r journal.Record) bool { return r.Position == position })
+			}
+			var err error
+			if at() < 0 {
+				first, last := spanOf(positions[i:])
+				span, err = s.log.Read(ctx, first-1, int(last-first+1))
+			}
+			if err == nil && at() < 0 { // a read of large events may stop short
+				span, err = s.log.Read(ctx, position-1, 1)
+			}
+			if err == nil && at() < 0 {
+				err = fmt.Errorf("the log lacks event %d", position)
+			}
+			if err != nil {
+				yield(journal.Record{}, err)
+				return
+			}
+			if !yield(span[at()], nil) {
+				return
+			}
+		}
+	}
+}
+
+// spanOf returns the range of the leading positions that lie close together.
+func spanOf(positions []int64) (first, last int64) {
+	first, last = positions[0], positions[0]
+	for _, position := range positions[1:] {
+		if position < first-maxGap || position > last+maxGap || last-first >= maxSpan {
+			break
+		}
+		first, last = min(first, position), max(last, position)
+	}
+	return first, last
+}

@@ -1,0 +1,55 @@
+package commands
+
+import (
+	"context"
+	cryptorand "crypto/rand"
+	"encoding/binary"
+	"math/rand/v2"
+
+	"github.com/couponry/couponry/domain"
+)
+
+// codesPerChunk is few enough that invoices waiting behind a chunk hardly
+// notice. It numbers the parts of a job, so a retry depends on it staying the same.
+const codesPerChunk = 500
+
+// Generated tells how many codes a request made.
+type Generated struct {
+	Created int64 `json:"created"`
+}
+
+// GenerateCodes makes random promotion codes, a chunk at a time so that other
+// commands keep flowing. If it is interrupted, the chunks so far stay, and a
+// retry with the same idempotency key makes exactly the rest.
+func (s *Service) GenerateCodes(ctx context.Context, c Caller, r domain.GenerateRequest) (Answer[Generated], error) {
+	hash, job, err := s.beginBulk(ctx, c, "begin_generate_codes", domain.Administer, r)
+	if err != nil {
+		return Answer[Generated]{}, err
+	}
+	random := rand.New(cryptoSource{})
+	answer := Answer[Generated]{Outcome: Outcome{Recorded: true, Replayed: job.Replayed}}
+	for part := 1; answer.Value.Created < r.Count; part++ {
+		count := min(r.Count-answer.Value.Created, codesPerChunk)
+		chunk, err := write(ctx, s, c, command[struct{}]{
+			name: "generate_codes", needs: domain.Administer, part: part, requestHash: hash, answer: noAnswer,
+			decide: func(state domain.State, env domain.Env) (domain.Decision, error) {
+				return domain.GenerateCodes(state, env, r, int(count), random.IntN)
+			},
+		})
+		if err != nil {
+			return answer, err
+		}
+		answer.Value.Created += count
+		answer.Position = chunk.Position
+	}
+	return answer, nil
+}
+
+// cryptoSource lets math/rand draw unbiased numbers from crypto/rand.
+type cryptoSource struct{}
+
+func (cryptoSource) Uint64() uint64 {
+	var b [8]byte
+	cryptorand.Read(b[:])
+	return binary.LittleEndian.Uint64(b[:])
+}

@@ -1,0 +1,64 @@
+package commands
+
+import (
+	"context"
+	"time"
+
+	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/projections"
+)
+
+// FinalizeInvoice prices an invoice and redeems its discounts, once. The answer
+// to a repeat is the first one, with Recorded false.
+func (s *Service) FinalizeInvoice(ctx context.Context, c Caller, r domain.InvoiceRequest) (Answer[projections.InvoiceDetails], error) {
+	return write(ctx, s, c, finalize(r))
+}
+
+func finalize(r domain.InvoiceRequest) command[projections.InvoiceDetails] {
+	return command[projections.InvoiceDetails]{
+		name: "finalize_invoice", needs: domain.RunBilling, request: []any{r}, answer: showInvoice,
+		decide: func(state domain.State, env domain.Env) (domain.Decision, error) {
+			return domain.FinalizeInvoice(state, env, r)
+		},
+	}
+}
+
+// Quote gives what FinalizeInvoice would, and records nothing.
+func (s *Service) Quote(ctx context.Context, c Caller, r domain.QuoteRequest) (Answer[domain.Invoice], error) {
+	return read(ctx, s, c, domain.RunBilling, func(view *projections.Snapshot, _ time.Time) (domain.Invoice, error) {
+		if err := r.Validate(); err != nil {
+			return domain.Invoice{}, err
+		}
+		return domain.Quote(view, s.env(view, c.Actor), r)
+	})
+}
+
+// VoidInvoice gives back what an invoice took, once.
+func (s *Service) VoidInvoice(ctx context.Context, c Caller, id string) (Answer[projections.InvoiceDetails], error) {
+	return write(ctx, s, c, command[projections.InvoiceDetails]{
+		name: "void_invoice", needs: domain.RunBilling, request: []any{id}, answer: showInvoice,
+		decide: func(state domain.State, env domain.Env) (domain.Decision, error) {
+			return domain.VoidInvoice(state, env, id)
+		},
+	})
+}
+
+// Invoice finds an invoice.
+func (s *Service) Invoice(ctx context.Context, c Caller, id string) (Answer[projections.InvoiceDetails], error) {
+	return read(ctx, s, c, domain.ReadBusinessData, func(view *projections.Snapshot, _ time.Time) (projections.InvoiceDetails, error) {
+		invoice, ok := view.Invoice(id)
+		return found(view.InvoiceDetails(invoice), ok, "invoice", id)
+	})
+}
+
+// Invoices lists invoices.
+func (s *Service) Invoices(ctx context.Context, c Caller, q projections.InvoiceQuery) (Answer[projections.Page[projections.InvoiceDetails]], error) {
+	return read(ctx, s, c, domain.ReadBusinessData, func(view *projections.Snapshot, _ time.Time) (projections.Page[projections.InvoiceDetails], error) {
+		return view.Invoices(q)
+	})
+}
+
+func showInvoice(view *projections.Snapshot, _ time.Time, id string) projections.InvoiceDetails {
+	invoice, _ := view.Invoice(id)
+	return view.InvoiceDetails(invoice)
+}

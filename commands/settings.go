@@ -1,0 +1,27 @@
+package commands
+
+import (
+	"context"
+	"time"
+
+	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/projections"
+)
+
+// EditSettings changes the ledger's settings.
+func (s *Service) EditSettings(ctx context.Context, c Caller, r domain.SettingsPatch) (Answer[domain.Settings], error) {
+	return write(ctx, s, c, command[domain.Settings]{
+		name: "edit_settings", needs: domain.Administer, request: []any{r},
+		answer: func(view *projections.Snapshot, _ time.Time, _ string) domain.Settings { return view.Settings() },
+		decide: func(state domain.State, _ domain.Env) (domain.Decision, error) {
+			return domain.EditSettings(state, r)
+		},
+	})
+}
+
+// Settings returns the ledger's settings.
+func (s *Service) Settings(ctx context.Context, c Caller) (Answer[domain.Settings], error) {
+	return read(ctx, s, c, domain.ReadBusinessData, func(view *projections.Snapshot, _ time.Time) (domain.Settings, error) {
+		return view.Settings(), nil
+	})
+}

@@ -1,0 +1,47 @@
+package commands
+
+import (
+	"context"
+	"time"
+
+	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/projections"
+)
+
+const (
+	sweepInterval = 500 * time.Millisecond
+	// sweepChunk expiries fit in one append, however long their ids.
+	sweepChunk = 100
+)
+
+// system is the actor of what the service does by itself.
+var system = Caller{Actor: domain.Actor{ID: "system", Role: domain.AdminRole}}
+
+func (s *Service) sweep(ctx context.Context) {
+	for sleep(ctx, sweepInterval); ctx.Err() == nil; sleep(ctx, sweepInterval) {
+		// A failure is logged where it happens, and the next round tries again.
+		_ = s.RecordExpiries(ctx)
+	}
+}
+
+// RecordExpiries records every expiry that is due. [Service.Run] calls it twice a second.
+func (s *Service) RecordExpiries(ctx context.Context) error {
+	for {
+		due, err := read(ctx, s, system, domain.Administer, func(view *projections.Snapshot, now time.Time) ([]domain.Subject, error) {
+			return view.Due(now, sweepChunk), nil
+		})
+		if err != nil || len(due.Value) == 0 {
+			return err
+		}
+		swept, err := write(ctx, s, system, command[struct{}]{
+			name: "record_expiries",
+			decide: func(state domain.State, env domain.Env) (domain.Decision, error) {
+				return domain.Expire(state, env.Now, due.Value)
+			},
+			answer: noAnswer,
+		})
+		if err != nil || !swept.Recorded {
+			return err
+		}
+	}
+}
