@@ -1,0 +1,58 @@
+// Package sqlite keeps a ledger's log in a SQLite file, for one machine with no
+// set-up. It also opens the file in which every instance keeps its views.
+package sqlite
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"net/url"
+	"os"
+	"path/filepath"
+
+	driver "modernc.org/sqlite"
+	codes "modernc.org/sqlite/lib"
+)
+
+// ownerOnly is the mode of new files. SQLite gives a database's WAL the same.
+const ownerOnly = 0o600
+
+// open connects to a database file, creating it unless it is read-only. Each
+// connection runs the pragmas.
+func open(ctx context.Context, path string, readOnly bool, pragmas ...string) (*sql.DB, error) {
+	path, err := filepath.Abs(path)
+	if err != nil {
+		return nil, err
+	}
+	// Never open an existing database by hand: closing it would drop this process's locks on it.
+	if _, err := os.Stat(path); errors.Is(err, os.ErrNotExist) && !readOnly {
+		if err := os.WriteFile(path, nil, ownerOnly); err != nil {
+			return nil, err
+		}
+	} else if err != nil {
+		return nil, err
+	}
+	options := url.Values{"_pragma": append([]string{"busy_timeout(5000)"}, pragmas...)}
+	if readOnly {
+		options.Set("mode", "ro")
+	} else {
+		options.Set("_txlock", "immediate")
+	}
+	uri := url.URL{Scheme: "file", Path: "/" + filepath.ToSlash(path), RawQuery: options.Encode()}
+	db, err := sql.Open("sqlite", uri.String())
+	if err != nil {
+		return nil, err
+	}
+	if err := db.PingContext(ctx); err != nil {
+		return nil, errors.Join(fmt.Errorf("opening %s: %w", path, err), db.Close())
+	}
+	return db, nil
+}
+
+// isCorrupt reports whether SQLite found a file damaged, or not to be a database.
+func isCorrupt(err error) bool {
+	failure, ok := errors.AsType[*driver.Error](err)
+	const primary = 0xff
+	return ok && (failure.Code()&primary == codes.SQLITE_CORRUPT || failure.Code()&primary == codes.SQLITE_NOTADB)
+}

@@ -1,0 +1,99 @@
+package sqlite
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+
+	"github.com/couponry/couponry/commands"
+	"github.com/couponry/couponry/domain/journal"
+)
+
+const (
+	insertSQL = `INSERT INTO events VALUES (?, ?, ?, ?)`
+	lastSQL   = `SELECT coalesce(max(position), 0) FROM events`
+	readSQL   = `SELECT position, header, data, hash FROM events WHERE position > ? ORDER BY position`
+
+	maxReadBytes = 4 << 20
+)
+
+// local returns a context for statements that only wait for the disk. The
+// driver would start a goroutine per statement to watch one that can be done.
+func local(ctx context.Context) (context.Context, error) {
+	return context.WithoutCancel(ctx), ctx.Err()
+}
+
+// Append implements [commands.Log].
+func (s *Store) Append(ctx context.Context, records []journal.Record) error {
+	ctx, err := local(ctx)
+	if err = errors.Join(err, commands.CheckAppend(records)); err != nil {
+		return err
+	}
+	s.writing.Lock()
+	defer s.writing.Unlock()
+	tx, err := s.db.BeginTx(ctx, nil)
+	if err != nil {
+		return err
+	}
+	if err := s.insertAll(ctx, tx, records); err != nil {
+		return errors.Join(err, tx.Rollback())
+	}
+	if err := tx.Commit(); err != nil {
+		return err
+	}
+	s.head.Set(records[len(records)-1].Position)
+	return nil
+}
+
+func (s *Store) insertAll(ctx context.Context, tx *sql.Tx, records []journal.Record) error {
+	var head int64
+	if err := tx.StmtContext(ctx, s.last).QueryRowContext(ctx).Scan(&head); err != nil {
+		return err
+	}
+	if head != records[0].Position-1 {
+		return commands.ErrConflict
+	}
+	insert := tx.StmtContext(ctx, s.insert)
+	for _, r := range records {
+		if _, err := insert.ExecContext(ctx, r.Position, string(r.Header), string(r.Data), r.Hash[:]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Read implements [commands.Log].
+func (s *Store) Read(ctx context.Context, after int64, limit int) (records []journal.Record, err error) {
+	if ctx, err = local(ctx); err != nil {
+		return nil, err
+	}
+	rows, err := s.read.QueryContext(ctx, after)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var hash sql.RawBytes
+	for size := 0; len(records) < limit && size < maxReadBytes && rows.Next(); {
+		var r journal.Record
+		if err := rows.Scan(&r.Position, &r.Header, &r.Data, &hash); err != nil {
+			return nil, err
+		}
+		copy(r.Hash[:], hash)
+		records, size = append(records, r), size+r.Size()
+	}
+	return records, rows.Err()
+}
+
+// Head implements [commands.Log].
+func (s *Store) Head(ctx context.Context) (head int64, err error) {
+	if ctx, err = local(ctx); err != nil {
+		return 0, err
+	}
+	err = s.last.QueryRowContext(ctx).Scan(&head)
+	return head, err
+}
+
+// Wait implements [commands.Log]. It hears of this process's appends, which are the only ones.
+func (s *Store) Wait(ctx context.Context, after int64) (int64, error) {
+	return s.head.Wait(ctx, after)
+}

@@ -1,0 +1,89 @@
+package sqlite
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"sync"
+
+	"github.com/couponry/couponry/commands"
+	"github.com/couponry/couponry/projections"
+)
+
+// format is the version of the tables below, kept as the file's user_version.
+const format = 1
+
+const schema = `
+CREATE TABLE events (position INTEGER PRIMARY KEY, header TEXT NOT NULL, data TEXT NOT NULL, hash BLOB NOT NULL);
+CREATE TABLE slots (name TEXT PRIMARY KEY, version INTEGER NOT NULL, value TEXT NOT NULL);`
+
+const maxConnections = 8
+
+// A Store is one ledger in one file. One process writes to it; any may read.
+type Store struct {
+	db   *sql.DB
+	head projections.Watermark
+
+	// writing spares SQLite's own lock, for which writers wait by sleeping.
+	writing            sync.Mutex
+	insert, last, read *sql.Stmt
+}
+
+var _ commands.Store = (*Store)(nil)
+
+// Open opens a ledger, creating its file if need be. Every commit is synced to disk.
+func Open(ctx context.Context, path string) (*Store, error) {
+	return openStore(ctx, path, false, "journal_mode(WAL)", "synchronous(FULL)", "fullfsync(1)")
+}
+
+// OpenReadOnly opens an existing ledger, which a running service may be writing to.
+func OpenReadOnly(ctx context.Context, path string) (*Store, error) {
+	return openStore(ctx, path, true)
+}
+
+func openStore(ctx context.Context, path string, readOnly bool, pragmas ...string) (*Store, error) {
+	db, err := open(ctx, path, readOnly, pragmas...)
+	if err != nil {
+		return nil, err
+	}
+	db.SetMaxOpenConns(maxConnections)
+	db.SetMaxIdleConns(maxConnections)
+	s := &Store{db: db}
+	if err := s.prepare(ctx); err != nil {
+		return nil, errors.Join(fmt.Errorf("opening the ledger %s: %w", path, err), db.Close())
+	}
+	return s, nil
+}
+
+func (s *Store) prepare(ctx context.Context) (err error) {
+	if err := s.migrate(ctx); err != nil {
+		return err
+	}
+	for statement, query := range map[**sql.Stmt]string{&s.insert: insertSQL, &s.last: lastSQL, &s.read: readSQL} {
+		if *statement, err = s.db.PrepareContext(ctx, query); err != nil {
+			return err
+		}
+	}
+	head, err := s.Head(ctx)
+	s.head.Set(head)
+	return err
+}
+
+func (s *Store) migrate(ctx context.Context) error {
+	var found int
+	if err := s.db.QueryRowContext(ctx, "PRAGMA user_version").Scan(&found); err != nil {
+		return err
+	}
+	switch found {
+	case format:
+		return nil
+	case 0:
+		_, err := s.db.ExecContext(ctx, fmt.Sprintf("BEGIN; %s PRAGMA user_version = %d; COMMIT", schema, format))
+		return err
+	}
+	return fmt.Errorf("it has format %d, and this release of Couponry knows format %d; upgrade", found, format)
+}
+
+// Close closes the file.
+func (s *Store) Close() error { return s.db.Close() }
