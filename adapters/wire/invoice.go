@@ -1,0 +1,100 @@
+package wire
+
+import (
+	"time"
+
+	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/projections"
+)
+
+// An Invoice is the answer to finalizing or quoting. Unlike the stored one it
+// sets each line beside its outcome, and parts the applied from the skipped.
+type Invoice struct {
+	ID             domain.NullString `json:"id"`
+	Status         string            `json:"status" enum:"finalized,void,quote"`
+	CustomerID     domain.NullString `json:"customer_id"`
+	SubscriptionID domain.NullString `json:"subscription_id"`
+	AddonID        domain.NullString `json:"addon_id"`
+	Currency       domain.Currency   `json:"currency"`
+	IssuedAt       time.Time         `json:"issued_at"`
+	VoidedAt       domain.NullTime   `json:"voided_at"`
+	TaxInclusive   bool              `json:"tax_inclusive"`
+	Subtotal       domain.Amount     `json:"subtotal"`
+	DiscountTotal  domain.Amount     `json:"discount_total"`
+	TaxTotal       domain.Amount     `json:"tax_total"`
+	Total          domain.Amount     `json:"total"`
+	Lines          []PricedLine      `json:"lines"`
+	Applied        []Applied         `json:"applied"`
+	Skipped        []Skipped         `json:"skipped"`
+}
+
+// A PricedLine is a line with its discount and its tax.
+type PricedLine struct {
+	ID       string        `json:"id"`
+	Amount   domain.Amount `json:"amount"`
+	Discount domain.Amount `json:"discount"`
+	Tax      domain.Amount `json:"tax"`
+	Total    domain.Amount `json:"total"`
+}
+
+// A Source names a discount on an invoice. An offer given on the spot has no ids.
+type Source struct {
+	DiscountID  domain.NullString `json:"discount_id"`
+	CouponID    domain.NullString `json:"coupon_id"`
+	Code        domain.NullString `json:"code"`
+	Description string            `json:"description,omitzero"`
+}
+
+// Applied is a discount that took something off.
+type Applied struct {
+	RedemptionID domain.NullString `json:"redemption_id"`
+	Source
+	Amount domain.Amount            `json:"amount"`
+	Lines  map[string]domain.Amount `json:"lines" doc:"The share of each line that has one."`
+}
+
+// Skipped is a discount in force that took nothing off.
+type Skipped struct {
+	Source
+	Reason domain.SkipReason `json:"reason"`
+}
+
+// InvoiceOf shows a finalized or void invoice.
+func InvoiceOf(details projections.InvoiceDetails) Invoice {
+	invoice := priced(details.Invoice, "finalized")
+	if invoice.VoidedAt = details.VoidedAt; !invoice.VoidedAt.IsZero() {
+		invoice.Status = "void"
+	}
+	return invoice
+}
+
+// QuoteOf shows a quote.
+func QuoteOf(quote domain.Invoice) Invoice { return priced(quote, "quote") }
+
+func priced(inv domain.Invoice, status string) Invoice {
+	out := Invoice{
+		ID: domain.NullString(inv.ID), Status: status, CustomerID: domain.NullString(inv.CustomerID),
+		SubscriptionID: domain.NullString(inv.SubscriptionID), AddonID: domain.NullString(inv.AddonID),
+		Currency: inv.Currency, IssuedAt: inv.IssuedAt, TaxInclusive: inv.TaxInclusive,
+		Subtotal: inv.Subtotal, DiscountTotal: inv.DiscountTotal, TaxTotal: inv.TaxTotal, Total: inv.Total,
+		Lines: make([]PricedLine, len(inv.Lines)),
+	}
+	for i, line := range inv.Lines {
+		out.Lines[i] = PricedLine{line.ID, line.Amount, inv.LineDiscounts[i], inv.LineTaxes[i], inv.LineTotal(i)}
+	}
+	for _, step := range inv.Steps {
+		source := Source{domain.NullString(step.DiscountID), domain.NullString(step.CouponID), domain.NullString(step.Code), step.Description}
+		if step.Skipped != "" {
+			out.Skipped = append(out.Skipped, Skipped{source, step.Skipped})
+			continue
+		}
+		shares := map[string]domain.Amount{}
+		for i, share := range step.Shares {
+			if share != 0 {
+				shares[inv.Lines[i].ID] = share
+			}
+		}
+		out.Applied = append(out.Applied, Applied{domain.NullString(step.RedemptionID), source, step.Amount, shares})
+	}
+	return out
+}
