@@ -1,0 +1,28 @@
+package httpapi
+
+import (
+	"github.com/couponry/couponry/commands"
+	"github.com/couponry/couponry/domain"
+)
+
+func discountRoutes(s *commands.Service) []route {
+	attachTo := func(kind domain.Kind) useCase[domain.DiscountRequest, domain.Discount] {
+		return func(c *call, r domain.DiscountRequest) (commands.Answer[domain.Discount], error) {
+			return s.AttachDiscount(c.ctx, c.caller, domain.Subject{Kind: kind, ID: c.ids[0]}, r)
+		}
+	}
+	removeFrom := func(kind domain.Kind) useCase[none, domain.Discount] {
+		return func(c *call, _ none) (commands.Answer[domain.Discount], error) {
+			return s.RemoveDiscount(c.ctx, c.caller, domain.Subject{Kind: kind, ID: c.ids[0]}, c.ids[1])
+		}
+	}
+	return []route{
+		creating("POST /v1/subscriptions/{id}/discounts", "attachToSubscription", "Attach a coupon to a subscription", domain.RunBilling, attachTo(domain.KindSubscription)),
+		on("GET /v1/subscriptions/{id}/discounts", "listSubscriptionDiscounts", "List a subscription's own discounts", domain.ReadSubscriptions, named(s.SubscriptionDiscounts)),
+		on("DELETE /v1/subscriptions/{id}/discounts/{discount}", "removeFromSubscription", "Remove a subscription's or its add-on's discount", domain.RunBilling, removeFrom(domain.KindSubscription)),
+		creating("POST /v1/customers/{id}/discounts", "attachToCustomer", "Attach a coupon to a customer", domain.RunBilling, attachTo(domain.KindCustomer)),
+		on("GET /v1/customers/{id}/discounts", "listCustomerDiscounts", "List a customer's own discounts", domain.ReadBusinessData, named(s.CustomerDiscounts)),
+		on("DELETE /v1/customers/{id}/discounts/{discount}", "removeFromCustomer", "Remove a customer's discount", domain.RunBilling, removeFrom(domain.KindCustomer)),
+		on("GET /v1/discounts/{id}", "getDiscount", "Get a discount", domain.ReadBusinessData, byID(s.Discount)),
+	}
+}

@@ -1,0 +1,95 @@
+package httpapi
+
+import (
+	"net/http"
+	"reflect"
+	"strings"
+
+	"github.com/couponry/couponry/adapters/wire"
+	"github.com/couponry/couponry/commands"
+	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/projections"
+)
+
+const csvType = "text/csv"
+
+type reportFormat string
+
+// Options implements [domain.Enum].
+func (reportFormat) Options() []string { return []string{"json", "csv"} }
+
+type formatQuery struct {
+	Format reportFormat `json:"format,omitzero" doc:"csv, like Accept: text/csv, gives every page in one file."`
+}
+
+func (q formatQuery) wantsCSV(c *call) bool {
+	return q.Format == "csv" || q.Format == "" && strings.Contains(c.r.Header.Get("Accept"), csvType)
+}
+
+type spendQuery struct {
+	projections.SpendQuery
+	formatQuery
+}
+
+type subscriptionQuery struct {
+	projections.SubscriptionQuery
+	formatQuery
+}
+
+func reportRoutes() []route {
+	return []route{{
+		method: http.MethodGet, path: "/v1/reports/discounts", id: "reportDiscounts", needs: domain.ReadBusinessData,
+		summary: "Report discount spend by coupon, code or day, net of voids",
+		query:   reflect.TypeFor[spendQuery](), answer: reflect.TypeFor[projections.SpendReport](), answerTypes: []string{csvType},
+		serve: reportSpend,
+	}, {
+		method: http.MethodGet, path: "/v1/reports/subscriptions", id: "reportSubscriptions", needs: domain.ReadSubscriptions,
+		summary: "Report subscriptions with their list and purchase prices",
+		query:   reflect.TypeFor[subscriptionQuery](), answer: reflect.TypeFor[projections.SubscriptionReport](), answerTypes: []string{csvType},
+		serve: reportSubscriptions,
+	}}
+}
+
+func reportSpend(c *call) error {
+	q, err := queryOf[spendQuery](c)
+	if err != nil {
+		return err
+	}
+	return report(c, q.formatQuery, "discounts.csv", wire.SpendColumns(q.GroupBy), &q.After, func() (commands.Answer[projections.SpendReport], error) {
+		return c.service.SpendReport(c.ctx, c.caller, q.SpendQuery)
+	})
+}
+
+func reportSubscriptions(c *call) error {
+	q, err := queryOf[subscriptionQuery](c)
+	if err != nil {
+		return err
+	}
+	if q.wantsCSV(c) {
+		q.Limit = new(int64(projections.MaxPageSize))
+	}
+	return report(c, q.formatQuery, "subscriptions.csv", wire.SubscriptionColumns(), &q.After, func() (commands.Answer[projections.SubscriptionReport], error) {
+		return c.service.SubscriptionReport(c.ctx, c.caller, q.SubscriptionQuery)
+	})
+}
+
+type paged[Row any] interface{ Rows() projections.Page[Row] }
+
+// report answers with one page as JSON, or as CSV with all the pages that fetch
+// gives while after is moved on.
+func report[Row any, Report paged[Row]](c *call, format formatQuery, file string, columns []wire.CSVColumn[Row], after *string, fetch func() (commands.Answer[Report], error)) error {
+	first, err := fetch()
+	if err != nil {
+		return err
+	}
+	if !format.wantsCSV(c) {
+		return c.reply(http.StatusOK, first.Outcome, first.Value)
+	}
+	c.w.Header().Set("Content-Disposition", `attachment; filename="`+file+`"`)
+	c.begin(http.StatusOK, first.Outcome, csvType+"; charset=utf-8")
+	return wire.WriteCSV(c, columns, first.Value.Rows(), func(next string) (projections.Page[Row], error) {
+		*after = next
+		answer, err := fetch()
+		return answer.Value.Rows(), err
+	})
+}
