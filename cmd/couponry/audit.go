@@ -1,0 +1,4 @@
+package main
+
+// auditCommands work on a ledger's log directly, without the service.
+type auditCommands struct{}

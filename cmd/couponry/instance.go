@@ -1,0 +1,62 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"slices"
+
+	"github.com/couponry/couponry/adapters/metrics"
+	"github.com/couponry/couponry/adapters/sqlite"
+	"github.com/couponry/couponry/commands"
+)
+
+// An instance is a service with all that it holds open.
+type instance struct {
+	service  *commands.Service
+	store    commands.Store
+	metrics  *metrics.Metrics
+	logger   *slog.Logger
+	adminKey secret
+	secret   secret // the master secret, from which others derive
+	closers  []func() error
+}
+
+func openInstance(ctx context.Context, flags ledgerFlags, logger *slog.Logger) (_ *instance, err error) {
+	in := &instance{logger: logger, metrics: metrics.New()}
+	defer func() {
+		if err != nil {
+			err = errors.Join(err, in.close())
+		}
+	}()
+	unlock, err := flags.Data.lock()
+	if err != nil {
+		return nil, err
+	}
+	in.closers = append(in.closers, unlock)
+	if in.adminKey, err = flags.loadSecret("COUPONRY_ADMIN_KEY", adminKeyFile); err != nil {
+		return nil, err
+	}
+	if in.secret, err = flags.loadSecret("COUPONRY_SECRET", secretFile); err != nil {
+		return nil, err
+	}
+	if in.store, err = flags.openStore(ctx, false); err != nil {
+		return nil, err
+	}
+	in.closers = append(in.closers, in.store.Close)
+	views, err := sqlite.OpenViews(ctx, flags.Data.path(viewsFile), logger)
+	if err != nil {
+		return nil, err
+	}
+	in.closers = append(in.closers, views.Close)
+	in.service = commands.New(commands.Config{Store: in.store, Views: views, AdminKey: in.adminKey.value, Logger: logger, Observer: in.metrics})
+	in.metrics.Watch(in.service)
+	return in, nil
+}
+
+func (in *instance) close() (err error) {
+	for _, closer := range slices.Backward(in.closers) {
+		err = errors.Join(err, closer())
+	}
+	return err
+}

@@ -1,0 +1,57 @@
+// Command couponry is the coupon and discount service, and its tools.
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+	_ "time/tzdata" // a ledger's time zone must not depend on the machine
+
+	"github.com/alecthomas/kong"
+)
+
+type cli struct {
+	serverCommands
+	auditCommands
+
+	Version kong.VersionFlag `help:"Print the version." env:"-"`
+}
+
+// streams are where a command writes: results to out, progress and logs to err.
+type streams struct{ out, err io.Writer }
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	// After the first signal, a second one ends the process at once.
+	context.AfterFunc(ctx, stop)
+	if err := run(ctx, os.Args[1:], streams{os.Stdout, os.Stderr}); err != nil {
+		fmt.Fprintln(os.Stderr, "couponry:", err)
+		os.Exit(1)
+	}
+}
+
+func run(ctx context.Context, args []string, std streams) error {
+	parser, err := kong.New(&cli{},
+		kong.Name("couponry"),
+		kong.Description("Coupons and discounts for subscription billing, on an event-sourced ledger."),
+		kong.DefaultEnvars("COUPONRY"),
+		kong.Vars{"version": "couponry " + currentVersion()},
+		kong.Writers(std.out, std.err),
+		kong.BindTo(ctx, (*context.Context)(nil)),
+		kong.Bind(std),
+	)
+	if err != nil {
+		return err
+	}
+	if len(args) == 0 {
+		args = []string{"--help"}
+	}
+	command, err := parser.Parse(args)
+	if err != nil {
+		return fmt.Errorf("%w; see couponry --help", err)
+	}
+	return command.Run()
+}

@@ -1,0 +1,54 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"os"
+
+	"golang.org/x/sync/errgroup"
+)
+
+type serveCommand struct {
+	ledgerFlags
+	listenFlags
+	LogLevel slog.Level `default:"info" placeholder:"LEVEL" help:"debug, info, warn or error. Requests are logged at info."`
+}
+
+func (c *serveCommand) Run(ctx context.Context, std streams) error {
+	return c.serve(ctx, std, func(in *instance, url string) { welcome(std.err, in.adminKey, url) })
+}
+
+// serve runs an instance until the context is done, and calls ready once it takes requests.
+func (c *serveCommand) serve(ctx context.Context, std streams, ready func(in *instance, url string)) (err error) {
+	logger := slog.New(slog.NewJSONHandler(std.err, &slog.HandlerOptions{Level: c.LogLevel}))
+	in, err := openInstance(ctx, c.ledgerFlags, logger)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, in.close()) }()
+	server, err := c.listen(ctx, in.handler(), logger)
+	if err != nil {
+		return err
+	}
+	server.RegisterOnShutdown(in.service.Drain)
+	if err := c.Data.write(urlFile, server.url); err != nil {
+		logger.WarnContext(ctx, "local commands will need --url", "error", err)
+	}
+	defer os.Remove(c.Data.path(urlFile))
+
+	// The service outlives the server, so that every accepted request gets its answer.
+	group, ctx := errgroup.WithContext(ctx)
+	serviceCtx, stopService := context.WithCancel(context.WithoutCancel(ctx))
+	group.Go(func() error { return in.service.Run(serviceCtx) })
+	group.Go(func() error {
+		defer stopService()
+		return server.run(ctx)
+	})
+	if in.service.WaitReady(ctx) == nil {
+		logger.InfoContext(ctx, "ready", "url", server.url, "ledger", c.Ledger, "position", in.service.Position(), "version", currentVersion())
+		ready(in, server.url)
+	}
+	defer logger.InfoContext(ctx, "stopped")
+	return group.Wait()
+}
