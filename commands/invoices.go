@@ -51,6 +51,14 @@ func (s *Service) Invoice(ctx context.Context, c Caller, id string) (Answer[proj
 	})
 }
 
+// ExplainInvoice says why an invoice got the discounts that it did.
+func (s *Service) ExplainInvoice(ctx context.Context, c Caller, id string) (Answer[domain.Explanation], error) {
+	return read(ctx, s, c, domain.ReadBusinessData, func(view *projections.Snapshot, _ time.Time) (domain.Explanation, error) {
+		explanation, ok := view.Explanation(id)
+		return found(explanation, ok, "invoice", id)
+	})
+}
+
 // Invoices lists invoices.
 func (s *Service) Invoices(ctx context.Context, c Caller, q projections.InvoiceQuery) (Answer[projections.Page[projections.InvoiceDetails]], error) {
 	return read(ctx, s, c, domain.ReadBusinessData, func(view *projections.Snapshot, _ time.Time) (projections.Page[projections.InvoiceDetails], error) {

@@ -15,10 +15,10 @@ import (
 // added, so a coupon redeemed a hundred times in a batch costs one row. Each
 // mention is two varints: how far before last it is, and its type's number.
 // types has a bit for each type in the row.
-var feedSchema = []string{
+var feedSchema = append([]string{
 	`CREATE TABLE feed (topic TEXT NOT NULL, last INTEGER NOT NULL, types INTEGER NOT NULL, mentions BLOB NOT NULL,
 		PRIMARY KEY (topic, last)) WITHOUT ROWID`,
-}
+}, markSchema...)
 
 const mentionsPerRow = 200
 
@@ -34,7 +34,11 @@ var typeNumbers = func() map[domain.EventType]uint64 {
 // typeBit lets types share a bit once there are more types than bits.
 func typeBit(number uint64) int64 { return 1 << (number % 63) }
 
-type feedView struct{ feed *pending[topic, []mention] }
+// feedView is the way into the past: where each topic is mentioned, and marks to fold from.
+type feedView struct {
+	feed *pending[topic, []mention]
+	markView
+}
 
 type topic struct {
 	isType bool
@@ -54,6 +58,7 @@ type mention struct {
 }
 
 func (s *Snapshot) openFeed() {
+	s.openMarks()
 	s.feed = newPending(s, func(t topic, all []mention) {
 		for mentions := range slices.Chunk(all, mentionsPerRow) {
 			last, types, encoded := mentions[len(mentions)-1].position, int64(0), make([]byte, 0, 3*len(mentions))
@@ -67,6 +72,7 @@ func (s *Snapshot) openFeed() {
 }
 
 func (s *Snapshot) foldFeed(e *journal.Entry) {
+	s.foldMarks(e)
 	m := mention{e.Position, typeNumbers[e.Type]}
 	add := func(t topic) {
 		mentions := s.feed.at(t)
@@ -96,6 +102,12 @@ type FeedQuery struct {
 	Subject string           `json:"subject,omitzero" doc:"The id of something that the events name."`
 	Type    domain.EventType `json:"type,omitzero"`
 	Paging
+}
+
+// CheckFeed refuses what [Snapshot.Feed] would, and returns the size of the page.
+func (p Paging) CheckFeed() (size int, err error) {
+	w, err := p.window()
+	return w.size, err
 }
 
 // Feed lists the positions of the events that a query picks.

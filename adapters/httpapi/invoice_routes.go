@@ -14,6 +14,7 @@ func invoiceRoutes(s *commands.Service) []route {
 		on("POST /v1/quotes", "quoteInvoice", "Price an invoice without recording it", domain.RunBilling, shown(plain(s.Quote), wire.QuoteOf)),
 		on("GET /v1/invoices", "listInvoices", "List invoices", domain.ReadBusinessData, shown(plain(s.Invoices), invoicePage)),
 		on("GET /v1/invoices/{id}", "getInvoice", "Get an invoice", domain.ReadBusinessData, shown(byID(s.Invoice), wire.InvoiceOf)),
+		on("GET /v1/invoices/{id}/explanation", "explainInvoice", "Say why an invoice got its discounts, step by step", domain.ReadBusinessData, byID(s.ExplainInvoice)),
 		on("POST /v1/invoices/{id}/void", "voidInvoice", "Void an invoice and give back what it took", domain.RunBilling, shown(byID(s.VoidInvoice), wire.InvoiceOf)),
 	}
 }

@@ -3,12 +3,24 @@ package httpapi
 import (
 	"github.com/couponry/couponry/commands"
 	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/projections"
 )
 
 func ledgerRoutes(s *commands.Service) []route {
 	settings := func(c *call, _ none) (commands.Answer[domain.Settings], error) { return s.Settings(c.ctx, c.caller) }
+	historyOf := func(kind domain.Kind) useCase[projections.Paging, projections.Page[commands.HistoryEntry]] {
+		return func(c *call, p projections.Paging) (commands.Answer[projections.Page[commands.HistoryEntry]], error) {
+			return s.History(c.ctx, c.caller, domain.Subject{Kind: kind, ID: c.ids[0]}, p)
+		}
+	}
 	return []route{
 		on("GET /v1/events", "listEvents", "Read the event feed; after is a position", domain.ReadEvents, plain(s.Events)),
+		on("GET /v1/coupons/{coupon}/history", "getCouponHistory", "Say who did what to a coupon, and when", domain.ReadBusinessData, historyOf(domain.KindCoupon)),
+		on("GET /v1/promotion-codes/{code}/history", "getCodeHistory", "Say who did what to a promotion code, and when", domain.ReadBusinessData, historyOf(domain.KindCode)),
+		on("GET /v1/discounts/{id}/history", "getDiscountHistory", "Say who did what to a discount, and when", domain.ReadBusinessData, historyOf(domain.KindDiscount)),
+		on("GET /v1/customers/{id}/history", "getCustomerHistory", "Say who did what to a customer, and when", domain.ReadBusinessData, historyOf(domain.KindCustomer)),
+		on("GET /v1/subscriptions/{id}/history", "getSubscriptionHistory", "Say who did what to a subscription, and when", domain.ReadBusinessData, historyOf(domain.KindSubscription)),
+		on("GET /v1/invoices/{id}/history", "getInvoiceHistory", "Say who did what to an invoice, and when", domain.ReadBusinessData, historyOf(domain.KindInvoice)),
 		on("GET /v1/settings", "getSettings", "Get the ledger's settings", domain.ReadBusinessData, settings),
 		on("PATCH /v1/settings", "editSettings", "Edit the ledger's settings", domain.Administer, plain(s.EditSettings)),
 		creating("POST /v1/api-keys", "createAPIKey", "Create an API key", domain.Administer, plain(s.CreateAPIKey)),

@@ -1,0 +1,139 @@
+package commands
+
+import (
+	"context"
+	"iter"
+	"slices"
+	"time"
+
+	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/domain/journal"
+	"github.com/couponry/couponry/projections"
+)
+
+// A HistoryEntry says who did what, and when.
+type HistoryEntry struct {
+	Position  int64             `json:"position"`
+	Type      domain.EventType  `json:"type"`
+	At        time.Time         `json:"at"`
+	Actor     string            `json:"actor" doc:"The id of an API key, or admin, system or broker."`
+	ActorName string            `json:"actor_name" doc:"The API key's name, or else the actor again."`
+	RequestID domain.NullString `json:"request_id"`
+	Subjects  []string          `json:"subjects" doc:"The ids that the event names, less those of codes created in bulk."`
+	Sentence  string            `json:"sentence"`
+}
+
+// History lists the events that name a coupon, promotion code, discount,
+// customer, subscription or invoice. A coupon may be named by its reference and
+// a code by its text. The cursor is a position.
+func (s *Service) History(ctx context.Context, c Caller, of domain.Subject, p projections.Paging) (Answer[projections.Page[HistoryEntry]], error) {
+	var size int
+	subject, err := read(ctx, s, c, domain.ReadBusinessData, func(view *projections.Snapshot, _ time.Time) (_ domain.Subject, err error) {
+		if size, err = p.CheckFeed(); err != nil {
+			return of, err
+		}
+		return findSubject(view, of)
+	})
+	answer := Answer[projections.Page[HistoryEntry]]{Outcome: subject.Outcome}
+	if err != nil {
+		return answer, err
+	}
+	page := &answer.Value
+	p.Limit = new(int64(min(size+1, projections.MaxPageSize))) // one more tells whether there is a next page
+	for entry, err := range s.eventsOf(ctx, subject.Value, p, answer.Position) {
+		if err != nil {
+			return answer, err
+		}
+		if len(page.Data) == size {
+			page.Next = projections.Cursor(page.Data[size-1].Position)
+			break
+		}
+		// A snapshot for each event, so that none is held while the store is read.
+		if err := s.snapshot(ctx, func(view *projections.Snapshot) error {
+			page.Data = append(page.Data, historyEntry(view, entry))
+			return nil
+		}); err != nil {
+			return answer, err
+		}
+	}
+	return answer, nil
+}
+
+func historyEntry(view *projections.Snapshot, e journal.Entry) HistoryEntry {
+	entry := HistoryEntry{
+		Position: e.Position, Type: e.Type, At: e.At, Actor: e.Actor, ActorName: e.Actor, RequestID: domain.NullString(e.RequestID),
+		Subjects: e.Subjects, Sentence: domain.Narrate(e.Event, view.CouponsAt(e.Position-1)),
+	}
+	if key, found := view.APIKey(e.Actor); found {
+		entry.ActorName = key.Name
+	}
+	if bulk, ok := e.Event.(domain.CodesCreated); ok {
+		entry.Subjects = []string{bulk.CouponID}
+	}
+	return entry
+}
+
+// findSubject turns a caller's name for something into its id. A deleted coupon
+// still has a past, and so has a subscription that only invoices have named.
+func findSubject(view *projections.Snapshot, name domain.Subject) (domain.Subject, error) {
+	subject, known := name, false
+	switch name.Kind {
+	case domain.KindCoupon:
+		if _, known = view.Coupon(name.ID); !known {
+			coupon, ok := view.CouponByReference(name.ID)
+			subject.ID, known = coupon.ID, ok
+		}
+	case domain.KindCode:
+		if _, known = view.Code(name.ID); !known {
+			code, err := domain.FindCode(view, name.ID)
+			return domain.Subject{Kind: name.Kind, ID: code.ID}, err
+		}
+	case domain.KindDiscount:
+		_, known = view.Discount(name.ID)
+	case domain.KindInvoice:
+		_, known = view.Invoice(name.ID)
+	case domain.KindSubscription:
+		if _, known = view.Subscription(name.ID); !known {
+			invoices, _ := view.Invoices(projections.InvoiceQuery{SubscriptionID: name.ID})
+			known = len(invoices.Data) > 0
+		}
+	default:
+		known = name.ID != "" // customers need no registration
+	}
+	return found(subject, known, string(name.Kind), name.ID)
+}
+
+// eventsOf yields the events up to a position that name a subject, from where
+// the paging starts. Its limit is how many are fetched at a time.
+func (s *Service) eventsOf(ctx context.Context, subject domain.Subject, p projections.Paging, until int64) iter.Seq2[journal.Entry, error] {
+	return func(yield func(journal.Entry, error) bool) {
+		for {
+			var page projections.Page[int64]
+			if err := s.snapshot(ctx, func(view *projections.Snapshot) (err error) {
+				page, err = view.Feed(projections.FeedQuery{Subject: subject.ID, Paging: p})
+				return err
+			}); err != nil {
+				yield(journal.Entry{}, err)
+				return
+			}
+			positions := slices.DeleteFunc(slices.Clone(page.Data), func(position int64) bool { return position > until })
+			for record, err := range s.fetch(ctx, positions) {
+				var entry journal.Entry
+				if err == nil {
+					entry, err = journal.Open(record)
+				}
+				if err != nil {
+					yield(entry, s.orUnavailable(ctx, "the log cannot be read", err))
+					return
+				}
+				// The feed goes by id alone, and callers choose some ids.
+				if slices.Contains(entry.Event.Subjects(), subject) && !yield(entry, nil) {
+					return
+				}
+			}
+			if p.After = string(page.Next); p.After == "" || !p.NewestFirst && len(positions) < len(page.Data) {
+				return
+			}
+		}
+	}
+}

@@ -1,0 +1,118 @@
+package domain
+
+import (
+	"cmp"
+	"time"
+)
+
+// An Explanation says why an invoice got the discounts that it did.
+type Explanation struct {
+	InvoiceID      string          `json:"invoice_id"`
+	Currency       Currency        `json:"currency"`
+	IssuedAt       time.Time       `json:"issued_at"`
+	FinalizedAt    time.Time       `json:"finalized_at"`
+	VoidedAt       NullTime        `json:"voided_at"`
+	Stacking       Stacking        `json:"stacking" doc:"The ledger's setting at the time."`
+	PricingVersion int             `json:"pricing_version"`
+	Subtotal       Amount          `json:"subtotal"`
+	DiscountTotal  Amount          `json:"discount_total"`
+	TaxTotal       Amount          `json:"tax_total"`
+	Total          Amount          `json:"total"`
+	Steps          []ExplainedStep `json:"steps" doc:"Each discount that was in force, in the order taken."`
+	Opening        string          `json:"opening" doc:"What the invoice came to before the steps."`
+	Closing        string          `json:"closing" doc:"What it came to after them."`
+	Sentences      []string        `json:"sentences" doc:"The opening, the sentences of every step, and the closing."`
+}
+
+// An ExplainedStep is what one discount did to an invoice, or why it did nothing.
+type ExplainedStep struct {
+	Source       Kind       `json:"source" doc:"What the discount was attached to: customer, subscription, addon or invoice."`
+	DiscountID   NullString `json:"discount_id"`
+	RedemptionID NullString `json:"redemption_id"`
+	CouponID     NullString `json:"coupon_id"`
+	CouponName   NullString `json:"coupon_name" doc:"As it was at the time."`
+	Code         NullString `json:"code"`
+	Description  string     `json:"description,omitzero"`
+	Terms        StepTerms  `json:"terms"`
+
+	Applied    bool        `json:"applied"`
+	Reason     SkipReason  `json:"reason,omitzero" doc:"Why it was skipped."`
+	Base       Amount      `json:"base" doc:"What earlier steps had left on the matching lines."`
+	Unrounded  Decimal     `json:"unrounded,omitzero" doc:"For percent: the base times the rate, exactly, in minor units."`
+	Rounded    Amount      `json:"rounded" doc:"What the offer came to, rounded half away from zero, before any limit."`
+	BudgetLeft *Amount     `json:"budget_left" doc:"Of the coupon's budget, before this invoice."`
+	CutBy      NullString  `json:"cut_by" doc:"The limit that made it smaller: max_amount, budget, base or invoice_total."`
+	Amount     Amount      `json:"amount"`
+	Lines      []LineShare `json:"lines"`
+	Sentences  []string    `json:"sentences"`
+}
+
+// StepTerms are the terms and limits that were in force. An offer given on the spot has only the first.
+type StepTerms struct {
+	Offer           Offer    `json:"discount"`
+	Duration        Duration `json:"duration,omitzero"`
+	AppliesTo       Scope    `json:"applies_to,omitzero"`
+	MinimumSubtotal Amounts  `json:"minimum_subtotal,omitempty"`
+	Limits          Limits   `json:"limits,omitzero"`
+	Sentence        string   `json:"sentence"`
+}
+
+// A LineShare is the part of a step's amount that came off one line.
+type LineShare struct {
+	ID     string  `json:"id"`
+	Before Amount  `json:"before" doc:"What earlier steps had left on the line."`
+	Amount Amount  `json:"amount"`
+	Units  Decimal `json:"units,omitzero" doc:"The free units that the line took."`
+}
+
+// ExplainInvoice reads an invoice's recorded steps back. It prices nothing, so
+// it gives the same account whatever the rules have since become. couponThen
+// returns a coupon as it stood when the invoice was finalized.
+func ExplainInvoice(inv Invoice, voidedAt NullTime, couponThen func(id string) Coupon) Explanation {
+	x := Explanation{
+		InvoiceID: inv.ID, Currency: inv.Currency, IssuedAt: inv.IssuedAt, FinalizedAt: inv.FinalizedAt, VoidedAt: voidedAt,
+		Stacking: inv.Stacking, PricingVersion: inv.PricingVersion,
+		Subtotal: inv.Subtotal, DiscountTotal: inv.DiscountTotal, TaxTotal: inv.TaxTotal, Total: inv.Total,
+		Opening: inv.opening(), Closing: inv.closing(voidedAt),
+	}
+	x.Sentences = []string{x.Opening}
+	taken := make([]Amount, len(inv.Lines))
+	for _, step := range inv.Steps {
+		var coupon Coupon
+		if step.CouponID != "" {
+			coupon = couponThen(step.CouponID)
+		}
+		explained := explainStep(step, coupon)
+		for i, share := range step.Shares {
+			line := LineShare{ID: inv.Lines[i].ID, Before: inv.Lines[i].Amount - taken[i], Amount: share}
+			if i < len(step.Units) && step.Units[i].positive() {
+				line.Units = step.Units[i]
+			}
+			if taken[i] += share; share != 0 || !line.Units.IsZero() {
+				explained.Lines = append(explained.Lines, line)
+			}
+		}
+		explained.Sentences = inv.tell(explained, coupon)
+		x.Steps, x.Sentences = append(x.Steps, explained), append(x.Sentences, explained.Sentences...)
+	}
+	x.Sentences = append(x.Sentences, x.Closing)
+	return x
+}
+
+func explainStep(step Step, coupon Coupon) ExplainedStep {
+	terms := coupon.Terms
+	terms.Offer = step.Offer
+	limits := coupon.Limits
+	limits.Redemptions = cmp.Or(step.RedemptionCap, limits.Redemptions)
+	explained := ExplainedStep{
+		Source: step.Source, DiscountID: NullString(step.DiscountID), RedemptionID: NullString(step.RedemptionID),
+		CouponID: NullString(step.CouponID), CouponName: NullString(coupon.Name), Code: NullString(step.Code), Description: step.Description,
+		Terms:   StepTerms{terms.Offer, terms.Duration, terms.AppliesTo, terms.MinimumSubtotal, limits, terms.Sentence()},
+		Applied: step.Skipped == "", Reason: step.Skipped,
+		Base: step.Base, Rounded: step.Wanted, BudgetLeft: step.BudgetLeft, CutBy: NullString(step.CutBy), Amount: step.Amount,
+	}
+	if step.Offer.Type == PercentOff && (explained.Applied || step.Skipped == SkipNothingToDiscount) {
+		explained.Unrounded = Decimal{step.Base.decimal().Mul(step.Offer.Percent.value()).Shift(-2).String()}
+	}
+	return explained
+}

@@ -1,0 +1,134 @@
+package domain
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+)
+
+// Narrate says in one sentence what an event of a history did. couponBefore
+// returns a coupon as it stood just before the event.
+func Narrate(event Event, couponBefore func(id string) Coupon) string {
+	coupon := func(id string) string { return "coupon " + cmp.Or(couponBefore(id).Reference, id) }
+	discount := func(ref DiscountRef) string { return "the discount from " + coupon(ref.CouponID) }
+	switch e := event.(type) {
+	case CouponCreated:
+		return fmt.Sprintf("Created coupon %s, “%s”: %s", e.Reference, e.Name, e.Sentence())
+	case CouponUpdated:
+		return fmt.Sprintf("Edited %s: %s.", coupon(e.CouponID), e.changesFrom(couponBefore(e.CouponID).CouponDefinition))
+	case CouponStatusChanged:
+		_, verb, _ := strings.Cut(string(e.Type()), ".")
+		return strings.ToUpper(verb[:1]) + verb[1:] + " " + coupon(e.CouponID) + unlessEmpty(": “%s”", e.Reason) + "."
+	case CouponExpired:
+		return fmt.Sprintf("Recorded that %s expired at %s.", coupon(e.CouponID), NullTime{e.ExpiredAt})
+	case CouponRedeemed:
+		return fmt.Sprintf("Redeemed %s for %s on invoice %s.", coupon(e.CouponID), e.Currency.Format(e.Amount), e.InvoiceID)
+	case RedemptionReversed:
+		return fmt.Sprintf("Gave %s back to %s, as invoice %s was voided.", e.Currency.Format(e.Amount), coupon(e.CouponID), e.InvoiceID)
+
+	case CodeCreated:
+		return fmt.Sprintf("Created code %s for %s, %s.", e.Code, coupon(e.CouponID), e.inWords())
+	case CodesCreated:
+		return fmt.Sprintf("Created %s for %s, %s.", counted(len(e.Codes), "code"), coupon(e.CouponID), e.inWords())
+	case CodeUpdated:
+		return fmt.Sprintf("Edited code %s, now %s.", e.Code, e.inWords())
+	case CodeSwitched:
+		if e.Active {
+			return fmt.Sprintf("Activated code %s.", e.Code)
+		}
+		return fmt.Sprintf("Deactivated code %s.", e.Code)
+
+	case DiscountApplied:
+		return "Attached " + coupon(e.CouponID) + " to " + e.inWords() + unlessEmpty(" with code %s", e.Code) + unlessEmpty(", until %s", e.EndsAt) + "."
+	case DiscountShortened:
+		return fmt.Sprintf("Set %s on %s to end at %s, as %s.", discount(e.DiscountRef), e.inWords(), NullTime{e.EndsAt}, reasonInWords(e.Reason))
+	case DiscountRemoved:
+		return fmt.Sprintf("Removed %s on %s, as %s.", discount(e.DiscountRef), e.inWords(), reasonInWords(e.Reason))
+	case DiscountReleased:
+		return fmt.Sprintf("Gave an attachment back to %s, as no redemption of the removed discount stands.", coupon(e.CouponID))
+	case DiscountExpired:
+		return fmt.Sprintf("Ended %s on %s, as %s.", discount(e.DiscountRef), e.inWords(), reasonInWords(e.Reason))
+	case DiscountReinstated:
+		return fmt.Sprintf("Made %s on %s active again, after a void.", discount(e.DiscountRef), e.inWords())
+
+	case InvoiceFinalized:
+		money := e.Currency.Format
+		return fmt.Sprintf("Finalized invoice %s: %s off %s, for a total of %s.", e.ID, money(e.DiscountTotal), money(e.Subtotal), money(e.Total))
+	case InvoiceVoided:
+		return fmt.Sprintf("Voided invoice %s.", e.InvoiceID)
+
+	case SubscriptionCreated:
+		return fmt.Sprintf("Created subscription %s for customer %s%s.", e.ID, e.CustomerID, unlessEmpty(" on plan %s", e.Plan))
+	case SubscriptionUpdated:
+		return fmt.Sprintf("Edited subscription %s: it now has plan %s and currency %s, and allows promotion codes: %s.",
+			e.SubscriptionID, cmp.Or(e.Plan, "none"), cmp.Or(e.currency().code, "none"), e.AllowPromotionCodes)
+	case SubscriptionCanceled:
+		return fmt.Sprintf("Canceled subscription %s as of %s.", e.SubscriptionID, NullTime{e.CanceledAt})
+	case AddonCreated:
+		return fmt.Sprintf("Added add-on %s to subscription %s.", e.ID, e.SubscriptionID)
+	}
+	return fmt.Sprintf("Recorded %s.", event.Type())
+}
+
+func (d CouponDefinition) changesFrom(old CouponDefinition) string {
+	var changes []string
+	note := func(same bool, format string, args ...any) {
+		if !same {
+			changes = append(changes, fmt.Sprintf(format, args...))
+		}
+	}
+	orNone := func(t NullTime) string { return cmp.Or(unlessEmpty("%s", t), "none") }
+	note(d.Name == old.Name, "the name from “%s” to “%s”", old.Name, d.Name)
+	note(d.Reference == old.Reference, "the reference to %s", d.Reference)
+	note(d.Description == old.Description, "the description")
+	note(sameContent(d.Metadata, old.Metadata), "the metadata")
+	note(sameContent(d.Terms, old.Terms), "the terms to “%s”", strings.TrimSuffix(d.Sentence(), "."))
+	note(d.NewCustomersOnly == old.NewCustomersOnly, "new customers only to %t", d.NewCustomersOnly)
+	note(sameContent(d.Limits, old.Limits), "the limits from %s to %s", old.Limits.inWords(), d.Limits.inWords())
+	note(d.StartsAt.Equal(old.StartsAt.Time), "the start from %s to %s", orNone(old.StartsAt), orNone(d.StartsAt))
+	note(d.ExpiresAt.Equal(old.ExpiresAt.Time), "the expiry from %s to %s", orNone(old.ExpiresAt), orNone(d.ExpiresAt))
+	if len(changes) == 0 {
+		return "nothing changed"
+	}
+	return "changed " + strings.Join(changes, "; ")
+}
+
+func (l CodeLimits) inWords() string {
+	limits := unlessEmpty(" for customer %s", l.CustomerID) + unlessEmpty(" from %s", l.StartsAt) + unlessEmpty(" until %s", l.ExpiresAt)
+	switch {
+	case l.MaxAttachments != nil:
+		return "good for " + counted(*l.MaxAttachments, "attachment") + limits
+	case limits != "":
+		return "good" + limits
+	}
+	return "with no further limits"
+}
+
+func (t Target) inWords() string {
+	return t.Kind().inWords() + " " + string(cmp.Or(t.InvoiceID, t.AddonID, t.SubscriptionID, NullString(t.CustomerID)))
+}
+
+func reasonInWords(reason NullString) string {
+	switch reason {
+	case ReasonReplaced:
+		return "another replaced it"
+	case ReasonInvoiceVoided:
+		return "the invoice was voided"
+	case ReasonUsedUp:
+		return "it was used up"
+	case ReasonWindowClosed:
+		return "its window closed"
+	case ReasonSubscriptionCanceled:
+		return "the subscription was canceled"
+	}
+	return string(reason)
+}
+
+// unlessEmpty formats a clause that only a value that is set calls for.
+func unlessEmpty[T NullString | NullTime](format string, value T) string {
+	var zero T
+	if value == zero {
+		return ""
+	}
+	return fmt.Sprintf(format, value)
+}
