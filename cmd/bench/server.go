@@ -1,0 +1,113 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"crypto/rand"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"time"
+)
+
+var adminKey, masterSecret = rand.Text(), rand.Text()
+
+// A server is a couponry process with its default settings, logging to a file.
+type server struct {
+	binary, data string
+	flags        []string
+	address      string
+	process      *exec.Cmd
+}
+
+func (b *bench) serve(ctx context.Context, flags ...string) (*server, error) {
+	data, err := os.MkdirTemp(b.scratch, "data-")
+	if err != nil {
+		return nil, err
+	}
+	s := &server{binary: b.Binary, data: data, flags: flags}
+	_, err = s.start(ctx)
+	return s, err
+}
+
+// start returns how long the server took to become ready.
+func (s *server) start(ctx context.Context) (time.Duration, error) {
+	logFile, urlFile := filepath.Join(s.data, "output"), filepath.Join(s.data, "url")
+	output, err := os.Create(logFile)
+	if err != nil {
+		return 0, err
+	}
+	defer output.Close()
+	if err := os.RemoveAll(urlFile); err != nil {
+		return 0, err
+	}
+	s.process = exec.CommandContext(ctx, s.binary, append([]string{"serve", "--data", s.data, "--listen", "127.0.0.1:0"}, s.flags...)...)
+	s.process.Env = []string{"COUPONRY_ADMIN_KEY=" + adminKey, "COUPONRY_SECRET=" + masterSecret}
+	for _, variable := range os.Environ() {
+		if !strings.HasPrefix(variable, "COUPONRY_") {
+			s.process.Env = append(s.process.Env, variable)
+		}
+	}
+	s.process.Stderr = output
+	began := time.Now()
+	if err := s.process.Start(); err != nil {
+		return 0, err
+	}
+	for ; time.Since(began) < 10*time.Minute && ctx.Err() == nil; time.Sleep(10 * time.Millisecond) {
+		logged, _ := os.ReadFile(logFile)
+		if bytes.Contains(logged, []byte("couponry: ")) {
+			break
+		}
+		if url, err := os.ReadFile(urlFile); err == nil && bytes.Contains(logged, []byte(`"msg":"ready"`)) {
+			s.address = strings.TrimPrefix(strings.TrimSpace(string(url)), "http://")
+			return time.Since(began), nil
+		}
+	}
+	s.kill()
+	logged, _ := os.ReadFile(logFile)
+	return 0, fmt.Errorf("the server did not become ready: %s", logged)
+}
+
+// kill gives the server no chance to tidy up, so that a restart is one after a crash.
+func (s *server) kill() {
+	_ = s.process.Process.Kill()
+	_ = s.process.Wait()
+}
+
+func (s *server) remove() {
+	s.kill()
+	os.RemoveAll(s.data)
+}
+
+// once sends one request on a connection of its own.
+func (s *server) once(ctx context.Context, request string) ([]byte, error) {
+	c, err := dial(ctx, s.address)
+	if err != nil {
+		return nil, err
+	}
+	defer c.close()
+	return c.do(request, nil)
+}
+
+// peakResident tells the most memory that the process has held, where the system says.
+func (s *server) peakResident() string {
+	status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", s.process.Process.Pid))
+	_, after, _ := strings.Cut(string(status), "VmHWM:")
+	if fields := strings.Fields(after); len(fields) > 0 {
+		if kib, err := strconv.Atoi(fields[0]); err == nil {
+			return fmt.Sprintf("%d MB", kib*1024/1e6)
+		}
+	}
+	return "not known on this system"
+}
+
+func (s *server) fileSize(name string) int64 {
+	info, err := os.Stat(filepath.Join(s.data, name))
+	if err != nil {
+		return 0
+	}
+	return info.Size()
+}
