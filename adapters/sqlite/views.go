@@ -26,7 +26,7 @@ func OpenViews(ctx context.Context, path string, logger *slog.Logger) (*projecti
 func openViews(ctx context.Context, path string) (*projections.Views, error) {
 	// With synchronous NORMAL a power cut can lose the last commits but cannot
 	// corrupt the file, and the log replays what was lost.
-	db, err := open(ctx, path, false, "journal_mode(WAL)", "synchronous(NORMAL)", "cache_size(-16384)", "wal_autocheckpoint(8192)", "journal_size_limit(134217728)")
+	db, err := open(ctx, path, false, "journal_mode(WAL)", "synchronous(NORMAL)", "cache_size(-16384)", "wal_autocheckpoint(1000)", "journal_size_limit(134217728)")
 	if err != nil {
 		return nil, err
 	}
