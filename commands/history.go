@@ -29,7 +29,7 @@ type HistoryEntry struct {
 func (s *Service) History(ctx context.Context, c Caller, of domain.Subject, p projections.Paging) (Answer[projections.Page[HistoryEntry]], error) {
 	var size int
 	subject, err := read(ctx, s, c, domain.ReadBusinessData, func(view *projections.Snapshot, _ time.Time) (_ domain.Subject, err error) {
-		if size, err = p.CheckFeed(); err != nil {
+		if size, err = p.Checked(); err != nil {
 			return of, err
 		}
 		return findSubject(view, of)

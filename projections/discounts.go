@@ -92,6 +92,11 @@ func (StatusFilter) Options() []string {
 	return append(domain.StatusActive.Options(), string(AnyStatus))
 }
 
+// Admits reports whether an owner's list shows a discount of this status.
+func (f StatusFilter) Admits(status domain.DiscountStatus) bool {
+	return f == AnyStatus || cmp.Or(domain.DiscountStatus(f), domain.StatusActive) == status
+}
+
 // A DiscountQuery lists discounts.
 type DiscountQuery struct {
 	Status StatusFilter `json:"status,omitzero"`

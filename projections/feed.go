@@ -9,8 +9,8 @@ type FeedQuery struct {
 	Paging
 }
 
-// CheckFeed refuses what [Snapshot.Feed] would, and returns the size of the page.
-func (p Paging) CheckFeed() (size int, err error) {
+// Checked returns how many rows the page may hold, or refuses a bad limit or cursor.
+func (p Paging) Checked() (size int, err error) {
 	w, err := p.window()
 	return w.size, err
 }

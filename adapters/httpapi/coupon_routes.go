@@ -19,7 +19,7 @@ func couponRoutes(s *commands.Service) []route {
 	return []route{
 		creating("POST /v1/coupons", "createCoupon", "Create a coupon", domain.Administer, plain(s.CreateCoupon)),
 		on("GET /v1/coupons", "listCoupons", "List coupons", domain.ReadBusinessData, plain(s.Coupons)),
-		on("GET /v1/coupons/{coupon}", "getCoupon", "Get a coupon by its id or reference", domain.ReadBusinessData, byID(s.Coupon)),
+		on("GET /v1/coupons/{coupon}", "getCoupon", "Get a coupon by its id or reference", domain.ReadBusinessData, named(s.CouponAsOf)),
 		on("PATCH /v1/coupons/{coupon}", "editCoupon", "Edit a coupon", domain.Administer, named(s.EditCoupon)),
 		on("DELETE /v1/coupons/{coupon}", "deleteCoupon", "Delete a coupon that was never attached", domain.Administer, byID(s.DeleteCoupon)),
 		on("POST /v1/coupons/{coupon}/activate", "activateCoupon", "Let a coupon be attached", domain.Administer, moveTo(domain.Active)),

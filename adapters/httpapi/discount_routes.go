@@ -3,6 +3,7 @@ package httpapi
 import (
 	"github.com/couponry/couponry/commands"
 	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/projections"
 )
 
 func discountRoutes(s *commands.Service) []route {
@@ -16,13 +17,18 @@ func discountRoutes(s *commands.Service) []route {
 			return s.RemoveDiscount(c.ctx, c.caller, domain.Subject{Kind: kind, ID: c.ids[0]}, c.ids[1])
 		}
 	}
+	listOf := func(kind domain.Kind) useCase[commands.PastDiscountQuery, projections.Page[domain.Discount]] {
+		return func(c *call, q commands.PastDiscountQuery) (commands.Answer[projections.Page[domain.Discount]], error) {
+			return s.DiscountsAsOf(c.ctx, c.caller, domain.Subject{Kind: kind, ID: c.ids[0]}, q)
+		}
+	}
 	return []route{
 		creating("POST /v1/subscriptions/{id}/discounts", "attachToSubscription", "Attach a coupon to a subscription", domain.RunBilling, attachTo(domain.KindSubscription)),
-		on("GET /v1/subscriptions/{id}/discounts", "listSubscriptionDiscounts", "List a subscription's own discounts", domain.ReadSubscriptions, named(s.SubscriptionDiscounts)),
+		on("GET /v1/subscriptions/{id}/discounts", "listSubscriptionDiscounts", "List a subscription's own discounts", domain.ReadSubscriptions, listOf(domain.KindSubscription)),
 		on("DELETE /v1/subscriptions/{id}/discounts/{discount}", "removeFromSubscription", "Remove a subscription's or its add-on's discount", domain.RunBilling, removeFrom(domain.KindSubscription)),
 		creating("POST /v1/customers/{id}/discounts", "attachToCustomer", "Attach a coupon to a customer", domain.RunBilling, attachTo(domain.KindCustomer)),
-		on("GET /v1/customers/{id}/discounts", "listCustomerDiscounts", "List a customer's own discounts", domain.ReadBusinessData, named(s.CustomerDiscounts)),
+		on("GET /v1/customers/{id}/discounts", "listCustomerDiscounts", "List a customer's own discounts", domain.ReadBusinessData, listOf(domain.KindCustomer)),
 		on("DELETE /v1/customers/{id}/discounts/{discount}", "removeFromCustomer", "Remove a customer's discount", domain.RunBilling, removeFrom(domain.KindCustomer)),
-		on("GET /v1/discounts/{id}", "getDiscount", "Get a discount", domain.ReadBusinessData, byID(s.Discount)),
+		on("GET /v1/discounts/{id}", "getDiscount", "Get a discount", domain.ReadBusinessData, named(s.DiscountAsOf)),
 	}
 }

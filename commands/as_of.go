@@ -1,0 +1,178 @@
+package commands
+
+import (
+	"context"
+	"sort"
+	"strconv"
+	"time"
+
+	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/domain/journal"
+	"github.com/couponry/couponry/projections"
+)
+
+// A PastQuery asks for something as it once stood. Left empty, it asks for the present.
+type PastQuery struct {
+	AsOf string `json:"as_of,omitzero" doc:"A position, an RFC 3339 time, or a date, which means the start of that day."`
+}
+
+// A PastDiscountQuery lists discounts as they once stood.
+type PastDiscountQuery struct {
+	projections.DiscountQuery
+	PastQuery
+}
+
+// CouponAsOf finds a coupon with the counts that it then had. A reference means
+// the coupon that holds it today.
+func (s *Service) CouponAsOf(ctx context.Context, c Caller, name string, q PastQuery) (answer Answer[projections.CouponDetails], err error) {
+	if q.AsOf == "" {
+		return s.Coupon(ctx, c, name)
+	}
+	until, err := s.locate(ctx, c, domain.ReadBusinessData, q)
+	if err != nil {
+		return answer, err
+	}
+	var markedAt int64
+	answer, err = read(ctx, s, c, domain.ReadBusinessData, func(view *projections.Snapshot, _ time.Time) (coupon projections.CouponDetails, _ error) {
+		subject, err := findSubject(view, domain.Subject{Kind: domain.KindCoupon, ID: name})
+		if coupon, markedAt = view.CouponMark(subject.ID, until); err == nil && (markedAt == 0 || coupon.Status == domain.Deleted) {
+			err = q.missing("coupon", name)
+		}
+		return coupon, err
+	})
+	if err != nil {
+		return answer, err
+	}
+	coupon := &answer.Value
+	since := projections.Paging{After: strconv.FormatInt(markedAt, 10)}
+	for entry, err := range s.eventsOf(ctx, domain.Subject{Kind: domain.KindCoupon, ID: coupon.ID}, since, until) {
+		if err != nil {
+			return answer, err
+		}
+		coupon.Coupon, coupon.Counts = coupon.Evolve(entry.Event), coupon.Counts.Evolve(entry.Event)
+	}
+	return answer, nil
+}
+
+// DiscountAsOf finds a discount as it then stood.
+func (s *Service) DiscountAsOf(ctx context.Context, c Caller, id string, q PastQuery) (answer Answer[domain.Discount], err error) {
+	if q.AsOf == "" {
+		return s.Discount(ctx, c, id)
+	}
+	until, err := s.locate(ctx, c, domain.ReadBusinessData, q)
+	if err != nil {
+		return answer, err
+	}
+	if answer, err = s.Discount(ctx, c, id); err != nil {
+		return answer, err
+	}
+	if answer.Value, err = s.discountAt(ctx, id, until); err == nil && answer.Value.ID == "" {
+		err = q.missing("discount", id)
+	}
+	return answer, err
+}
+
+// DiscountsAsOf lists a customer's or a subscription's own discounts as they
+// then stood: those that were active, unless the query asks otherwise.
+func (s *Service) DiscountsAsOf(ctx context.Context, c Caller, owner domain.Subject, q PastDiscountQuery) (answer Answer[projections.Page[domain.Discount]], err error) {
+	list, needs := s.CustomerDiscounts, domain.ReadBusinessData
+	if owner.Kind == domain.KindSubscription {
+		list, needs = s.SubscriptionDiscounts, domain.ReadSubscriptions
+	}
+	if q.AsOf == "" {
+		return list(ctx, c, owner.ID, q.DiscountQuery)
+	}
+	until, err := s.locate(ctx, c, needs, q.PastQuery)
+	if err != nil {
+		return answer, err
+	}
+	size, err := q.Checked()
+	if err != nil {
+		return answer, err
+	}
+	// Every discount that the owner ever had is still listed. Each round asks for
+	// no more than would fill the page, so that its cursor is the page's too.
+	page, all := &answer.Value, projections.DiscountQuery{Status: projections.AnyStatus, Paging: q.Paging}
+	for {
+		all.Limit = new(int64(size - len(page.Data)))
+		today, err := list(ctx, c, owner.ID, all)
+		if err != nil {
+			return answer, err
+		}
+		for _, d := range today.Value.Data {
+			if d, err = s.discountAt(ctx, d.ID, until); err != nil {
+				return answer, err
+			}
+			if d.ID != "" && q.Status.Admits(d.Status) {
+				page.Data = append(page.Data, d)
+			}
+		}
+		answer.Outcome, page.Next, all.After = today.Outcome, today.Value.Next, string(today.Value.Next)
+		if page.Next == "" || len(page.Data) == size {
+			return answer, nil
+		}
+	}
+}
+
+// discountAt returns a zero discount if it was not attached yet.
+func (s *Service) discountAt(ctx context.Context, id string, until int64) (d domain.Discount, _ error) {
+	for entry, err := range s.eventsOf(ctx, domain.Subject{Kind: domain.KindDiscount, ID: id}, projections.Paging{}, until) {
+		if err != nil {
+			return d, err
+		}
+		d = d.Evolve(entry.Event)
+	}
+	return d, nil
+}
+
+func (q PastQuery) missing(what, name string) error {
+	return domain.Refuse(domain.NotFound, "%s %q did not exist as of %.40s", what, name, q.AsOf)
+}
+
+// locate returns the last position that a query takes in, once the views hold it.
+// It asks the log, so that every instance gives the same answer.
+func (s *Service) locate(ctx context.Context, c Caller, needs domain.Permission, q PastQuery) (int64, error) {
+	var point journal.Point
+	zone, err := read(ctx, s, c, needs, func(view *projections.Snapshot, _ time.Time) (domain.Zone, error) {
+		if err := point.UnmarshalText([]byte(q.AsOf)); err != nil {
+			return domain.Zone{}, domain.InvalidField("as_of", "%v", err)
+		}
+		return view.Settings().TimeZone, nil
+	})
+	if err != nil {
+		return 0, err
+	}
+	position, err := s.lastIncluded(ctx, point, zone.Value)
+	if err != nil {
+		return 0, s.orUnavailable(ctx, "the log cannot be read", err)
+	}
+	return position, s.reach(ctx, position)
+}
+
+func (s *Service) lastIncluded(ctx context.Context, point journal.Point, zone domain.Zone) (int64, error) {
+	head, err := s.log.Head(ctx)
+	header := func(position int64) (h journal.Header) {
+		var record journal.Record
+		if err == nil {
+			for record, err = range s.fetch(ctx, []int64{position}) {
+				if err == nil {
+					h, err = record.ParseHeader()
+				}
+			}
+		}
+		return h
+	}
+	if !point.Moment.IsZero() {
+		// The events of a command share one time, and times rise with position.
+		last := sort.Search(int(head), func(before int) bool { return !point.Includes(header(int64(before)+1), zone) })
+		return int64(last), err
+	}
+	if err == nil && point.Position > head {
+		return 0, domain.InvalidField("as_of", "is past the ledger's last position, %d", head)
+	}
+	last := point.Position
+	for last > 0 && !header(last).End && err == nil {
+		last++
+	}
+	return last, err
+}
