@@ -85,6 +85,24 @@ type Store interface {
 	Close() error
 }
 
+// A Claim asks for a turn at writing, or gives one up.
+type Claim struct {
+	ID   string `json:"id"`
+	Done bool   `json:"done,omitzero"`
+}
+
+// An Intercom carries claims between the instances on one ledger. A [Store] that
+// several instances can share has one, so that none of them starves. Claims
+// make writing fair and never make it safe: any of them may be lost.
+type Intercom interface {
+	// Announce sends a claim to every instance, this one included.
+	Announce(ctx context.Context, claim Claim) error
+
+	// Claims yields what is announced, in the same order on every instance, from
+	// the first call of [Log.Wait] on. It is for one reader, who must keep up.
+	Claims() <-chan Claim
+}
+
 // An Observer is told what the service does, for metrics. It must not block.
 type Observer interface {
 	// Command reports one finished command. Its outcome is "ok", "repeat",

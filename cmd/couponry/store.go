@@ -6,7 +6,9 @@ import (
 	"fmt"
 	"path/filepath"
 	"regexp"
+	"strings"
 
+	"github.com/couponry/couponry/adapters/postgres"
 	"github.com/couponry/couponry/adapters/sqlite"
 	"github.com/couponry/couponry/commands"
 )
@@ -37,9 +39,34 @@ func (f ledgerFlags) openStore(ctx context.Context, readOnly bool) (commands.Sto
 	case !ledgerName.MatchString(f.Ledger):
 		return nil, fmt.Errorf("--ledger %q must be up to 63 letters, digits and - _ . and start with a letter or digit", f.Ledger)
 	case !f.embedded():
-		return nil, errors.New("--store is not a kind of store that this release knows")
+		return f.openShared(ctx, readOnly)
 	case readOnly:
-		return sqlite.OpenReadOnly(ctx, f.logFile())
+		return asStore(sqlite.OpenReadOnly(ctx, f.logFile()))
 	}
-	return sqlite.Open(ctx, f.logFile())
+	return asStore(sqlite.Open(ctx, f.logFile()))
+}
+
+// openShared never quotes --store in an error, since it may hold a password.
+func (f ledgerFlags) openShared(ctx context.Context, readOnly bool) (commands.Store, error) {
+	scheme, rest, _ := strings.Cut(f.Store, "://")
+	// A password with a bare / ? # or @ would be read in part as a host or a database, which errors do quote.
+	if end := strings.IndexAny(rest, "/?#@"); end >= 0 && strings.Contains(rest[end+1:], "@") {
+		return nil, errors.New("--store has an @ that does not end its user and password; in those and in options, write @ / ? # as %40 %2F %3F %23")
+	}
+	switch scheme {
+	case "postgres", "postgresql":
+		if readOnly {
+			return asStore(postgres.OpenReadOnly(ctx, f.Store, f.Ledger))
+		}
+		return asStore(postgres.Open(ctx, f.Store, f.Ledger))
+	}
+	return nil, errors.New("--store must start with esdb://, esdb+discover:// or postgres://")
+}
+
+// asStore keeps a nil pointer from becoming a store that is not nil.
+func asStore[S commands.Store](store S, err error) (commands.Store, error) {
+	if err != nil {
+		return nil, err
+	}
+	return store, nil
 }

@@ -1,0 +1,90 @@
+package postgres
+
+import (
+	"context"
+	"errors"
+	"strconv"
+
+	"github.com/go-json-experiment/json"
+	"github.com/jackc/pgx/v5"
+
+	"github.com/couponry/couponry/adapters/tail"
+	"github.com/couponry/couponry/commands"
+)
+
+// channelSQL names the ledger's channel, which carries positions and claims.
+// Channels span a database's schemas, so the name takes in the table's identity.
+const channelSQL = `'couponry_' || left(encode(sha256(convert_to('couponry_events'::regclass::oid || '/' || $1::text, 'UTF8')), 'hex'), 32)`
+
+// Announce implements [commands.Intercom].
+func (s *Store) Announce(ctx context.Context, claim commands.Claim) error {
+	payload, err := json.Marshal(claim)
+	if err == nil {
+		_, err = s.pool.Exec(ctx, `SELECT pg_notify(`+channelSQL+`, $2)`, s.ledger, string(payload))
+	}
+	return err
+}
+
+// listen is a [tail.Follow], on a connection of its own.
+func (s *Store) listen(ctx context.Context, feed *tail.Feed) error {
+	conn, err := s.subscribe(ctx)
+	if err != nil {
+		return err
+	}
+	for err == nil {
+		if err = s.poll(ctx, conn, feed); err == nil {
+			err = hear(ctx, conn, feed)
+		}
+	}
+	// What ended this connection has probably ended the pool's, and each would fail a call to show it.
+	s.pool.Reset()
+	return errors.Join(err, conn.Close(ctx))
+}
+
+func (s *Store) subscribe(ctx context.Context) (*pgx.Conn, error) {
+	pooled, err := s.pool.Acquire(ctx)
+	if err != nil {
+		return nil, err
+	}
+	conn := pooled.Hijack()
+	ctx, cancel := context.WithTimeout(ctx, tail.PollTimeout)
+	defer cancel()
+	var channel string
+	if err = conn.QueryRow(ctx, `SELECT `+channelSQL, s.ledger).Scan(&channel); err == nil {
+		_, err = conn.Exec(ctx, `LISTEN `+pgx.Identifier{channel}.Sanitize())
+	}
+	if err != nil {
+		return nil, errors.Join(err, conn.Close(ctx))
+	}
+	return conn, nil
+}
+
+func (s *Store) poll(ctx context.Context, conn *pgx.Conn, feed *tail.Feed) error {
+	ctx, cancel := context.WithTimeout(ctx, tail.PollTimeout)
+	defer cancel()
+	var head int64
+	err := conn.QueryRow(ctx, headSQL, s.ledger).Scan(&head)
+	feed.Reached(head)
+	return err
+}
+
+// hear passes notifications on until it is time to poll.
+func hear(ctx context.Context, conn *pgx.Conn, feed *tail.Feed) error {
+	interval, cancel := context.WithTimeout(ctx, tail.PollInterval)
+	defer cancel()
+	for {
+		note, err := conn.WaitForNotification(interval)
+		if err != nil {
+			if interval.Err() != nil {
+				return ctx.Err()
+			}
+			return err
+		}
+		var claim commands.Claim
+		if position, err := strconv.ParseInt(note.Payload, 10, 64); err == nil {
+			feed.Reached(position)
+		} else if json.Unmarshal([]byte(note.Payload), &claim) == nil {
+			feed.Claimed(claim)
+		}
+	}
+}
