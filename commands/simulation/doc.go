@@ -1,0 +1,10 @@
+// Package simulation holds one test: several instances write to one log while a
+// seeded scheduler orders their calls to the store, loses some, lands some late,
+// crashes instances and moves their clocks.
+//
+//	go test ./commands/simulation -seeds 2000   # a long run
+//	go test ./commands/simulation -seed 17      # one history again
+//
+// A seed usually gives the same history. What it cannot fix is which of several
+// ready cases Go's select takes, so repeat a rare failure with -count.
+package simulation

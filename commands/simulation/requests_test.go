@@ -1,0 +1,141 @@
+package simulation
+
+import (
+	"fmt"
+	"sync"
+
+	"github.com/couponry/couponry/adapters/testkit"
+	"github.com/couponry/couponry/commands"
+	"github.com/couponry/couponry/domain"
+)
+
+// The caps are low enough for every history to reach them.
+const (
+	attachmentCap = 4
+	redemptionCap = 10
+	budget        = 2500
+	customers     = 6
+)
+
+var coupons = map[string]string{
+	"ATTACH": fmt.Sprintf(`"duration": {"type": "cycles", "count": 3}, "limits": {"attachments": %d}`, attachmentCap),
+	"REDEEM": fmt.Sprintf(`"duration": {"type": "forever"}, "limits": {"redemptions": %d}`, redemptionCap),
+	"BUDGET": fmt.Sprintf(`"duration": {"type": "period", "count": 2, "unit": "day"}, "limits": {"budget": {"EUR": %d}}`, budget),
+}
+
+var references = []string{"ATTACH", "REDEEM", "BUDGET"}
+
+func (w *world) createCoupons() {
+	for _, reference := range references {
+		_, err := w.instances[0].CreateCoupon(w.t.Context(), testkit.Admin, testkit.Request[domain.CouponRequest](w.t,
+			`{"name": "A", "reference": "`+reference+`", "discount": {"type": "percent", "percent": 30}, "activate": true, `+coupons[reference]+`}`))
+		if err != nil {
+			w.t.Fatal(err)
+		}
+	}
+}
+
+// A request is something that a client wants done once. Its id travels as the
+// request id, which is how the checks find its events in the log.
+type request struct {
+	id         string
+	kind       string
+	repeatable bool
+	// do returns the part of the answer that every repeat must agree on.
+	do func(*commands.Service, commands.Caller) (string, error)
+	// after is a request whose acknowledged effect this one must see.
+	after *request
+
+	mu       sync.Mutex
+	answers  []string
+	refusals []error
+	stale    []error // refusals that ignore an effect acknowledged before they were sent
+}
+
+func (w *world) newRequest() *request {
+	r := &request{id: fmt.Sprint("r", len(w.requests)), repeatable: true}
+	ctx, customer, coupon := w.t.Context(), fmt.Sprint("c", w.random.IntN(customers)), references[w.random.IntN(len(references))]
+	switch roll := w.random.IntN(100); {
+	case roll < 22:
+		r.kind, r.do = "attach", func(s *commands.Service, c commands.Caller) (string, error) {
+			c.IdempotencyKey = r.id
+			answer, err := s.AttachDiscount(ctx, c, domain.Subject{Kind: domain.KindCustomer, ID: customer}, domain.DiscountRequest{Claim: domain.Claim{Coupon: coupon}})
+			return answer.Value.ID, err
+		}
+	case roll < 34:
+		// It has neither an id nor a key, so only the writer keeps it from happening twice.
+		r.kind, r.repeatable, r.do = "create", false, func(s *commands.Service, c commands.Caller) (string, error) {
+			answer, err := s.CreateSubscription(ctx, c, domain.SubscriptionRequest{CustomerID: customer})
+			return answer.Value.ID, err
+		}
+	case roll < 50 && w.lastInvoice() != nil:
+		r.after = w.lastInvoice()
+		r.kind, r.do = "void", func(s *commands.Service, c commands.Caller) (string, error) {
+			answer, err := s.VoidInvoice(ctx, c, r.after.id)
+			return answer.Value.ID, err
+		}
+	default:
+		invoice := testkit.Request[domain.InvoiceRequest](w.t, fmt.Sprintf(
+			`{"id": %q, "customer_id": %q, "currency": "EUR", "lines": [{"id": "a", "amount": %d}]}`, r.id, customer, 500+w.random.IntN(1000)))
+		r.kind, r.do = "finalize", func(s *commands.Service, c commands.Caller) (string, error) {
+			answer, err := s.FinalizeInvoice(ctx, c, invoice)
+			return summary(answer.Value.Invoice), err
+		}
+	}
+	w.requests = append(w.requests, r)
+	return r
+}
+
+func summary(invoice domain.Invoice) string {
+	text := fmt.Sprint(invoice.ID, " less ", invoice.DiscountTotal)
+	for _, step := range invoice.Steps {
+		text += " " + step.RedemptionID
+	}
+	return text
+}
+
+// lastInvoice is the newest that has been acknowledged, which other instances may not have heard of.
+func (w *world) lastInvoice() *request {
+	for i := len(w.requests) - 1; i >= 0; i-- {
+		if r := w.requests[i]; r.kind == "finalize" && r.acknowledged() {
+			return r
+		}
+	}
+	return nil
+}
+
+func (r *request) acknowledged() bool {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return len(r.answers) > 0
+}
+
+func (w *world) send(r *request) {
+	service, caller := w.instances[w.random.IntN(instances)].Service, testkit.Admin
+	caller.RequestID = r.id
+	go func() {
+		answer, err := r.do(service, caller)
+		r.mu.Lock()
+		defer r.mu.Unlock()
+		switch code := domain.CodeOf(err); {
+		case err == nil:
+			r.answers = append(r.answers, answer)
+		case code == domain.NotFound || code == "":
+			r.stale = append(r.stale, err)
+		case code != domain.Unavailable:
+			r.refusals = append(r.refusals, err)
+		}
+	}()
+}
+
+// retryUnanswered sends again whatever has met only 503s, and reports whether there was any.
+func (w *world) retryUnanswered() (retried bool) {
+	for _, r := range w.requests {
+		if r.repeatable && len(r.answers)+len(r.refusals)+len(r.stale) == 0 {
+			w.send(r)
+			pass(tick)
+			retried = true
+		}
+	}
+	return retried
+}

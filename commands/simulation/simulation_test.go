@@ -1,0 +1,194 @@
+package simulation
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"math/rand/v2"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/couponry/couponry/adapters/testkit"
+	"github.com/couponry/couponry/commands"
+	"github.com/couponry/couponry/projections"
+)
+
+var (
+	seeds    = flag.Uint64("seeds", 12, "how many histories to run")
+	onlySeed = flag.Uint64("seed", 0, "run this history alone")
+)
+
+const (
+	instances = 3
+	steps     = 600
+
+	// A tick outlasts the writer's random pauses and divides its timeouts, so
+	// neither decides what happens in which step.
+	tick = 250 * time.Millisecond
+)
+
+func TestSimulation(t *testing.T) {
+	first, last := uint64(1), *seeds
+	if *onlySeed != 0 {
+		first, last = *onlySeed, *onlySeed
+	}
+	faults := map[string]int{}
+	for seed := first; seed <= last; seed++ {
+		t.Run(fmt.Sprint("seed=", seed), func(t *testing.T) {
+			synctest.Test(t, func(t *testing.T) {
+				w := &world{t: t, random: rand.New(rand.NewPCG(seed, 0)), store: testkit.NewStore(t), faults: faults}
+				w.run()
+			})
+		})
+	}
+	t.Logf("seeds %d to %d met: %v", first, last, faults)
+	for _, fault := range []string{"conflict", "lost request", "lost reply", "landed late", "crash after append", "clock jump"} {
+		if faults[fault] == 0 && last-first >= 10 {
+			t.Errorf("no history had a %s", fault)
+		}
+	}
+}
+
+// A world is one history. Only the scheduler's goroutine touches it.
+type world struct {
+	t         *testing.T
+	random    *rand.Rand
+	store     commands.Store
+	network   network
+	instances [instances]*instance
+	late      []*call // appends that were reported lost, and are still on their way
+	requests  []*request
+	faults    map[string]int
+}
+
+type instance struct {
+	*commands.Service
+	link  *link
+	views *projections.Views // they outlive a crash, as a file does
+	clock *testkit.Clock
+	stop  context.CancelFunc
+	ended chan error
+}
+
+func (w *world) run() {
+	for i := range w.instances {
+		w.instances[i] = &instance{views: testkit.NewViews(w.t), clock: testkit.NewClock()}
+		w.boot(i)
+		defer w.instances[i].shutDown(w.t)
+	}
+	w.calm(true)
+	w.createCoupons()
+
+	w.calm(false)
+	for range steps {
+		w.step()
+		synctest.Wait()
+	}
+
+	w.calm(true)
+	for w.retryUnanswered() {
+		w.calm(true)
+	}
+	w.check()
+}
+
+func (w *world) boot(i int) {
+	in := w.instances[i]
+	in.link = &link{Store: w.store, network: &w.network, instance: i, deaf: w.random.IntN(3) > 0}
+	service := commands.New(commands.Config{Store: in.link, Views: in.views, Now: in.clock.Now})
+	running, stop := context.WithCancel(context.Background())
+	ended := make(chan error, 1)
+	go func() { ended <- service.Run(running) }()
+	in.Service, in.stop, in.ended = service, stop, ended
+}
+
+func (in *instance) shutDown(t *testing.T) {
+	in.link.dead.Store(true)
+	in.stop()
+	for synctest.Wait(); len(in.ended) == 0; {
+		pass(tick)
+	}
+	if err := <-in.ended; err != nil {
+		t.Errorf("an instance ended with: %v", err)
+	}
+}
+
+// pass lets time go by, and every goroutine run until it has to wait.
+func pass(d time.Duration) {
+	time.Sleep(d)
+	synctest.Wait()
+}
+
+// calm turns the faults off and lets all that is under way finish, or turns them on.
+func (w *world) calm(calm bool) {
+	for _, in := range w.instances {
+		in.link.direct.Store(calm)
+	}
+	if !calm {
+		return
+	}
+	synctest.Wait()
+	for c := w.network.take(w.random.IntN); c != nil; c = w.network.take(w.random.IntN) {
+		c.outcome <- c.perform()
+	}
+	pass(40 * tick)
+}
+
+func (w *world) step() {
+	switch roll := w.random.IntN(100); {
+	case roll < 22:
+		w.send(w.newRequest())
+	case roll < 28 && len(w.requests) > 0:
+		// A client repeats itself, whether or not it has had an answer.
+		if r := w.requests[w.random.IntN(len(w.requests))]; r.repeatable {
+			w.send(r)
+		}
+	case roll < 29:
+		w.faults["clock jump"]++
+		w.instances[w.random.IntN(instances)].clock.Advance(time.Duration(w.random.IntN(96)-36) * time.Hour)
+	case roll < 40 && len(w.late) > 0:
+		if w.late[0].perform() == nil {
+			w.faults["landed late"]++
+		}
+		w.late = w.late[1:]
+	case roll < 48:
+		pass(tick)
+	default:
+		if c := w.network.take(w.random.IntN); c != nil {
+			w.deliver(c)
+		} else {
+			pass(tick)
+		}
+	}
+}
+
+func (w *world) deliver(c *call) {
+	switch roll := w.random.IntN(100); {
+	case roll < 2:
+		w.faults["lost request"]++
+		c.outcome <- errLost
+	case c.kind != "append" || roll >= 35:
+		err := c.perform()
+		if err != nil {
+			w.faults["conflict"]++
+		}
+		c.outcome <- err
+	case roll < 15:
+		w.faults["lost reply"]++
+		_ = c.perform()
+		c.outcome <- errLost
+	case roll < 30:
+		w.late = append(w.late, c)
+		c.outcome <- errLost
+	default:
+		if c.perform() == nil {
+			w.faults["crash after append"]++
+		}
+		c.outcome <- errLost
+		if in := w.instances[c.link.instance]; in.link == c.link {
+			in.shutDown(w.t)
+			w.boot(c.link.instance)
+		}
+	}
+}
