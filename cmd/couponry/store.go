@@ -8,6 +8,7 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/couponry/couponry/adapters/eventstoredb"
 	"github.com/couponry/couponry/adapters/postgres"
 	"github.com/couponry/couponry/adapters/sqlite"
 	"github.com/couponry/couponry/commands"
@@ -54,6 +55,11 @@ func (f ledgerFlags) openShared(ctx context.Context, readOnly bool) (commands.St
 		return nil, errors.New("--store has an @ that does not end its user and password; in those and in options, write @ / ? # as %40 %2F %3F %23")
 	}
 	switch scheme {
+	case "esdb", "esdb+discover":
+		if readOnly {
+			return asStore(eventstoredb.OpenReadOnly(ctx, f.Store, f.Ledger))
+		}
+		return asStore(eventstoredb.Open(ctx, f.Store, f.Ledger))
 	case "postgres", "postgresql":
 		if readOnly {
 			return asStore(postgres.OpenReadOnly(ctx, f.Store, f.Ledger))

@@ -1,0 +1,119 @@
+package esdbtest
+
+import (
+	"errors"
+	"io"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/EventStore/EventStore-Client-Go/v4/protos/streams"
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+	"google.golang.org/protobuf/proto"
+)
+
+// maxAppendSize is the server's default through version 25.0.
+const maxAppendSize = 1 << 20
+
+// An Event is stored as a read returns it.
+type Event = *streams.ReadResp_ReadEvent_RecordedEvent
+
+type streamsService struct {
+	streams.UnimplementedStreamsServer
+	*Node
+}
+
+// Append on a follower is forwarded to the leader, unless the call forbids that.
+func (n streamsService) Append(call streams.Streams_AppendServer) error {
+	first, err := call.Recv()
+	if err != nil {
+		return err
+	}
+	options := first.GetOptions()
+	if options.GetExpectedStreamRevision() == nil {
+		return status.Error(codes.InvalidArgument, "an append needs an expected revision")
+	}
+	events, err := receive(call, options)
+	if err != nil {
+		return err
+	}
+	if err := n.admit(call); err != nil {
+		return err
+	}
+	response, err := n.server.commit(options, events)
+	if err != nil {
+		return err
+	}
+	return call.SendAndClose(response)
+}
+
+func receive(call streams.Streams_AppendServer, options *streams.AppendReq_Options) (events []Event, _ error) {
+	const tick = 100 * time.Nanosecond
+	for size := 0; ; {
+		request, err := call.Recv()
+		if errors.Is(err, io.EOF) {
+			return events, nil
+		} else if err != nil {
+			return nil, err
+		}
+		proposed := request.GetProposedMessage()
+		system := proposed.GetMetadata()
+		if system["type"] == "" || system["content-type"] == "" {
+			return nil, status.Error(codes.InvalidArgument, "an event needs a type and a content type")
+		}
+		if size += len(proposed.Data) + len(proposed.CustomMetadata) + 2*len(system["type"]); size > maxAppendSize {
+			return nil, status.Error(codes.InvalidArgument, "the append is over the maximum size")
+		}
+		system["created"] = strconv.FormatInt(time.Now().UnixNano()/int64(tick), 10)
+		events = append(events, &streams.ReadResp_ReadEvent_RecordedEvent{
+			Id: proposed.Id, StreamIdentifier: options.StreamIdentifier,
+			Metadata: system, CustomMetadata: proposed.CustomMetadata, Data: proposed.Data,
+		})
+	}
+}
+
+func (s *Server) commit(options *streams.AppendReq_Options, events []Event) (*streams.AppendResp, error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if len(s.appendFaults) == 0 {
+		return s.store(options, events), nil
+	}
+	fault := s.appendFaults[0]
+	s.appendFaults = s.appendFaults[1:]
+	if fault.Commit {
+		s.store(options, events)
+	}
+	return nil, status.Error(fault.Code, "an injected fault")
+}
+
+func (s *Server) store(options *streams.AppendReq_Options, events []Event) *streams.AppendResp {
+	name := string(options.GetStreamIdentifier().GetStreamName())
+	stream := s.streams[name]
+	at := len(stream)
+	switch expected := options.ExpectedStreamRevision.(type) {
+	case *streams.AppendReq_Options_NoStream:
+		at = 0
+	case *streams.AppendReq_Options_Revision:
+		at = int(expected.Revision) + 1
+	}
+	end := at + len(events)
+
+	switch {
+	case at == len(stream):
+		for i, event := range events {
+			event.StreamRevision = uint64(at + i)
+		}
+		s.streams[name] = append(stream, events...)
+		close(s.grown)
+		s.grown = make(chan struct{})
+	case end <= len(stream) && slices.EqualFunc(stream[at:end], events, func(a, b Event) bool { return proto.Equal(a.Id, b.Id) }):
+		// A repeat succeeds without writing. Only the ids are compared.
+	default:
+		// A conflict is an answer and not a gRPC error.
+		return &streams.AppendResp{Result: &streams.AppendResp_WrongExpectedVersion_{WrongExpectedVersion: &streams.AppendResp_WrongExpectedVersion{}}}
+	}
+	return &streams.AppendResp{Result: &streams.AppendResp_Success_{Success: &streams.AppendResp_Success{
+		CurrentRevisionOption: &streams.AppendResp_Success_CurrentRevision{CurrentRevision: uint64(end - 1)},
+	}}}
+}

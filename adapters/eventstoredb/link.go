@@ -1,0 +1,157 @@
+package eventstoredb
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+
+	"github.com/EventStore/EventStore-Client-Go/v4/esdb"
+	"google.golang.org/grpc/metadata"
+)
+
+const (
+	connectTimeout = 5 * time.Second
+	// hangTimeout is how long a retired client waits for its calls, which are cancelled, to return.
+	hangTimeout = time.Minute
+)
+
+var errClosed = errors.New("the store is closed")
+
+// A link reaches the leader through one client after another.
+//
+// A client must not be left to reconnect. When it does, it leaks its old
+// connection. When that fails, it is dead for good, and the calls queued behind
+// the failure hang whatever their context. So the link shares a client only once
+// it has connected, and retires it at its first failure.
+type link struct {
+	config *esdb.Configuration
+	probe  string // a stream that the credentials may read
+
+	open  context.Context
+	close func()
+
+	mu      sync.Mutex
+	current *session
+}
+
+func newLink(config *esdb.Configuration, probe string) *link {
+	open, end := context.WithCancelCause(context.Background())
+	return &link{config: config, probe: probe, open: open, close: func() { end(errClosed) }}
+}
+
+// A session is the life of one client.
+type session struct {
+	client    *esdb.Client
+	connected chan struct{}
+	live      context.Context
+	retire    context.CancelCauseFunc
+	calls     sync.WaitGroup
+}
+
+// An operation uses a client. It may run twice, and may outlive the call that started it.
+type operation[T any] func(ctx context.Context, client *esdb.Client) (T, error)
+
+// call runs an operation on the leader, and returns as soon as its context is done.
+func call[T any](ctx context.Context, l *link, op operation[T]) (none T, _ error) {
+	if err := ctx.Err(); err != nil {
+		return none, err
+	}
+	s, err := l.enter()
+	if err != nil {
+		return none, err
+	}
+	ctx, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+	defer context.AfterFunc(s.live, func() { cancel(context.Cause(s.live)) })()
+
+	var value T
+	done := make(chan error, 1)
+	go func() {
+		defer s.calls.Done()
+		select {
+		case <-s.connected:
+		case <-ctx.Done():
+			return
+		}
+		var err error
+		value, err = onLeader(ctx, s, op)
+		// A caller who walks away says nothing about the connection. One who runs out of time does.
+		if err != nil && !hasCode(err, esdb.ErrorCodeWrongExpectedVersion) && !errors.Is(ctx.Err(), context.Canceled) {
+			s.retire(err)
+		}
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		if err == nil || ctx.Err() == nil {
+			return value, err
+		}
+	case <-ctx.Done():
+	}
+	// The client's own error would not match the context's.
+	return none, context.Cause(ctx)
+}
+
+func onLeader[T any](ctx context.Context, s *session, op operation[T]) (value T, err error) {
+	// The client panics on a reply that it does not expect, and in a call that hung until it was closed.
+	defer func() {
+		if recovered := recover(); recovered != nil {
+			err = fmt.Errorf("the EventStoreDB client panicked: %v", recovered)
+		}
+	}()
+	if s.live.Err() != nil {
+		return value, context.Cause(s.live)
+	}
+	// Without this header a follower answers, from stale data. The client's RequiresLeader never sends it.
+	ctx = metadata.AppendToOutgoingContext(ctx, "requires-leader", "true")
+	if value, err = op(ctx, s.client); hasCode(err, esdb.ErrorCodeNotLeader) {
+		// Nothing was written, and the client has moved to the node that the refusal named.
+		return op(ctx, s.client)
+	}
+	return value, err
+}
+
+// enter counts a call into the current session, beginning one if need be.
+func (l *link) enter() (*session, error) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.open.Err() != nil {
+		return nil, errClosed
+	}
+	if l.current == nil || l.current.live.Err() != nil {
+		client, err := esdb.NewClient(l.config)
+		if err != nil {
+			return nil, err
+		}
+		l.current = &session{client: client, connected: make(chan struct{})}
+		l.current.live, l.current.retire = context.WithCancelCause(l.open)
+		go l.run(l.current)
+	}
+	l.current.calls.Add(1)
+	return l.current, nil
+}
+
+// run connects a session's client, and closes it once it is retired.
+func (l *link) run(s *session) {
+	defer s.client.Close()
+	// Discovery has a timeout for each seed and heeds no context, so only the read that follows it is timed.
+	_, err := onLeader(s.live, s, readEvents(l.probe, esdb.ReadStreamOptions{Deadline: new(connectTimeout)}, 1))
+	if err != nil {
+		s.retire(fmt.Errorf("connecting: %w", err))
+	} else {
+		close(s.connected)
+	}
+	<-s.live.Done()
+
+	// Closing a client makes its calls panic, so wait for them. Once we hold the lock, no more can enter.
+	l.mu.Lock()
+	if l.current == s {
+		l.current = nil
+	}
+	l.mu.Unlock()
+	unblock := time.AfterFunc(hangTimeout, func() { s.client.Close() })
+	defer unblock.Stop()
+	s.calls.Wait()
+}

@@ -1,0 +1,69 @@
+package eventstoredb
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+
+	"github.com/EventStore/EventStore-Client-Go/v4/esdb"
+
+	"github.com/couponry/couponry/commands"
+	"github.com/couponry/couponry/domain/journal"
+)
+
+// An event's metadata is {"hash":"…","header":{…}}. It is put together and taken
+// apart by hand, because the hash covers the header's very bytes.
+const (
+	beforeHash   = `{"hash":"`
+	beforeHeader = `","header":`
+	afterHeader  = `}`
+)
+
+// Append implements [commands.Log].
+func (s *Store) Append(ctx context.Context, records []journal.Record) error {
+	if err := commands.CheckAppend(records); err != nil {
+		return err
+	}
+	events := make([]esdb.EventData, len(records))
+	for i, record := range records {
+		header, err := record.ParseHeader()
+		if err != nil {
+			return fmt.Errorf("event %d: %w", record.Position, err)
+		}
+		events[i] = esdb.EventData{
+			EventID: header.ID, EventType: string(header.Type), ContentType: esdb.ContentTypeJson, Data: record.Data,
+			Metadata: fmt.Appendf(nil, beforeHash+"%s"+beforeHeader+"%s"+afterHeader, record.Hash, record.Header),
+		}
+	}
+	return s.write(ctx, s.logStream(), expectLength(records[0].Position-1), events...)
+}
+
+// Read implements [commands.Log].
+func (s *Store) Read(ctx context.Context, after int64, limit int) ([]journal.Record, error) {
+	events, err := s.readAfter(ctx, s.logStream(), after, limit)
+	if err != nil {
+		return nil, err
+	}
+	records := make([]journal.Record, len(events))
+	for i, event := range events {
+		records[i] = toRecord(event)
+	}
+	return records, nil
+}
+
+// toRecord leaves the hash of an event that Couponry did not write at zero, so
+// that the check of the chain stops there.
+func toRecord(event *esdb.RecordedEvent) journal.Record {
+	record := journal.Record{Position: lengthAt(event), Data: event.Data}
+	digits, header, _ := bytes.Cut(bytes.TrimPrefix(event.UserMetadata, []byte(beforeHash)), []byte(beforeHeader))
+	if record.Hash.UnmarshalText(digits) == nil {
+		record.Header = bytes.TrimSuffix(header, []byte(afterHeader))
+	}
+	return record
+}
+
+// Head implements [commands.Log].
+func (s *Store) Head(ctx context.Context) (int64, error) {
+	head, _, err := s.readLast(ctx, s.logStream())
+	return head, err
+}

@@ -1,0 +1,101 @@
+package eventstoredb
+
+import (
+	"context"
+	"errors"
+	"io"
+
+	"github.com/EventStore/EventStore-Client-Go/v4/esdb"
+	"github.com/google/uuid"
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+
+	"github.com/couponry/couponry/commands"
+)
+
+const maxReadBytes = 4 << 20
+
+// A stream's length is how many events were ever appended to it, which is one
+// more than its last revision. Positions and slot versions are lengths.
+func lengthAt(event *esdb.RecordedEvent) int64 { return int64(event.EventNumber) + 1 }
+
+func expectLength(length int64) esdb.ExpectedRevision {
+	if length == 0 {
+		return esdb.NoStream{} // as a pointer, it would send no expectation
+	}
+	return esdb.Revision(uint64(length - 1))
+}
+
+// jsonEvent has a random id, since the server takes a repeated one for a repeated append.
+func jsonEvent(eventType string, data []byte) esdb.EventData {
+	return esdb.EventData{EventID: uuid.New(), EventType: eventType, ContentType: esdb.ContentTypeJson, Data: data}
+}
+
+// write returns [commands.ErrConflict] if the stream is not as expected.
+func (s *Store) write(ctx context.Context, stream string, expected esdb.ExpectedRevision, events ...esdb.EventData) error {
+	if s.readOnly {
+		return errReadOnly
+	}
+	_, err := call(ctx, s.link, func(ctx context.Context, client *esdb.Client) (*esdb.WriteResult, error) {
+		return client.AppendToStream(ctx, stream, esdb.AppendToStreamOptions{ExpectedRevision: expected}, events...)
+	})
+	if hasCode(err, esdb.ErrorCodeWrongExpectedVersion) {
+		return commands.ErrConflict
+	}
+	return err
+}
+
+// keepOnly lets the server discard all but the last events of a stream.
+func (s *Store) keepOnly(ctx context.Context, stream string, count uint64) error {
+	var limit esdb.StreamMetadata
+	limit.SetMaxCount(count)
+	data, err := limit.ToJson()
+	if err != nil {
+		return err
+	}
+	return s.write(ctx, "$$"+stream, esdb.Any{}, jsonEvent("$metadata", data))
+}
+
+// readAfter returns up to limit events that follow a length, or fewer if they are large.
+func (s *Store) readAfter(ctx context.Context, stream string, length int64, limit int) ([]*esdb.RecordedEvent, error) {
+	return call(ctx, s.link, readEvents(stream, esdb.ReadStreamOptions{From: esdb.Revision(uint64(length))}, limit))
+}
+
+// readLast returns a stream's length and the data of its last event.
+func (s *Store) readLast(ctx context.Context, stream string) (length int64, data []byte, err error) {
+	events, err := call(ctx, s.link, readEvents(stream, esdb.ReadStreamOptions{From: esdb.End{}, Direction: esdb.Backwards}, 1))
+	if err != nil || len(events) == 0 {
+		return 0, nil, err
+	}
+	return lengthAt(events[0]), events[0].Data, nil
+}
+
+// readEvents takes a missing stream for an empty one.
+func readEvents(stream string, options esdb.ReadStreamOptions, limit int) operation[[]*esdb.RecordedEvent] {
+	return func(ctx context.Context, client *esdb.Client) (events []*esdb.RecordedEvent, _ error) {
+		reading, err := client.ReadStream(ctx, stream, options, uint64(limit))
+		if err != nil {
+			return nil, err
+		}
+		defer reading.Close()
+		for size := 0; size < maxReadBytes; {
+			// Stop at the first error: after it, Recv reports a complete read.
+			next, err := reading.Recv()
+			switch {
+			case errors.Is(err, io.EOF), isMissingStream(err):
+				return events, nil
+			case err != nil:
+				return nil, err
+			}
+			event := next.OriginalEvent()
+			events, size = append(events, event), size+len(event.Data)+len(event.UserMetadata)
+		}
+		return events, nil
+	}
+}
+
+// isMissingStream tells the server's message that a stream is missing from the
+// gRPC status NotFound, which is how a node says that it is not the leader.
+func isMissingStream(err error) bool {
+	return hasCode(err, esdb.ErrorCodeResourceNotFound) && status.Code(err) != codes.NotFound
+}
