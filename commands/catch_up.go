@@ -4,10 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/couponry/couponry/domain/journal"
 	"github.com/couponry/couponry/projections"
 )
+
+const rebuildTurn = 2 * time.Second
 
 var errOtherLog = errors.New("the log does not hold the last event that the views applied")
 
@@ -34,7 +37,7 @@ func (w *writer) start(ctx context.Context) error {
 			w.current.Store(true)
 			close(w.started)
 			return nil
-		case isFatal(err) || errors.Is(err, projections.ErrCutShort) && attempt >= maxFailures:
+		case isFatal(err) || errors.Is(err, ErrHalfRestored) || errors.Is(err, projections.ErrCutShort) && attempt >= maxFailures:
 			return fmt.Errorf("the log cannot be used: %w", err)
 		case attempt%40 == 0 && ctx.Err() == nil:
 			w.logger.ErrorContext(ctx, "cannot catch up with the ledger; trying again", "error", err)
@@ -46,6 +49,9 @@ func (w *writer) start(ctx context.Context) error {
 
 // refresh catches up if there is reason to think that the views are behind.
 func (w *writer) refresh(ctx context.Context) error {
+	if w.views.Damaged() {
+		return w.rebuild(ctx)
+	}
 	if !w.doubt.Swap(false) && w.heard.Load() <= w.views.Head().Position {
 		return nil
 	}
@@ -65,9 +71,35 @@ func (w *writer) refresh(ctx context.Context) error {
 	return err
 }
 
+// rebuild gives a turn to rebuilding damaged views. A large ledger takes many,
+// and between them the writer can answer its queue or stop.
+func (w *writer) rebuild(ctx context.Context) error {
+	if w.current.Swap(false) {
+		w.logger.WarnContext(ctx, "rebuilding the views: they are corrupt; answering 503 until that is done", "views_position", w.Position())
+	}
+	turn, cancel := context.WithTimeout(ctx, rebuildTurn)
+	defer cancel()
+	if err := w.views.CatchUp(turn, w.log); err != nil {
+		if turn.Err() == nil {
+			w.logger.ErrorContext(ctx, "cannot rebuild the views", "error", err)
+		}
+		return err
+	}
+	w.current.Store(true)
+	w.logger.InfoContext(ctx, "rebuilt the views", "position", w.Position())
+	return nil
+}
+
 // catchUp checks that the log still holds the views' last event, and applies what follows it.
 func (w *writer) catchUp(ctx context.Context) error {
-	if head := w.views.Head(); head.Position > 0 {
+	head := w.views.Head()
+	// A restore begins only on an empty ledger, so there is no other time to look for one.
+	if head.Position == 0 || !w.current.Load() {
+		if last, err := Extent(ctx, w.log.(timedLog).Log.(Store)); err != nil || last == 0 && head.Position == 0 {
+			return err
+		}
+	}
+	if head.Position > 0 {
 		records, err := w.log.Read(ctx, head.Position-1, 2)
 		switch {
 		case err != nil:

@@ -1,13 +1,18 @@
 package projections
 
 import (
+	"errors"
+	"fmt"
 	"time"
 
 	"github.com/couponry/couponry/domain/journal"
 )
 
+// ErrOutdated marks views that another release of Couponry wrote.
+var ErrOutdated = errors.New("the views are those of another release")
+
 var progressSchema = []string{
-	`CREATE TABLE progress (fingerprint TEXT NOT NULL, position INTEGER NOT NULL, hash TEXT NOT NULL, at_micros INTEGER NOT NULL)`,
+	`CREATE TABLE progress (fingerprint TEXT NOT NULL, layout TEXT NOT NULL, position INTEGER NOT NULL, hash TEXT NOT NULL, at_micros INTEGER NOT NULL)`,
 }
 
 // progress is the last event applied.
@@ -22,14 +27,17 @@ func (s *Snapshot) Head() journal.Head { return s.head }
 // Time is when the last event that the snapshot holds was recorded.
 func (s *Snapshot) Time() time.Time { return s.at }
 
-func (s *Snapshot) storedFingerprint() string {
-	if len(column[string](s.session, `SELECT name FROM pragma_table_info('progress') WHERE name = 'fingerprint'`)) == 0 {
-		return ""
+// checkRelease fails the snapshot unless this release could have written its rows.
+func (s *Snapshot) checkRelease() {
+	var stored []string
+	if len(column[string](s.session, `SELECT name FROM pragma_table_info('progress') WHERE name = 'fingerprint'`)) > 0 {
+		stored = column[string](s.session, `SELECT fingerprint FROM progress`)
 	}
-	if stored := column[string](s.session, `SELECT fingerprint FROM progress`); len(stored) == 1 {
-		return stored[0]
+	if len(stored) != 1 {
+		s.fail(fmt.Errorf("%w: they do not say which event they reached", ErrCorrupt))
+	} else if stored[0] != fingerprint() {
+		s.fail(ErrOutdated)
 	}
-	return ""
 }
 
 func (s *Snapshot) loadProgress() {

@@ -3,6 +3,7 @@ package projections
 import (
 	"context"
 	"errors"
+	"fmt"
 	"iter"
 	"sync"
 
@@ -71,6 +72,9 @@ func Commands(ctx context.Context, source Source, head journal.Head) iter.Seq2[[
 func readPages(ctx context.Context, source Source, head journal.Head, pages chan<- []journal.Entry) error {
 	for {
 		records, err := source.Read(ctx, head.Position, readPage)
+		if IsCorrupt(err) {
+			return &journal.Fault{Position: head.Position + 1, Err: fmt.Errorf("the log's file is damaged here or soon after: %w", err)}
+		}
 		if err != nil || len(records) == 0 {
 			return err
 		}
@@ -103,10 +107,18 @@ func openAll(head journal.Head, records []journal.Record) ([]journal.Entry, erro
 	return entries, nil
 }
 
-// CatchUp applies what the log holds beyond the views.
+// CatchUp applies what the log holds beyond the views. It rebuilds views that
+// are [Views.Damaged]; if it is interrupted, the next call carries on.
 func (v *Views) CatchUp(ctx context.Context, source Source) error {
+	if v.Damaged() {
+		return v.rebuild(ctx, source)
+	}
 	return v.Replay(Commands(ctx, source, v.Head()))
 }
+
+// Replaying is the state that [Views.Replay] has reached, committed or not. It
+// is for the iterator of the commands being replayed.
+func (v *Views) Replaying() *Tx { return v.writer }
 
 // Replay applies commands that follow the views' head. After an error, the
 // commands before it stay applied.

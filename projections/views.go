@@ -28,35 +28,45 @@ const maxReaders = 8
 // may Begin, Reset or CatchUp.
 type Views struct {
 	db      *sql.DB
+	renew   func() (*sql.DB, error)
 	writer  *Tx
 	readers chan *Snapshot // idle ones; nil stands for one not opened yet
 	reached Watermark
+	health  health
 }
 
-// Open takes over a SQLite database in WAL mode. If it does not hold views of
-// this release's schema, it is emptied, ready for a rebuild.
-func Open(ctx context.Context, db *sql.DB) (*Views, error) {
-	snapshot, err := openSnapshot(ctx, db)
-	if err != nil {
-		return nil, err
-	}
-	v := &Views{db: db, readers: make(chan *Snapshot, maxReaders)}
-	v.writer = &Tx{Snapshot: snapshot, views: v}
+// Open takes over a SQLite database in WAL mode, which is empty or holds views.
+// It fails with [ErrOutdated] or [ErrCorrupt] if they must be thrown away. Renew
+// replaces the database, once that is closed, with an empty one.
+func Open(ctx context.Context, db *sql.DB, renew func() (*sql.DB, error)) (*Views, error) {
+	v := &Views{renew: renew, readers: make(chan *Snapshot, maxReaders)}
 	for range maxReaders {
 		v.readers <- nil
 	}
-	if snapshot.storedFingerprint() == fingerprint() {
-		snapshot.loadProgress()
-		err = snapshot.err
-	} else if err = snapshot.err; err == nil {
-		err = v.Reset()
+	if err := v.adopt(ctx, db); err != nil {
+		return nil, fmt.Errorf("opening the views: %w", err)
 	}
-	if err != nil {
-		return nil, errors.Join(fmt.Errorf("opening the views: %w", err), snapshot.close())
-	}
-	v.writer.committed = snapshot.progress
-	v.reached.Set(snapshot.head.Position)
 	return v, nil
+}
+
+func (v *Views) adopt(ctx context.Context, db *sql.DB) error {
+	s, err := openSnapshot(ctx, db)
+	if err != nil {
+		return errors.Join(err, db.Close())
+	}
+	if len(s.layout()) == 0 {
+		s.script("BEGIN; " + strings.Join(schema, ";"))
+		s.exec(`INSERT INTO progress VALUES (?, ?, 0, ?, 0)`, fingerprint(), s.layoutHash(), journal.Hash{}.String())
+		s.script("COMMIT")
+	}
+	s.checkRelease()
+	s.checkAtStart()
+	if s.loadProgress(); s.err != nil {
+		return errors.Join(s.err, s.close(), db.Close())
+	}
+	v.db, v.writer = db, &Tx{Snapshot: s, views: v, committed: s.progress}
+	v.reached.Set(s.head.Position)
+	return nil
 }
 
 // fingerprint identifies all that the stored rows depend on.
@@ -64,17 +74,16 @@ func fingerprint() string {
 	return fmt.Sprintf("%x", sha256.Sum256(fmt.Append(nil, foldVersion, schema, domain.EventTypes())))
 }
 
-// Reset empties the views.
+// Reset empties the views. It starts a new database, since the tables of a
+// corrupt one cannot be dropped.
 func (v *Views) Reset() error {
-	tx := v.Begin()
-	for _, drop := range column[string](tx.session, `SELECT 'DROP ' || type || ' "' || name || '"' FROM sqlite_schema WHERE type IN ('table', 'view') AND name NOT LIKE 'sqlite_%'`) {
-		tx.script(drop)
+	resume, _ := v.disconnect() // a corrupt database may not close cleanly either
+	defer resume()
+	db, err := v.renew()
+	if err != nil {
+		return fmt.Errorf("emptying the views: %w", err)
 	}
-	tx.script(strings.Join(schema, ";"))
-	tx.exec(`INSERT INTO progress VALUES (?, 0, '', 0)`, fingerprint())
-	tx.progress = progress{}
-	tx.forget()
-	return tx.Commit()
+	return v.adopt(context.Background(), db)
 }
 
 // Head is the last event committed to the views. It is for the writing
@@ -100,6 +109,9 @@ func (v *Views) Read(ctx context.Context, query func(*Snapshot) error) (err erro
 		return ctx.Err()
 	}
 	defer func() { v.readers <- s }()
+	if v.Damaged() {
+		return fmt.Errorf("%w, and are being rebuilt", ErrCorrupt)
+	}
 	if s == nil {
 		if s, err = openSnapshot(ctx, v.db); err != nil {
 			return err
@@ -109,6 +121,7 @@ func (v *Views) Read(ctx context.Context, query func(*Snapshot) error) (err erro
 	s.exec("BEGIN")
 	defer func() {
 		if s.err != nil {
+			v.health.note(s.err)
 			err = fmt.Errorf("reading the views: %w", s.err)
 		}
 		s.rollback()
@@ -120,14 +133,22 @@ func (v *Views) Read(ctx context.Context, query func(*Snapshot) error) (err erro
 
 // Close waits for the open snapshots and closes the database.
 func (v *Views) Close() error {
+	resume, err := v.disconnect()
+	resume() // a late Read then fails on the closed database
+	return err
+}
+
+// disconnect closes the database, and holds back every Read until resume.
+func (v *Views) disconnect() (resume func(), _ error) {
 	errs := []error{v.writer.close()}
 	for range maxReaders {
 		if s := <-v.readers; s != nil {
 			errs = append(errs, s.close())
 		}
 	}
-	for range maxReaders {
-		v.readers <- nil // a late Read then fails on the closed database
-	}
-	return errors.Join(append(errs, v.db.Close())...)
+	return func() {
+		for range maxReaders {
+			v.readers <- nil
+		}
+	}, errors.Join(append(errs, v.db.Close())...)
 }

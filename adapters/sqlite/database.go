@@ -11,8 +11,7 @@ import (
 	"os"
 	"path/filepath"
 
-	driver "modernc.org/sqlite"
-	codes "modernc.org/sqlite/lib"
+	_ "modernc.org/sqlite" // the driver
 )
 
 // ownerOnly is the mode of new files. SQLite gives a database's WAL the same.
@@ -48,11 +47,4 @@ func open(ctx context.Context, path string, readOnly bool, pragmas ...string) (*
 		return nil, errors.Join(fmt.Errorf("opening %s: %w", path, err), db.Close())
 	}
 	return db, nil
-}
-
-// isCorrupt reports whether SQLite found a file damaged, or not to be a database.
-func isCorrupt(err error) bool {
-	failure, ok := errors.AsType[*driver.Error](err)
-	const primary = 0xff
-	return ok && (failure.Code()&primary == codes.SQLITE_CORRUPT || failure.Code()&primary == codes.SQLITE_NOTADB)
 }

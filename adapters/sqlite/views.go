@@ -2,6 +2,7 @@ package sqlite
 
 import (
 	"context"
+	"database/sql"
 	"errors"
 	"log/slog"
 	"os"
@@ -9,32 +10,44 @@ import (
 	"github.com/couponry/couponry/projections"
 )
 
-// OpenViews opens the views in a file, or makes empty ones. A corrupt file is
-// replaced, since the log can rebuild all that it held.
+// OpenViews opens the views in a file, or makes empty ones. A corrupt or
+// outdated file is replaced, since the log can rebuild all that it held.
 func OpenViews(ctx context.Context, path string, logger *slog.Logger) (*projections.Views, error) {
-	views, err := openViews(ctx, path)
-	if !isCorrupt(err) && !errors.Is(err, projections.ErrCorrupt) {
-		return views, err
+	connect := func() (*sql.DB, error) {
+		// With synchronous NORMAL a power cut can lose the last commits but cannot
+		// corrupt the file, and the log replays what was lost.
+		return open(context.WithoutCancel(ctx), path, false,
+			"journal_mode(WAL)", "synchronous(NORMAL)", "cache_size(-16384)", "wal_autocheckpoint(1000)", "journal_size_limit(134217728)")
 	}
-	logger.WarnContext(ctx, "rebuilding the views: their file is corrupt", "error", err)
-	if err := removeDatabase(path); err != nil {
-		return nil, err
+	renew := func() (*sql.DB, error) {
+		if err := removeDatabase(path); err != nil {
+			return nil, err
+		}
+		return connect()
 	}
-	return openViews(ctx, path)
+	views := func(db *sql.DB, err error) (*projections.Views, error) {
+		if err != nil {
+			return nil, err
+		}
+		return projections.Open(ctx, db, renew)
+	}
+
+	opened, err := views(connect())
+	if !projections.IsCorrupt(err) && !errors.Is(err, projections.ErrOutdated) {
+		return opened, err
+	}
+	logger.WarnContext(ctx, "rebuilding the views: their file cannot be used", "error", err)
+	return views(renew())
 }
 
-func openViews(ctx context.Context, path string) (*projections.Views, error) {
-	// With synchronous NORMAL a power cut can lose the last commits but cannot
-	// corrupt the file, and the log replays what was lost.
-	db, err := open(ctx, path, false, "journal_mode(WAL)", "synchronous(NORMAL)", "cache_size(-16384)", "wal_autocheckpoint(1000)", "journal_size_limit(134217728)")
+// InspectViews runs a query on the views in a file, which a running service may
+// be writing to. It changes nothing, and fails with [os.ErrNotExist] if there are none.
+func InspectViews(ctx context.Context, path string, query func(*projections.Snapshot) error) error {
+	db, err := open(ctx, path, true)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	views, err := projections.Open(ctx, db)
-	if err != nil {
-		return nil, errors.Join(err, db.Close())
-	}
-	return views, nil
+	return errors.Join(projections.Inspect(ctx, db, query), db.Close())
 }
 
 func removeDatabase(path string) error {

@@ -81,7 +81,7 @@ func (r Record) chained(previous Hash) (sum Hash) {
 	h := sha256.New()
 	h.Write(digits[:])
 	h.Write(r.Header[:len(r.Header)-1])
-	h.Write([]byte(`,"data":`))
+	h.Write([]byte(dataMember))
 	h.Write(r.Data)
 	h.Write([]byte("}"))
 	h.Sum(sum[:0])
