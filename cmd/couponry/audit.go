@@ -1,4 +1,91 @@
 package main
 
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"os"
+	"path/filepath"
+
+	"github.com/couponry/couponry/adapters/sqlite"
+	"github.com/couponry/couponry/commands"
+	"github.com/couponry/couponry/domain/journal"
+	"github.com/couponry/couponry/projections"
+)
+
 // auditCommands work on a ledger's log directly, without the service.
-type auditCommands struct{}
+type auditCommands struct {
+	Verify  verifyCommand  `cmd:"" help:"Check the hash chain, every invoice, every cap and the views. Exits 0 only if all holds."`
+	Replay  replayCommand  `cmd:"" help:"Write the ledger as it stood at some point to a SQLite file, for plain SQL."`
+	Export  exportCommand  `cmd:"" help:"Write the log to standard output as JSON Lines."`
+	Restore restoreCommand `cmd:"" help:"Check an export, and write it into an empty ledger."`
+}
+
+type expectFlags struct {
+	Expect []notedHead `placeholder:"POSITION:HASH" help:"A head noted earlier, which the log must still hold. Reveals a cut tail or a full rewrite. May be repeated."`
+}
+
+type notedHead struct{ journal.Head }
+
+// UnmarshalText implements [encoding.TextUnmarshaler].
+func (h *notedHead) UnmarshalText(text []byte) (err error) {
+	h.Head, err = journal.ParseHead(string(text))
+	return err
+}
+
+func (f expectFlags) heads() (heads []journal.Head) {
+	for _, noted := range f.Expect {
+		heads = append(heads, noted.Head)
+	}
+	return heads
+}
+
+// withLedger reads a ledger that exists, beside its service if that is running,
+// and tells how many events it holds. A mistyped name is an error and creates nothing.
+func (f ledgerFlags) withLedger(ctx context.Context, std streams, doing string, use func(store commands.Store, last int64) error) (err error) {
+	store, err := f.openStore(ctx, true)
+	if f.embedded() && errors.Is(err, os.ErrNotExist) {
+		return fmt.Errorf("there is no ledger at %s; check --data and --ledger", f.logFile())
+	} else if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, store.Close()) }()
+	last, err := commands.Extent(ctx, store)
+	if err != nil {
+		return err
+	}
+	if last == 0 && !f.embedded() && !f.servedEmpty(ctx) {
+		return fmt.Errorf("the store has no events in a ledger named %q; check --store and --ledger", f.Ledger)
+	}
+	bar := newLogBar(std, doing, last, false)
+	defer bar.Close()
+	return use(meteredStore{store, bar}, last)
+}
+
+// servedEmpty tells a new ledger from a mistyped one, which a shared store cannot.
+func (f ledgerFlags) servedEmpty(ctx context.Context) (empty bool) {
+	return f.inspectViews(ctx, func(views *projections.Snapshot) error {
+		empty = views.Head().Position == 0
+		return nil
+	}) == nil && empty
+}
+
+func (f ledgerFlags) inspectViews(ctx context.Context, query func(*projections.Snapshot) error) error {
+	return sqlite.InspectViews(ctx, f.Data.path(viewsFile), query)
+}
+
+// withScratch lends empty views in the system's folder for temporary files.
+func withScratch(ctx context.Context, use func(*projections.Views) error) (err error) {
+	folder, err := os.MkdirTemp("", "couponry-")
+	if err != nil {
+		return fmt.Errorf("making room for a replay; set TMPDIR to a writable folder: %w", err)
+	}
+	defer func() { err = errors.Join(err, os.RemoveAll(folder)) }()
+	views, err := sqlite.OpenViews(ctx, filepath.Join(folder, viewsFile), slog.New(slog.DiscardHandler))
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, views.Close()) }()
+	return use(views)
+}

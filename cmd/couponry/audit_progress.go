@@ -1,0 +1,49 @@
+package main
+
+import (
+	"context"
+	"io"
+	"os"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"golang.org/x/term"
+
+	"github.com/couponry/couponry/commands"
+	"github.com/couponry/couponry/domain/journal"
+)
+
+// newLogBar shows how much of a log has been read, in events or in bytes. It
+// draws on a terminal only, and leaves nothing behind when it is closed.
+func newLogBar(std streams, doing string, total int64, inBytes bool) *progressbar.ProgressBar {
+	out := io.Discard
+	if file, ok := std.err.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
+		out = file
+	}
+	return progressbar.NewOptions64(max(total, 1),
+		progressbar.OptionSetWriter(out), progressbar.OptionSetDescription(doing), progressbar.OptionShowBytes(inBytes), progressbar.OptionShowCount(),
+		progressbar.OptionSetWidth(24), progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionSetRenderBlankState(true), progressbar.OptionClearOnFinish())
+}
+
+// A meteredStore moves a bar as its log is read.
+type meteredStore struct {
+	commands.Store
+	bar *progressbar.ProgressBar
+}
+
+func (s meteredStore) Read(ctx context.Context, after int64, limit int) ([]journal.Record, error) {
+	_ = s.bar.Set64(min(after, s.bar.GetMax64()-1)) // a bar that cannot be drawn stops nothing
+	return s.Store.Read(ctx, after, limit)
+}
+
+// A meteredFile moves a bar as it is read.
+type meteredFile struct {
+	io.Reader
+	bar *progressbar.ProgressBar
+}
+
+func (f meteredFile) Read(p []byte) (int, error) {
+	n, err := f.Reader.Read(p)
+	_ = f.bar.Add(n) // as above
+	return n, err
+}
