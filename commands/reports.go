@@ -21,3 +21,10 @@ func (s *Service) SubscriptionReport(ctx context.Context, c Caller, q projection
 		return view.SubscriptionReport(c.Actor, q)
 	})
 }
+
+// Highlights picks the coupons that are used most, and those that are about to run out.
+func (s *Service) Highlights(ctx context.Context, c Caller) (Answer[projections.Highlights], error) {
+	return read(ctx, s, c, domain.ReadBusinessData, func(view *projections.Snapshot, now time.Time) (projections.Highlights, error) {
+		return view.Highlights(now), nil
+	})
+}

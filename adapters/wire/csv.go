@@ -102,3 +102,29 @@ func SubscriptionColumns() []CSVColumn[domain.Subscription] {
 		{"created_at", func(s row) string { return s.CreatedAt.Format(time.RFC3339) }},
 	}
 }
+
+// CodeColumns are those of a list of promotion codes. The first five are the ones that an import reads.
+func CodeColumns() []CSVColumn[projections.CodeDetails] {
+	type row = projections.CodeDetails
+	instant := func(t domain.NullTime) string {
+		if t.IsZero() {
+			return ""
+		}
+		return t.String()
+	}
+	return []CSVColumn[row]{
+		{"code", func(c row) string { return c.Code.String() }},
+		{"max_attachments", func(c row) string {
+			if c.MaxAttachments == nil {
+				return ""
+			}
+			return strconv.FormatInt(*c.MaxAttachments, 10)
+		}},
+		{"customer_id", func(c row) string { return string(c.CustomerID) }},
+		{"starts_at", func(c row) string { return instant(c.StartsAt) }},
+		{"expires_at", func(c row) string { return instant(c.ExpiresAt) }},
+		{"active", func(c row) string { return strconv.FormatBool(c.Active) }},
+		{"attachments", func(c row) string { return strconv.FormatInt(c.Counts.Attachments, 10) }},
+		{"redemptions", func(c row) string { return strconv.FormatInt(c.Counts.Redemptions, 10) }},
+	}
+}

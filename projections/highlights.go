@@ -1,0 +1,127 @@
+package projections
+
+import (
+	"cmp"
+	"database/sql"
+	"slices"
+	"time"
+
+	"github.com/couponry/couponry/domain"
+)
+
+const (
+	topCoupons  = 6
+	maxWarnings = 20
+
+	// A coupon is worth a warning from this share of a limit, or this long before it expires.
+	nearlyFull    = 80
+	expiryWarning = 14 * 24 * time.Hour
+)
+
+// A LimitKind names one of a coupon's limits.
+type LimitKind string
+
+// The limits that a gauge can measure.
+const (
+	AttachmentLimit LimitKind = "attachments"
+	RedemptionLimit LimitKind = "redemptions"
+	BudgetLimit     LimitKind = "budget"
+)
+
+// A Gauge is a coupon's use against one of its limits.
+type Gauge struct {
+	Kind     LimitKind
+	Currency domain.Currency // of a budget
+	Used     domain.Total
+	Limit    int64
+}
+
+// Percent is the share used, rounded down, so that 100 means that nothing is left.
+func (g Gauge) Percent() int64 {
+	left := int64(g.Used.LeftOf(domain.Amount(g.Limit)))
+	if left == 0 {
+		return 100
+	}
+	return (g.Limit - left) * 100 / g.Limit
+}
+
+// NearlyFull reports whether the limit is close, or reached.
+func (g Gauge) NearlyFull() bool { return g.Percent() >= nearlyFull }
+
+// Gauges measures each limit that the coupon has on its use in all.
+func (c CouponDetails) Gauges() (gauges []Gauge) {
+	if limit := c.Limits.Attachments; limit != nil {
+		gauges = append(gauges, Gauge{Kind: AttachmentLimit, Used: domain.NewTotal(0, c.Counts.Attachments), Limit: *limit})
+	}
+	if limit := c.Limits.Redemptions; limit != nil {
+		gauges = append(gauges, Gauge{Kind: RedemptionLimit, Used: domain.NewTotal(0, c.Counts.Redemptions), Limit: *limit})
+	}
+	for _, currency := range c.Limits.Budget.Currencies() {
+		gauges = append(gauges, Gauge{BudgetLimit, currency, c.Counts.Spent[currency], int64(c.Limits.Budget[currency])})
+	}
+	return gauges
+}
+
+// A Warning says that a coupon is about to run out.
+type Warning struct {
+	Coupon CouponDetails
+	// Gauge is the limit that is nearly full. Without one, the coupon expires soon.
+	Gauge *Gauge
+}
+
+// Highlights are the coupons that deserve a look.
+type Highlights struct {
+	Coupons int
+	// Top is by redemptions of all time, since spend in different currencies cannot be ranked.
+	Top []CouponDetails
+	// Warnings has the fullest limits first, and then the soonest expiries.
+	Warnings     []Warning
+	MoreWarnings int
+}
+
+// Highlights reads each coupon with its running counts, and no invoice or redemption.
+func (s *Snapshot) Highlights(now time.Time) (h Highlights) {
+	var state, counts sql.RawBytes
+	s.scan(`SELECT coupons.state, coalesce(counts.state, '{}') FROM coupons LEFT JOIN counts USING (id) ORDER BY seq`,
+		nil, []any{&state, &counts}, func() bool {
+			c := CouponDetails{Coupon: decode[domain.Coupon](s.session, state), Counts: decode[domain.Counts](s.session, counts)}
+			if c.Status == domain.Deleted {
+				return true
+			}
+			if h.Coupons++; c.Counts.Redemptions > 0 {
+				h.Top = append(h.Top, c)
+			}
+			h.Warnings = append(h.Warnings, warningsFor(c, now)...)
+			return true
+		})
+	slices.SortStableFunc(h.Top, func(a, b CouponDetails) int { return cmp.Compare(b.Counts.Redemptions, a.Counts.Redemptions) })
+	slices.SortStableFunc(h.Warnings, func(a, b Warning) int {
+		return cmp.Or(cmp.Compare(b.fullness(), a.fullness()), a.Coupon.ExpiresAt.Compare(b.Coupon.ExpiresAt.Time))
+	})
+	h.Top = h.Top[:min(len(h.Top), topCoupons)]
+	h.MoreWarnings = max(0, len(h.Warnings)-maxWarnings)
+	h.Warnings = h.Warnings[:len(h.Warnings)-h.MoreWarnings]
+	return h
+}
+
+func warningsFor(c CouponDetails, now time.Time) (warnings []Warning) {
+	attachable := c.Status == domain.Active && !c.ExpiresAt.Reached(now)
+	for _, gauge := range c.Gauges() {
+		// Discounts outlive their coupon's run, and go on using its redemptions and budget.
+		draining := gauge.Kind != AttachmentLimit && gauge.Percent() < 100 && c.Status != domain.Archived
+		if gauge.NearlyFull() && (attachable || draining) {
+			warnings = append(warnings, Warning{c, &gauge})
+		}
+	}
+	if attachable && c.ExpiresAt.Reached(now.Add(expiryWarning)) {
+		warnings = append(warnings, Warning{Coupon: c})
+	}
+	return warnings
+}
+
+func (w Warning) fullness() int64 {
+	if w.Gauge == nil {
+		return 0
+	}
+	return w.Gauge.Percent()
+}
