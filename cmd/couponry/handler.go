@@ -3,6 +3,7 @@ package main
 import (
 	"net/http"
 
+	"github.com/couponry/couponry/adapters/console"
 	"github.com/couponry/couponry/adapters/httpapi"
 )
 
@@ -11,5 +12,11 @@ func (in *instance) handler() http.Handler {
 	mux := http.NewServeMux()
 	mux.Handle("/", httpapi.New(in.service, in.logger))
 	mux.Handle("GET /metrics", in.metrics.Handler())
+	mux.Handle(console.Root, console.New(in.consoleConfig()))
+	mux.Handle("GET /{$}", http.RedirectHandler(console.Root, http.StatusFound))
 	return mux
+}
+
+func (in *instance) consoleConfig() console.Config {
+	return console.Config{Service: in.service, Logger: in.logger, Secret: in.secret.value, AdminKey: in.adminKey.value, OpenAPI: httpapi.OpenAPI}
 }

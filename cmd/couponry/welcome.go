@@ -13,7 +13,8 @@ func welcome(w io.Writer, adminKey secret, url string) {
 	}
 	fmt.Fprintf(w, `
 Couponry is running at %[1]s
-Its admin key is in %[2]s. Create a first coupon with:
+Its admin key is in %[2]s
+Sign in with it at %[1]s/console/, or create a first coupon with:
 
   curl %[1]s/v1/coupons -H "X-API-Key: $(cat %[3]s)" \
     -d '{"name": "Welcome", "discount": {"type": "percent", "percent": 25}, "duration": {"type": "once"}, "activate": true}'

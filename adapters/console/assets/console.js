@@ -1,0 +1,48 @@
+// Conveniences only: every page works without this file.
+"use strict";
+
+const each = (selector, act) => document.querySelectorAll(selector).forEach(act);
+
+each("form[data-confirm]", (form) => {
+  form.addEventListener("submit", (event) => {
+    if (!confirm(form.dataset.confirm)) event.preventDefault();
+  });
+});
+
+each("[data-add-row]", (button) => {
+  button.hidden = false;
+  button.addEventListener("click", () => {
+    const last = [...button.closest("[data-rows]").querySelectorAll("[data-row]")].at(-1);
+    const row = last.cloneNode(true);
+    row.querySelectorAll(".problem").forEach((problem) => problem.remove());
+    for (const control of row.querySelectorAll("input, select")) {
+      control.value = "";
+      control.removeAttribute("aria-invalid");
+    }
+    last.after(row);
+    row.querySelector("input").focus();
+  });
+});
+
+// The server writes the sentence, so that it is the one that the coupon will have.
+each("form[data-read-back]", (form) => {
+  let timer, latest;
+  const refresh = async () => {
+    const request = fetch(form.dataset.readBack, { method: "POST", body: new URLSearchParams(new FormData(form)), redirect: "error" });
+    latest = request;
+    const sentence = await request.then((answer) => (answer.ok ? answer.text() : "")).catch(() => "");
+    if (sentence && latest === request) document.getElementById("read-back").textContent = sentence;
+  };
+  form.addEventListener("input", () => {
+    clearTimeout(timer);
+    timer = setTimeout(refresh, 200);
+  });
+});
+
+each("[data-copy]", (button) => {
+  button.hidden = !navigator.clipboard;
+  button.addEventListener("click", async () => {
+    await navigator.clipboard.writeText(document.getElementById(button.dataset.copy).textContent);
+    button.textContent = "Copied";
+  });
+});

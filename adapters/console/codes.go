@@ -1,0 +1,127 @@
+package console
+
+import (
+	"net/url"
+
+	"github.com/couponry/couponry/adapters/wire"
+	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/projections"
+)
+
+func codesPage(v *visit) error {
+	if text := v.Form.text("code"); text != "" {
+		answer, err := v.service.Code(v.ctx, v.caller, text)
+		if err == nil {
+			return v.redirect(link("codes", answer.Value.ID))
+		} else if domain.CodeOf(err) != domain.NotFound {
+			return err
+		}
+		v.refused(blame(err, "code", domain.NotFound))
+	}
+	answer, err := v.service.Codes(v.ctx, v.caller, projections.CodeQuery{Paging: v.paging()})
+	if err != nil {
+		return err
+	}
+	return v.render("codes", answer.Value)
+}
+
+func couponCodesPage(v *visit) error {
+	answer, err := v.service.Codes(v.ctx, v.caller, projections.CodeQuery{Coupon: v.r.PathValue("coupon"), Paging: v.paging()})
+	if err != nil {
+		return err
+	}
+	return showTab(v, "codes", answer.Value)
+}
+
+func downloadCodes(v *visit) error {
+	query := projections.CodeQuery{Coupon: v.r.PathValue("coupon"), Paging: projections.Paging{Limit: new(int64(projections.MaxPageSize))}}
+	return download(v, "codes.csv", wire.CodeColumns(), func(after string) (projections.Page[projections.CodeDetails], error) {
+		query.After = after
+		answer, err := v.service.Codes(v.ctx, v.caller, query)
+		return answer.Value, err
+	})
+}
+
+// addCodesPage shows one of the ways to add codes to a coupon.
+func addCodesPage(way string) handler {
+	return func(v *visit) error {
+		coupon, err := v.pathCoupon()
+		if err != nil {
+			return err
+		}
+		v.Form.suggest("format", "########")
+		return v.render("codes_"+way, couponTab[struct{}]{CouponDetails: coupon, Tab: way})
+	}
+}
+
+func (f *form) codeLimits() domain.CodeLimitsRequest {
+	return domain.CodeLimitsRequest{
+		MaxAttachments: f.limit("max_attachments"), CustomerID: f.text("customer_id"),
+		StartsAt: f.date("starts_at"), ExpiresAt: f.date("expires_at"),
+	}
+}
+
+func createCode(v *visit) error {
+	request := domain.CodeRequest{Coupon: v.r.PathValue("coupon"), Code: read(v.Form, "code", domain.ParseCode), CodeLimitsRequest: v.Form.codeLimits()}
+	if err := v.Form.check(request); err != nil {
+		return err
+	}
+	answer, err := v.service.CreateCode(v.ctx, v.caller, request)
+	if err != nil {
+		return blame(err, "code", domain.CodeTaken)
+	}
+	return v.done(answer.Outcome, link("coupons", request.Coupon, "codes"), "Added the code %s.", answer.Value.Code)
+}
+
+func generateCodes(v *visit) error {
+	request := domain.GenerateRequest{Coupon: v.r.PathValue("coupon"), Format: v.Form.text("format"), Count: v.Form.count("count"), CodeLimitsRequest: v.Form.codeLimits()}
+	if err := v.Form.check(request); err != nil {
+		return err
+	}
+	answer, err := v.service.GenerateCodes(v.ctx, v.caller, request)
+	if err != nil {
+		return err
+	}
+	return v.done(answer.Outcome, link("coupons", request.Coupon, "codes"), "Generated %s.", plural(answer.Value.Created, "code"))
+}
+
+func codePage(v *visit) error {
+	answer, err := v.service.Code(v.ctx, v.caller, v.r.PathValue("code"))
+	if err != nil {
+		return err
+	}
+	code := answer.Value
+	values := url.Values{"customer_id": {string(code.CustomerID)}}
+	setLimit(values, "max_attachments", code.MaxAttachments)
+	setValidity(values, code.Validity, v.Zone)
+	v.Form.prefill(values)
+	return v.render("code", code)
+}
+
+func editCode(v *visit) error {
+	was, now := v.Form.was().codeLimits(), v.Form.codeLimits()
+	patch := domain.CodePatch{
+		MaxAttachments: changed(was.MaxAttachments, now.MaxAttachments), CustomerID: changed(was.CustomerID, now.CustomerID),
+		StartsAt: changed(was.StartsAt, now.StartsAt), ExpiresAt: changed(was.ExpiresAt, now.ExpiresAt),
+	}
+	if err := v.Form.check(patch); err != nil {
+		return err
+	}
+	answer, err := v.service.EditCode(v.ctx, v.caller, v.r.PathValue("code"), patch)
+	if err != nil {
+		return err
+	}
+	return v.done(answer.Outcome, link("codes", answer.Value.ID), "Saved.")
+}
+
+func switchCode(v *visit) error {
+	answer, err := v.service.SwitchCode(v.ctx, v.caller, v.r.PathValue("code"), v.Form.checked("active"))
+	if err != nil {
+		return err
+	}
+	notice := "The code is inactive. Discounts already attached with it go on."
+	if answer.Value.Active {
+		notice = "The code is active."
+	}
+	return v.done(answer.Outcome, link("codes", answer.Value.ID), "%s", notice)
+}

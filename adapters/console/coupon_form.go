@@ -1,0 +1,204 @@
+package console
+
+import (
+	"fmt"
+	"io"
+	"maps"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/projections"
+)
+
+type couponEditor struct {
+	Coupon   projections.CouponDetails // empty for a new one
+	Frozen   bool                      // whether its terms can no longer change
+	ReadBack string
+}
+
+func newCouponPage(v *visit) error {
+	v.Form.suggest("discount.type", string(domain.PercentOff))
+	v.Form.suggest("duration.type", string(domain.Once))
+	v.Form.suggest("duration.unit", string(domain.Month))
+	return v.render("coupon_form", couponEditor{ReadBack: v.Form.readBack()})
+}
+
+func createCoupon(v *visit) error {
+	request := v.Form.coupon()
+	request.Activate = v.Form.checked("activate")
+	if err := v.Form.check(request); err != nil {
+		return err
+	}
+	answer, err := v.service.CreateCoupon(v.ctx, v.caller, request)
+	if err != nil {
+		return blame(err, "reference", domain.AlreadyExists)
+	}
+	notice := "Saved as a draft. Activate it when it is ready."
+	if request.Activate {
+		notice = "The coupon is active."
+	}
+	return v.done(answer.Outcome, link("coupons", answer.Value.ID), "%s", notice)
+}
+
+func editCouponPage(v *visit) error {
+	coupon, err := v.pathCoupon()
+	if err != nil {
+		return err
+	}
+	page := couponEditor{Coupon: coupon, Frozen: coupon.Status != domain.Draft, ReadBack: coupon.Sentence()}
+	values := couponValues(coupon.CouponDefinition, v.Zone)
+	if !page.Frozen {
+		setTerms(values, coupon.Terms)
+	}
+	if v.Form.prefill(values); !page.Frozen {
+		page.ReadBack = v.Form.readBack()
+	}
+	return v.render("coupon_form", page)
+}
+
+func editCoupon(v *visit) error {
+	patch := couponPatch(v.Form.was().coupon(), v.Form.coupon())
+	if err := v.Form.check(patch); err != nil {
+		return err
+	}
+	answer, err := v.service.EditCoupon(v.ctx, v.caller, v.r.PathValue("coupon"), patch)
+	if err != nil {
+		return blame(err, "reference", domain.AlreadyExists)
+	}
+	return v.done(answer.Outcome, link("coupons", answer.Value.ID), "Saved.")
+}
+
+// readBack gives the script the sentence for a form that is still being filled in.
+func readBack(v *visit) error {
+	if err := v.readForm(); err != nil {
+		return err
+	}
+	v.begin("text/plain; charset=utf-8")
+	_, err := io.WriteString(v.w, v.Form.readBack())
+	return err
+}
+
+// readBack says what the form's terms mean, without marking any field.
+func (f *form) readBack() string {
+	scratch := newForm(f.values)
+	terms := scratch.terms()
+	draft := domain.CouponRequest{Name: "-", Offer: terms.Offer, Duration: terms.Duration, AppliesTo: terms.AppliesTo, MinimumSubtotal: terms.MinimumSubtotal}
+	if len(scratch.problems) > 0 || draft.Validate() != nil {
+		return "Fill in the discount and its duration to see the offer in words."
+	}
+	return terms.Sentence()
+}
+
+func (f *form) coupon() domain.CouponRequest {
+	terms := f.terms()
+	return domain.CouponRequest{
+		Name: f.text("name"), Reference: f.text("reference"), Description: f.text("description"), Metadata: f.pairs("metadata"),
+		Offer: terms.Offer, Duration: terms.Duration, AppliesTo: terms.AppliesTo, MinimumSubtotal: terms.MinimumSubtotal,
+		NewCustomersOnly: f.checked("new_customers_only"),
+		Limits: domain.Limits{
+			Attachments:            f.limit("limits.attachments"),
+			AttachmentsPerCustomer: f.limit("limits.attachments_per_customer"),
+			Redemptions:            f.limit("limits.redemptions"),
+			Budget:                 f.amounts("limits.budget", 0),
+		},
+		StartsAt: f.date("starts_at"), ExpiresAt: f.date("expires_at"),
+	}
+}
+
+// terms reads only the fields of the chosen types. The others are hidden, and may hold leftovers.
+func (f *form) terms() domain.Terms {
+	offer := domain.Offer{Type: domain.OfferType(f.text("discount.type"))}
+	switch offer.Type {
+	case domain.PercentOff:
+		offer.Percent, offer.MaxAmounts = read(f, "discount.percent", typed(domain.ParsePercent)), f.amounts("discount.max_amounts", 1)
+	case domain.AmountOff:
+		offer.Amounts, offer.CarryOver = f.requiredAmounts("discount.amounts", 1), f.checked("discount.carry_over")
+	case domain.FreeUsage:
+		offer.Quantity = read(f, "discount.quantity", typed(domain.ParseDecimal))
+	}
+	duration := domain.Duration{Type: domain.DurationType(f.text("duration.type"))}
+	switch duration.Type {
+	case domain.Period:
+		duration.Unit, duration.IncludeEndDate = domain.Unit(f.text("duration.unit")), f.checked("duration.include_end_date")
+		fallthrough
+	case domain.Cycles:
+		duration.Count = f.count("duration.count")
+	case domain.Once, domain.Forever:
+	}
+	return domain.Terms{
+		Offer: offer, Duration: duration, MinimumSubtotal: f.amounts("minimum_subtotal", 0),
+		AppliesTo: domain.Scope{
+			Plans: f.list("applies_to.plans"), Categories: f.list("applies_to.categories"),
+			Products: f.list("applies_to.products"), Components: f.list("applies_to.components"),
+		},
+	}
+}
+
+func couponPatch(was, now domain.CouponRequest) domain.CouponPatch {
+	return domain.CouponPatch{
+		Name:             changed(was.Name, now.Name),
+		Reference:        changed(was.Reference, now.Reference),
+		Description:      changed(was.Description, now.Description),
+		Metadata:         changedKeys(was.Metadata, now.Metadata),
+		Offer:            changed(was.Offer, now.Offer),
+		Duration:         changed(was.Duration, now.Duration),
+		MinimumSubtotal:  changedKeys(was.MinimumSubtotal, now.MinimumSubtotal),
+		NewCustomersOnly: changed(was.NewCustomersOnly, now.NewCustomersOnly),
+		StartsAt:         changed(was.StartsAt, now.StartsAt),
+		ExpiresAt:        changed(was.ExpiresAt, now.ExpiresAt),
+		AppliesTo: domain.Set(&domain.ScopePatch{
+			Plans:      changed(was.AppliesTo.Plans, now.AppliesTo.Plans),
+			Categories: changed(was.AppliesTo.Categories, now.AppliesTo.Categories),
+			Products:   changed(was.AppliesTo.Products, now.AppliesTo.Products),
+			Components: changed(was.AppliesTo.Components, now.AppliesTo.Components),
+		}),
+		Limits: domain.Set(&domain.LimitsPatch{
+			Attachments:            changed(was.Limits.Attachments, now.Limits.Attachments),
+			AttachmentsPerCustomer: changed(was.Limits.AttachmentsPerCustomer, now.Limits.AttachmentsPerCustomer),
+			Redemptions:            changed(was.Limits.Redemptions, now.Limits.Redemptions),
+			Budget:                 changedKeys(was.Limits.Budget, now.Limits.Budget),
+		}),
+	}
+}
+
+// oneLine keeps a value of metadata on its line of the form.
+var oneLine = strings.NewReplacer("\n", " ", "\r", " ")
+
+// couponValues fills the fields that can be edited at any time.
+func couponValues(c domain.CouponDefinition, zone domain.Zone) url.Values {
+	var metadata strings.Builder
+	for _, key := range slices.Sorted(maps.Keys(c.Metadata)) {
+		fmt.Fprintln(&metadata, oneLine.Replace(key+" = "+c.Metadata[key]))
+	}
+	values := url.Values{"name": {c.Name}, "reference": {c.Reference}, "description": {c.Description}, "metadata": {metadata.String()}}
+	setChecked(values, "new_customers_only", c.NewCustomersOnly)
+	setLimit(values, "limits.attachments", c.Limits.Attachments)
+	setLimit(values, "limits.attachments_per_customer", c.Limits.AttachmentsPerCustomer)
+	setLimit(values, "limits.redemptions", c.Limits.Redemptions)
+	setAmounts(values, "limits.budget", c.Limits.Budget)
+	setValidity(values, c.Validity, zone)
+	return values
+}
+
+func setTerms(values url.Values, t domain.Terms) {
+	values.Set("discount.type", string(t.Offer.Type))
+	values.Set("discount.percent", t.Offer.Percent.String())
+	values.Set("discount.quantity", t.Offer.Quantity.String())
+	setAmounts(values, "discount.max_amounts", t.Offer.MaxAmounts)
+	setAmounts(values, "discount.amounts", t.Offer.Amounts)
+	setChecked(values, "discount.carry_over", t.Offer.CarryOver)
+	values.Set("duration.type", string(t.Duration.Type))
+	values.Set("duration.unit", string(t.Duration.Unit))
+	if t.Duration.Count > 0 {
+		values.Set("duration.count", strconv.FormatInt(t.Duration.Count, 10))
+	}
+	setChecked(values, "duration.include_end_date", t.Duration.IncludeEndDate)
+	values.Set("applies_to.plans", strings.Join(t.AppliesTo.Plans, ", "))
+	values.Set("applies_to.categories", strings.Join(t.AppliesTo.Categories, ", "))
+	values.Set("applies_to.products", strings.Join(t.AppliesTo.Products, ", "))
+	values.Set("applies_to.components", strings.Join(t.AppliesTo.Components, ", "))
+	setAmounts(values, "minimum_subtotal", t.MinimumSubtotal)
+}

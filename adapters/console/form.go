@@ -1,0 +1,142 @@
+package console
+
+import (
+	"cmp"
+	"crypto/rand"
+	"errors"
+	"net/url"
+	"slices"
+	"strings"
+
+	"github.com/couponry/couponry/domain"
+)
+
+const (
+	tokenField = "token"
+	// wasField holds an edit form's first values. Only what differs from them is
+	// sent on, so an edit keeps what a colleague changed meanwhile.
+	wasField = "was"
+)
+
+// A form is what somebody typed, and what is wrong with it. Its fields are
+// named as the API's are, so that a refusal finds the field to mark.
+type form struct {
+	values   url.Values
+	problems domain.Problems
+	marked   map[string]bool // the problems that a field on the page has shown
+	// Refusal says why the form was refused, when no field is to blame.
+	Refusal string
+}
+
+func newForm(values url.Values) *form {
+	if values == nil {
+		values = url.Values{}
+	}
+	for _, texts := range values {
+		for i, text := range texts {
+			texts[i] = strings.ToValidUTF8(strings.ReplaceAll(text, "\r\n", "\n"), "\uFFFD")
+		}
+	}
+	return &form{values: values, marked: map[string]bool{}}
+}
+
+// prefill gives an edit form its first values, unless it is being shown again.
+func (f *form) prefill(values url.Values) {
+	if !f.values.Has(wasField) {
+		values.Set(wasField, values.Encode())
+		f.values = values
+	}
+}
+
+// suggest gives a value to a field that was not sent.
+func (f *form) suggest(name, value string) {
+	if !f.values.Has(name) {
+		f.values.Set(name, value)
+	}
+}
+
+// was returns the form as it was first shown.
+func (f *form) was() *form {
+	values, _ := url.ParseQuery(f.values.Get(wasField)) // what cannot be read counts as empty
+	return newForm(values)
+}
+
+// check returns every problem at once: the fields that could not be read, and
+// what the request's own validation finds in the others.
+func (f *form) check(request interface{ Validate() error }) error {
+	if len(f.problems) > 0 {
+		f.add(request.Validate())
+	}
+	return f.problems.Err()
+}
+
+func (f *form) add(err error) {
+	refusal, refused := errors.AsType[*domain.Refusal](err)
+	if !refused {
+		return
+	}
+	unread := slices.Clone(f.problems)
+	for _, problem := range refusal.Fields {
+		if !slices.ContainsFunc(unread, func(p domain.Problem) bool { return within(problem.Field, p.Field) }) {
+			f.problems = append(f.problems, problem)
+		}
+	}
+}
+
+// refuse notes a refusal, for the page to show.
+func (f *form) refuse(err error) {
+	refusal, _ := errors.AsType[*domain.Refusal](err)
+	switch {
+	case len(refusal.Fields) > 0:
+		f.add(err)
+	case refusal.Code == domain.IdempotencyConflict:
+		f.Refusal = "This form was already sent once, with other values. Send it again to go ahead with these as well."
+	default:
+		f.Refusal = asSentence(refusal.Detail)
+	}
+	// Only if the outcome is unknown must the next try count as the same one.
+	if refusal.Code != domain.Unavailable {
+		f.values.Del(tokenField)
+	}
+}
+
+// blame ties a refusal to the field that caused it, if it has one of the codes.
+func blame(err error, field string, codes ...domain.RefusalCode) error {
+	refusal, refused := errors.AsType[*domain.Refusal](err)
+	if !refused || !slices.Contains(codes, refusal.Code) {
+		return err
+	}
+	return &domain.Refusal{Code: refusal.Code, Detail: refusal.Detail, Fields: domain.Problems{{Field: field, Message: refusal.Detail}}}
+}
+
+// within reports whether a field is another, or a part of it.
+func within(field, parent string) bool {
+	rest, found := strings.CutPrefix(field, parent)
+	return found && (rest == "" || strings.ContainsRune(".[ ", rune(rest[0])))
+}
+
+// Token is the form's idempotency key.
+func (f *form) Token() string { return cmp.Or(f.values.Get(tokenField), rand.Text()) }
+
+// Value is a field as it was typed.
+func (f *form) Value(name string) string { return f.values.Get(name) }
+
+// Refused reports whether there is anything to put right.
+func (f *form) Refused() bool { return f.Refusal != "" || len(f.problems) > 0 }
+
+// Problem says what is wrong with a field, if anything.
+func (f *form) Problem(name string) string {
+	var messages []string
+	for _, problem := range f.problems {
+		if within(problem.Field, name) {
+			f.marked[problem.Field] = true
+			messages = append(messages, asSentence(problem.Message))
+		}
+	}
+	return strings.Join(slices.Compact(messages), " ")
+}
+
+// Unmarked lists the problems that no field has shown, so that none goes unseen.
+func (f *form) Unmarked() domain.Problems {
+	return slices.DeleteFunc(slices.Clone(f.problems), func(p domain.Problem) bool { return f.marked[p.Field] })
+}

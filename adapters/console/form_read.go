@@ -1,0 +1,151 @@
+package console
+
+import (
+	"errors"
+	"reflect"
+	"strconv"
+	"strings"
+
+	"github.com/couponry/couponry/domain"
+)
+
+// currencySuffix names the currency that goes with each amount of a field.
+const currencySuffix = ".currency"
+
+func (f *form) text(name string) string { return strings.TrimSpace(f.values.Get(name)) }
+
+func (f *form) checked(name string) bool { return f.text(name) != "" }
+
+// item is the text of a field that each row of a table repeats.
+func (f *form) item(name string, row int) string {
+	if texts := f.values[name]; row < len(texts) {
+		return strings.TrimSpace(texts[row])
+	}
+	return ""
+}
+
+// read parses a field, and notes its problem. An empty one gives the zero value.
+func read[T any](f *form, name string, parse func(string) (T, error)) T {
+	return readText(f, name, f.text(name), parse)
+}
+
+func readText[T any](f *form, name, text string, parse func(string) (T, error)) (value T) {
+	if text == "" {
+		return value
+	}
+	value, err := parse(text)
+	if err != nil {
+		f.problems.Add(name, "%v", err)
+	}
+	return value
+}
+
+func (f *form) count(name string) int64 { return read(f, name, parseCount) }
+
+// limit is a count that may be left out.
+func (f *form) limit(name string) *int64 {
+	if f.text(name) == "" {
+		return nil
+	}
+	return new(f.count(name))
+}
+
+func (f *form) date(name string) domain.Moment { return read(f, name, domain.ParseMoment) }
+
+// list reads names that commas or lines separate.
+func (f *form) list(name string) (names []string) {
+	for item := range strings.FieldsFuncSeq(f.text(name), func(r rune) bool { return r == ',' || r == '\n' }) {
+		if item = strings.TrimSpace(item); item != "" {
+			names = append(names, item)
+		}
+	}
+	return names
+}
+
+// pairs reads one "key = value" from each line.
+func (f *form) pairs(name string) map[string]string {
+	pairs := map[string]string{}
+	for line := range strings.Lines(f.text(name)) {
+		key, value, found := strings.Cut(line, "=")
+		if found {
+			pairs[strings.TrimSpace(key)] = strings.TrimSpace(value)
+		} else if key = strings.TrimSpace(key); key != "" {
+			f.problems.Add(name, "write each line as key = value; %q has no =", key)
+		}
+	}
+	return pairs
+}
+
+// amounts reads rows of an amount and its currency. least is 0, or 1 where 0 means nothing.
+func (f *form) amounts(name string, least domain.Amount) domain.Amounts {
+	amounts := domain.Amounts{}
+	for row := range f.values[name] {
+		text := f.item(name, row)
+		if text == "" {
+			continue
+		}
+		currency, err := domain.ParseCurrency(f.item(name+currencySuffix, row))
+		if err != nil {
+			f.problems.Add(name, "give %s a currency code, such as EUR", text)
+			continue
+		}
+		amount, err := parseMoney(text, currency)
+		switch _, twice := amounts[currency]; {
+		case err != nil:
+			f.problems.Add(name, "%v", err)
+		case twice:
+			f.problems.Add(name, "%s is given twice", currency)
+		case amount < least:
+			f.problems.Add(name, "must be at least %s", money(least, currency))
+		default:
+			amounts[currency] = amount
+		}
+	}
+	return amounts
+}
+
+// requiredAmounts has its own message, because the API's speaks of minor units.
+func (f *form) requiredAmounts(name string, least domain.Amount) domain.Amounts {
+	before := len(f.problems)
+	amounts := f.amounts(name, least)
+	if len(amounts) == 0 && len(f.problems) == before {
+		f.problems.Add(name, "is required")
+	}
+	return amounts
+}
+
+func parseCount(text string) (int64, error) {
+	number, err := plainNumber(text, false)
+	if err != nil {
+		return 0, err
+	}
+	count, err := strconv.ParseInt(number, 10, 64)
+	if err != nil {
+		return 0, errors.New("must be a whole number")
+	}
+	return count, nil
+}
+
+// changed is a patch that sets a field only if the form changed it.
+func changed[T any](was, now T) domain.Patch[T] {
+	if reflect.DeepEqual(was, now) {
+		return domain.Patch[T]{}
+	}
+	return domain.Set(now)
+}
+
+// changedKeys is a merge patch of the keys that the form added, changed or dropped.
+func changedKeys[M ~map[K]V, K, V comparable](was, now M) domain.Patch[map[K]*V] {
+	patch := map[K]*V{}
+	for key := range was {
+		patch[key] = nil
+	}
+	for key, value := range now {
+		if old, had := was[key]; had && old == value {
+			delete(patch, key)
+		} else {
+			patch[key] = &value
+		}
+	}
+	return changed(map[K]*V{}, patch)
+}

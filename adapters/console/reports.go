@@ -1,0 +1,89 @@
+package console
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/couponry/couponry/adapters/wire"
+	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/projections"
+)
+
+// dateRange reads two dates as people mean them, both included. The API's end is exclusive.
+func (f *form) dateRange() projections.DateRange {
+	dayAfter := func(text string) (domain.Moment, error) {
+		if last, err := time.Parse(time.DateOnly, text); err == nil && last.Year() < 9999 {
+			text = last.AddDate(0, 0, 1).Format(time.DateOnly)
+		}
+		return domain.ParseMoment(text)
+	}
+	dates := projections.DateRange{From: f.date("from"), To: read(f, "to", dayAfter)}
+	if len(f.problems) == 0 && f.text("to") != "" && f.text("to") < f.text("from") {
+		f.problems.Add("to", "must not be before the first day")
+	}
+	return dates
+}
+
+func (f *form) spendQuery() (projections.SpendQuery, error) {
+	query := projections.SpendQuery{GroupBy: cmp.Or(projections.Grouping(f.text("group_by")), projections.ByCoupon), DateRange: f.dateRange()}
+	domain.CheckOption(&f.problems, "group_by", query.GroupBy)
+	return query, f.problems.Err()
+}
+
+func spendPage(v *visit) error {
+	query, err := v.Form.spendQuery()
+	if err != nil {
+		v.refused(err)
+		return v.render("spend", projections.SpendReport{})
+	}
+	query.After, query.Limit = v.Form.text("after"), new(int64(pageSize))
+	answer, err := v.service.SpendReport(v.ctx, v.caller, query)
+	if err != nil {
+		return err
+	}
+	return v.render("spend", answer.Value)
+}
+
+func downloadSpend(v *visit) error {
+	query, err := v.Form.spendQuery()
+	if err != nil {
+		return err
+	}
+	return download(v, "discounts.csv", wire.SpendColumns(query.GroupBy), func(after string) (projections.Page[projections.SpendRow], error) {
+		query.After = after
+		answer, err := v.service.SpendReport(v.ctx, v.caller, query)
+		return answer.Value.Rows(), err
+	})
+}
+
+func (f *form) partnerQuery() (projections.SubscriptionQuery, error) {
+	query := projections.SubscriptionQuery{Partner: f.text("partner"), CouponCode: f.text("coupon_code"), DateRange: f.dateRange()}
+	return query, f.problems.Err()
+}
+
+func partnersPage(v *visit) error {
+	query, err := v.Form.partnerQuery()
+	if err != nil {
+		v.refused(err)
+		return v.render("partners", projections.SubscriptionReport{})
+	}
+	query.Paging = v.paging()
+	answer, err := v.service.SubscriptionReport(v.ctx, v.caller, query)
+	if err != nil {
+		return err
+	}
+	return v.render("partners", answer.Value)
+}
+
+func downloadPartners(v *visit) error {
+	query, err := v.Form.partnerQuery()
+	if err != nil {
+		return err
+	}
+	query.Limit = new(int64(projections.MaxPageSize))
+	return download(v, "subscriptions.csv", wire.SubscriptionColumns(), func(after string) (projections.Page[domain.Subscription], error) {
+		query.After = after
+		answer, err := v.service.SubscriptionReport(v.ctx, v.caller, query)
+		return answer.Value.Rows(), err
+	})
+}

@@ -1,0 +1,116 @@
+package console
+
+import (
+	"fmt"
+	"log/slog"
+	"net/http"
+	"runtime/debug"
+	"strings"
+	"time"
+
+	"github.com/couponry/couponry/adapters/httpapi"
+	"github.com/couponry/couponry/commands"
+	"github.com/couponry/couponry/domain"
+)
+
+// contentSecurityPolicy allows the console's own files, and nothing inline.
+const contentSecurityPolicy = "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; connect-src 'self'; " +
+	"form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+
+// A handler answers a visit, or returns an error without having begun to.
+type handler func(*visit) error
+
+// page routes a GET.
+func (c *console) page(path string, needs domain.Permission, show handler) {
+	c.guarded("GET "+path, needs, show)
+}
+
+// action routes a POST. If it is refused, the page is shown again with what was typed.
+func (c *console) action(path string, needs domain.Permission, act, show handler) {
+	c.guarded("POST "+path, needs, func(v *visit) error {
+		err := v.readForm()
+		if err == nil {
+			err = act(v)
+		}
+		if code := domain.CodeOf(err); code == "" || code == domain.Unauthorized {
+			return err
+		}
+		v.refused(err)
+		if show(v) != nil {
+			return err
+		}
+		return nil
+	})
+}
+
+// form routes a page that posts to itself.
+func (c *console) form(path string, needs domain.Permission, act, show handler) {
+	c.page(path, needs, show)
+	c.action(path, needs, act, show)
+}
+
+// guarded lets in only the signed-in roles that hold a permission, before any of the body is read.
+func (c *console) guarded(pattern string, needs domain.Permission, serve handler) {
+	c.open(pattern, func(v *visit) error {
+		if err := v.resume(); err != nil {
+			return err
+		}
+		if err := v.caller.Require(needs); err != nil {
+			return err
+		}
+		return serve(v)
+	})
+}
+
+// open does what every request needs: safe headers, a page for its error, and a line in the log.
+func (c *console) open(pattern string, serve handler) {
+	c.mux.HandleFunc(strings.Replace(pattern, " ", " "+Root, 1), func(w http.ResponseWriter, r *http.Request) {
+		began := time.Now()
+		v := &visit{
+			console: c, ctx: r.Context(), w: w, r: r, status: http.StatusOK,
+			caller: commands.Caller{RequestID: httpapi.RequestID(r)}, Form: newForm(r.URL.Query()),
+		}
+		header := w.Header()
+		header.Set("Content-Security-Policy", contentSecurityPolicy)
+		header.Set("X-Content-Type-Options", "nosniff")
+		header.Set("Referrer-Policy", "same-origin")
+		header.Set("Cross-Origin-Opener-Policy", "same-origin")
+		header.Set("Cache-Control", "no-store")
+		header.Set("X-Request-Id", v.caller.RequestID)
+
+		err := v.run(serve)
+		broken := err != nil && v.begun
+		if err != nil && !v.begun {
+			v.fail(err)
+		}
+		v.log(err, time.Since(began))
+		if broken {
+			panic(http.ErrAbortHandler) // half a download must not pass for a whole one
+		}
+	})
+}
+
+func (v *visit) run(serve handler) (err error) {
+	defer func() {
+		if recovered := recover(); recovered != nil {
+			err = fmt.Errorf("panic: %v\n%s", recovered, debug.Stack())
+		}
+	}()
+	if v.origins.Check(v.r) != nil {
+		return domain.Refuse(domain.Forbidden, "this form was sent from another site, so nothing was done")
+	}
+	return serve(v)
+}
+
+// log names the route and not the URL, which can hold a promotion code or a ticket.
+func (v *visit) log(err error, took time.Duration) {
+	level := slog.LevelInfo
+	attributes := []slog.Attr{
+		slog.String("request_id", v.caller.RequestID), slog.String("route", v.r.Pattern), slog.String("actor", v.caller.ID),
+		slog.Int("status", v.status), slog.Int64("micros", took.Microseconds()),
+	}
+	if err != nil && domain.CodeOf(err) == "" && v.ctx.Err() == nil {
+		level, attributes = slog.LevelError, append(attributes, slog.String("error", err.Error()))
+	}
+	v.logger.LogAttrs(v.ctx, level, "request", attributes...)
+}

@@ -1,0 +1,67 @@
+package console
+
+import (
+	"net/http"
+	"time"
+
+	"github.com/couponry/couponry/domain"
+)
+
+const (
+	sessionCookie = "couponry_session"
+	sessionLife   = 12 * time.Hour
+
+	receiptCookie = "couponry_receipt"
+	receiptLife   = time.Minute
+)
+
+// A receipt goes from an action to the page after it.
+type receipt struct {
+	Position int64  `json:"position"`
+	Notice   string `json:"notice"`
+}
+
+// startSession gives the browser the actor's id, signed. The API key stays out of it.
+func (v *visit) startSession(actorID string) {
+	v.setCookie(sessionCookie, sign(v.signer, sessionCookie, actorID, v.now().Add(sessionLife)), sessionLife)
+}
+
+// resume finds who is signed in. It asks the ledger each time, so that a session dies with its key.
+func (v *visit) resume() (err error) {
+	actorID, ok := verify[string](v.signer, sessionCookie, v.cookie(sessionCookie), v.now())
+	if !ok {
+		return domain.Refuse(domain.Unauthorized, "sign in first")
+	}
+	if v.Standing, err = v.service.Standing(v.ctx, actorID); err != nil {
+		return err
+	}
+	v.caller.Actor = v.Actor
+	if last, ok := verify[receipt](v.signer, receiptCookie, v.cookie(receiptCookie), v.now()); ok && !v.posted() {
+		v.caller.MinPosition, v.Notice = last.Position, last.Notice
+		v.dropCookie(receiptCookie)
+	}
+	return nil
+}
+
+func (v *visit) leaveReceipt(r receipt) {
+	v.setCookie(receiptCookie, sign(v.signer, receiptCookie, r, v.now().Add(receiptLife)), receiptLife)
+}
+
+func (v *visit) cookie(name string) string {
+	cookie, err := v.r.Cookie(name)
+	if err != nil {
+		return ""
+	}
+	return cookie.Value
+}
+
+func (v *visit) setCookie(name, value string, life time.Duration) {
+	http.SetCookie(v.w, &http.Cookie{
+		Name: name, Value: value, Path: Root, MaxAge: int(life / time.Second),
+		HttpOnly: true, SameSite: http.SameSiteLaxMode,
+		// A forged header can only make the forger's own cookie stricter.
+		Secure: v.r.TLS != nil || v.r.Header.Get("X-Forwarded-Proto") == "https",
+	})
+}
+
+func (v *visit) dropCookie(name string) { v.setCookie(name, "", -time.Second) }

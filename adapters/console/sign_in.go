@@ -1,0 +1,84 @@
+package console
+
+import (
+	"context"
+	"net/http"
+	"net/url"
+	"path"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/couponry/couponry/domain"
+)
+
+const ticketPurpose = "ticket"
+
+// SignInLink returns a path that signs its holder in as the bootstrap admin,
+// for a while. It holds no key.
+func SignInLink(ctx context.Context, config Config, life time.Duration) (string, error) {
+	admin, err := config.Service.Authenticate(ctx, config.AdminKey)
+	if err != nil {
+		return "", err
+	}
+	return link("sign-in") + "?ticket=" + sign(newSigner(config), ticketPurpose, admin.ID, config.clock()().Add(life)), nil
+}
+
+func signInPage(v *visit) error {
+	if ticket := v.Form.text("ticket"); ticket != "" {
+		if actorID, ok := verify[string](v.signer, ticketPurpose, ticket, v.now()); ok {
+			v.startSession(actorID)
+			return v.redirect(Root)
+		}
+		v.refused(domain.Refuse(domain.Unauthorized, "this link has expired; sign in with an API key"))
+	}
+	return v.render("sign_in", nil)
+}
+
+func signIn(v *visit) error {
+	if err := v.readForm(); err != nil {
+		return err
+	}
+	client := clientOf(v.r)
+	if wait := v.throttle.attempt(client, v.now()); wait > 0 {
+		seconds := int((wait + time.Second - 1) / time.Second)
+		v.w.Header().Set("Retry-After", strconv.Itoa(seconds))
+		v.status, v.Form.Refusal = http.StatusTooManyRequests, "Too many failed sign-ins. Try again in "+plural(seconds, "second")+"."
+		return v.render("sign_in", nil)
+	}
+	actor, err := v.service.Authenticate(v.ctx, v.Form.text("key"))
+	if domain.CodeOf(err) == domain.Unauthorized {
+		v.status = http.StatusUnauthorized
+		v.Form.problems.Add("key", "this key is unknown or has been revoked")
+		return v.render("sign_in", nil)
+	}
+	if v.throttle.forgive(client); err != nil {
+		return err
+	}
+	v.caller.Actor = actor
+	v.startSession(actor.ID)
+	return v.redirect(withinConsole(v.Form.text("next")))
+}
+
+func signOut(v *visit) error {
+	v.dropCookie(sessionCookie)
+	v.dropCookie(receiptCookie)
+	return v.redirect(link("sign-in"))
+}
+
+// signInURL leads back to the page that was asked for.
+func (v *visit) signInURL() string {
+	if v.posted() || v.r.URL.Path == Root {
+		return link("sign-in")
+	}
+	return link("sign-in") + "?" + url.Values{"next": {v.r.URL.RequestURI()}}.Encode()
+}
+
+// withinConsole keeps a crafted link from sending someone elsewhere once they have signed in.
+func withinConsole(next string) string {
+	target, err := url.Parse(next)
+	if err != nil || !strings.HasPrefix(next, Root) || strings.Contains(next, `\`) || !strings.HasPrefix(path.Clean(target.Path), Root) {
+		return Root
+	}
+	return next
+}

@@ -1,0 +1,172 @@
+package console
+
+import (
+	"fmt"
+	"strings"
+	"time"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/projections"
+)
+
+const (
+	dateLayout = "2\u00a0Jan\u00a02006"
+	timeLayout = dateLayout + ", 15:04"
+)
+
+// A view is what a template is given: the visit, and the data of a page or of a part of one.
+type view struct {
+	*visit
+	Data any
+}
+
+// With hands data to a shared template.
+func (v *visit) With(data any) view { return view{v, data} }
+
+// What the signed-in role may do, so that pages can leave out the rest.
+
+func (v *visit) MayAdminister() bool { return v.Actor.May(domain.Administer) }
+func (v *visit) MayRead() bool       { return v.Actor.May(domain.ReadBusinessData) }
+func (v *visit) MayBill() bool       { return v.Actor.May(domain.RunBilling) }
+
+// Date is an instant's day in the ledger's zone.
+func (v *visit) Date(t time.Time) string { return t.In(v.Zone.Location()).Format(dateLayout) }
+
+// Time is an instant in the ledger's zone.
+func (v *visit) Time(t time.Time) string { return t.In(v.Zone.Location()).Format(timeLayout) }
+
+// Through shows an exclusive end as people say it: as the last day, if it ends with one.
+func (v *visit) Through(end time.Time) string {
+	if last := end.Add(-time.Nanosecond); v.Zone.Day(last) != v.Zone.Day(end) {
+		return v.Date(last)
+	}
+	return v.Time(end)
+}
+
+// Period says when a coupon or a code can be attached.
+func (v *visit) Period(p domain.Validity) string {
+	switch {
+	case p.StartsAt.IsZero() && p.ExpiresAt.IsZero():
+		return "Any time"
+	case p.ExpiresAt.IsZero():
+		return "From " + v.Date(p.StartsAt.Time)
+	case p.StartsAt.IsZero():
+		return "Through " + v.Through(p.ExpiresAt.Time)
+	}
+	return v.Date(p.StartsAt.Time) + " to " + v.Through(p.ExpiresAt.Time)
+}
+
+// State is a coupon's status, unless its dates say more.
+func (v *visit) State(c projections.CouponDetails) string {
+	switch {
+	case c.Status == domain.Active && c.ExpiresAt.Reached(v.Now):
+		return "expired"
+	case c.Status == domain.Active && c.StartsAt.After(v.Now):
+		return "scheduled"
+	}
+	return string(c.Status)
+}
+
+// CodeState is a code's switch, unless its own limits say more.
+func (v *visit) CodeState(c projections.CodeDetails) string {
+	switch {
+	case !c.Active:
+		return "inactive"
+	case c.ExpiresAt.Reached(v.Now):
+		return "expired"
+	case c.StartsAt.After(v.Now):
+		return "scheduled"
+	case c.MaxAttachments != nil && c.Counts.Attachments >= *c.MaxAttachments:
+		return "used_up"
+	}
+	return "active"
+}
+
+// DaysLeft counts a part of a day as one.
+func (v *visit) DaysLeft(end time.Time) string {
+	const day = 24 * time.Hour
+	return plural(int64((end.Sub(v.Now)+day-1)/day), "day") + " left"
+}
+
+// Coupon finds the coupon that a row names. It is empty if the role may not read it, or it is gone.
+func (v *visit) Coupon(id string) (projections.CouponDetails, error) {
+	if coupon, known := v.coupons[id]; known {
+		return coupon, nil
+	}
+	answer, err := v.service.Coupon(v.ctx, v.caller, id)
+	if code := domain.CodeOf(err); err != nil && code != domain.Forbidden && code != domain.NotFound {
+		return answer.Value, err
+	}
+	if v.coupons == nil {
+		v.coupons = map[string]projections.CouponDetails{}
+	}
+	v.coupons[id] = answer.Value
+	return answer.Value, nil
+}
+
+// A pager holds the links from one page of a list. Either may be empty.
+type pager struct{ First, Next string }
+
+// Pager links to the first page of the list being shown, and to the one after a cursor.
+func (v *visit) Pager(next domain.NullString) (p pager) {
+	if v.posted() {
+		return p // the URL is the action's, not the list's
+	}
+	if v.r.URL.Query().Get("after") != "" {
+		p.First = v.Here("after", "")
+	}
+	if next != "" {
+		p.Next = v.Here("after", string(next))
+	}
+	return p
+}
+
+// Here is the URL of this page's first rows, with one parameter changed.
+func (v *visit) Here(name, value string) string {
+	query := v.r.URL.Query()
+	query.Del("after")
+	if query.Set(name, value); value == "" {
+		query.Del(name)
+	}
+	return strings.TrimSuffix(v.r.URL.EscapedPath()+"?"+query.Encode(), "?")
+}
+
+// CSV is the URL of all that this page lists, as a file.
+func (v *visit) CSV() string {
+	return strings.TrimSuffix(v.r.URL.EscapedPath()+".csv?"+v.r.URL.RawQuery, "?")
+}
+
+// plural counts something: "1 code", "1,200 codes".
+func plural(count any, noun string) string {
+	number := grouped(count)
+	if number != "1" {
+		noun += "s"
+	}
+	return number + " " + noun
+}
+
+// words turns a name of the API into a label: "used_up" is "Used up".
+func words(name any) string {
+	return capitalized(strings.NewReplacer("_", " ", ".", " ").Replace(fmt.Sprint(name)))
+}
+
+// fieldNames puts the API's names for fields, where a message uses them, as the forms do.
+var fieldNames = strings.NewReplacer("after starts_at", "after the first day", "is required: one of", "is required: choose")
+
+// asSentence lets a message stand alone that was written to follow a field's name.
+func asSentence(message string) string {
+	if strings.HasPrefix(message, "is ") || strings.HasPrefix(message, "has ") {
+		message = "this " + message
+	}
+	return strings.TrimSuffix(capitalized(fieldNames.Replace(message)), ".") + "."
+}
+
+func capitalized(text string) string {
+	first, size := utf8.DecodeRuneInString(text)
+	if size == 0 {
+		return ""
+	}
+	return string(unicode.ToUpper(first)) + text[size:]
+}

@@ -1,0 +1,135 @@
+package console
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"net/http"
+	"net/url"
+	"strings"
+
+	"github.com/couponry/couponry/adapters/wire"
+	"github.com/couponry/couponry/commands"
+	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/projections"
+)
+
+const (
+	maxFormBytes = 1 << 20
+	pageSize     = 50
+)
+
+// A visit is one request being served. Templates see its exported fields and methods.
+type visit struct {
+	*console
+	ctx    context.Context
+	w      http.ResponseWriter
+	r      *http.Request
+	caller commands.Caller
+	status int
+	begun  bool
+
+	commands.Standing
+	// Form holds the posted fields, or else the URL's parameters.
+	Form *form
+	// Notice says what the action before this page did.
+	Notice string
+
+	coupons map[string]projections.CouponDetails // those that the page has named so far
+}
+
+func (v *visit) posted() bool { return v.r.Method == http.MethodPost }
+
+// readForm reads the posted fields. The token that each form carries is its
+// idempotency key, so a form sent twice acts once.
+func (v *visit) readForm() error {
+	v.r.Body = http.MaxBytesReader(v.w, v.r.Body, maxFormBytes)
+	if err := v.r.ParseForm(); err != nil {
+		return domain.Refuse(domain.Malformed, "the form could not be read; it may be over 1 MiB")
+	}
+	v.Form = newForm(v.r.PostForm)
+	v.caller.IdempotencyKey = v.Form.text(tokenField)
+	return nil
+}
+
+// refused prepares to show a page again, with the reason and the status of a refusal.
+func (v *visit) refused(err error) {
+	v.Form.refuse(err)
+	v.status = wire.ErrorOf(err).Status
+}
+
+// render answers with a page, or writes nothing if its template fails.
+func (v *visit) render(name string, data any) error {
+	var page bytes.Buffer
+	if err := pages()[name].ExecuteTemplate(&page, "layout", v.With(data)); err != nil {
+		return fmt.Errorf("rendering %s: %w", name, err)
+	}
+	v.begin("text/html; charset=utf-8")
+	_, err := page.WriteTo(v.w)
+	return err
+}
+
+func (v *visit) begin(contentType string) {
+	v.begun = true
+	v.w.Header().Set("Content-Type", contentType)
+	v.w.WriteHeader(v.status)
+}
+
+func (v *visit) redirect(to string) error {
+	v.begun, v.status = true, http.StatusSeeOther
+	http.Redirect(v.w, v.r, to, v.status)
+	return nil
+}
+
+// done ends an action by sending the browser to a page, which will say what
+// happened and will not be older than the write, whichever instance serves it.
+func (v *visit) done(outcome commands.Outcome, to, format string, args ...any) error {
+	v.leaveReceipt(receipt{Position: outcome.Position, Notice: fmt.Sprintf(format, args...)})
+	return v.redirect(to)
+}
+
+// fail answers with the page for an error.
+func (v *visit) fail(err error) {
+	problem := wire.ErrorOf(err)
+	if problem.Code == domain.Unauthorized {
+		_ = v.redirect(v.signInURL())
+		return
+	}
+	v.status, v.Form = problem.Status, newForm(nil)
+	if err := v.render("problem", problem); err != nil && !v.begun {
+		http.Error(v.w, problem.Detail, problem.Status)
+	}
+}
+
+// paging asks for the page of a list that the URL names, newest first.
+func (v *visit) paging() projections.Paging {
+	return projections.Paging{After: v.r.URL.Query().Get("after"), Limit: new(int64(pageSize)), NewestFirst: true}
+}
+
+func newest(count int64) projections.Paging {
+	return projections.Paging{Limit: &count, NewestFirst: true}
+}
+
+// link returns the URL of a page. Each part is one segment, whatever it holds.
+func link(parts ...any) string {
+	segments := make([]string, len(parts))
+	for i, part := range parts {
+		segments[i] = url.PathEscape(fmt.Sprint(part))
+	}
+	return Root + strings.Join(segments, "/")
+}
+
+// download answers with every page of a list as one CSV file.
+func download[T any](v *visit, name string, columns []wire.CSVColumn[T], fetch func(after string) (projections.Page[T], error)) error {
+	first, err := fetch("")
+	if err != nil {
+		return err
+	}
+	v.w.Header().Set("Content-Disposition", `attachment; filename="`+name+`"`)
+	v.begin("text/csv; charset=utf-8")
+	// Without the mark, Excel reads UTF-8 as the machine's own code page.
+	if _, err := v.w.Write([]byte(wire.BOM)); err != nil {
+		return err
+	}
+	return wire.WriteCSV(v.w, columns, first, fetch)
+}
