@@ -1,0 +1,120 @@
+package demo
+
+import (
+	"fmt"
+
+	"github.com/couponry/couponry/domain"
+)
+
+const billingCycle = 30 // days
+
+type plan struct {
+	id, name string
+	prices   map[string]int
+}
+
+var (
+	plans = []plan{
+		{"starter", "Starter", map[string]int{"EUR": 2900, "USD": 3200, "JPY": 4800}},
+		{"team", "Team", map[string]int{"EUR": 9900, "USD": 10900, "JPY": 16000}},
+		{"business", "Business", map[string]int{"EUR": 24900, "USD": 27900, "JPY": 40000}},
+	}
+	taxRates = map[string]int{"EUR": 19, "USD": 0, "JPY": 10}
+)
+
+// An account is a customer with one subscription.
+type account struct {
+	customer, subscription, currency string
+	plan                             plan
+	since                            int // in days ago
+}
+
+func pick[T any](s *story, choices ...T) T { return choices[s.random.IntN(len(choices))] }
+
+// signUp brings in the day's customers, of whom there are more as the business grows.
+func (s *story) signUp() {
+	for range 2 + s.random.IntN(2+(length-s.daysAgo)/60) {
+		a := s.subscribe(pick(s, "EUR", "EUR", "EUR", "USD", "USD", "JPY"), pick(s, plans[0], plans[1], plans[1], plans[2]))
+		if code := s.pickCode(); code != "" {
+			s.attach(domain.KindSubscription, a.subscription, domain.Claim{Code: code})
+		}
+	}
+	if s.daysAgo%6 == 0 {
+		s.attach(domain.KindCustomer, pick(s, s.accounts...).customer, domain.Claim{Coupon: "LOYALTY"})
+	}
+	if s.daysAgo%5 == 0 {
+		p, percent := pick(s, plans...), pick(s, 10, 20)
+		do(s, s.partner, s.service.CreateSubscription, `{"customer_id": "resold_%03d", "offering_id": "%s-monthly", "currency": "USD", "price": %d,
+			"payment_type": "external", "charged_by": "partner", "coupon_code": "RESELL%d", "discount_kind": "percent"}`,
+			length-s.daysAgo, p.id, p.prices["USD"]*(100-percent)/100, percent)
+	}
+}
+
+func (s *story) subscribe(currency string, p plan) *account {
+	number := 1001 + len(s.accounts)
+	a := &account{fmt.Sprint("cus_", number), fmt.Sprint("sub_", number), currency, p, s.daysAgo}
+	s.accounts = append(s.accounts, a)
+	s.pause()
+	do(s, s.billing, s.service.CreateSubscription, `{"id": %q, "customer_id": %q, "offering_id": "%s-monthly", "currency": %q}`,
+		a.subscription, a.customer, p.id, currency)
+	return a
+}
+
+// attach takes no for an answer where a real customer would have to.
+func (s *story) attach(kind domain.Kind, id string, claim domain.Claim) {
+	_, err := s.service.AttachDiscount(s.ctx, s.billing, domain.Subject{Kind: kind, ID: id}, domain.DiscountRequest{Claim: claim})
+	switch domain.CodeOf(err) {
+	case domain.CurrencyMismatch, domain.AlreadyAttached, domain.AttachmentLimitReached, domain.BudgetExhausted:
+	default:
+		s.check(err)
+	}
+}
+
+// bill finalizes the invoices that are due today as one billing run, and now and then voids one.
+func (s *story) bill() {
+	s.pause()
+	run, err := s.service.BeginBillingRun(s.ctx, s.billing, fmt.Sprint("day ", s.daysAgo))
+	if s.check(err); err != nil {
+		return
+	}
+	due := func(yield func(domain.InvoiceRequest, error) bool) {
+		for _, a := range s.accounts {
+			if (a.since-s.daysAgo)%billingCycle == 0 && !yield(s.invoice(a, 1000+s.random.IntN(12000)), nil) {
+				return
+			}
+		}
+	}
+	var last string
+	for answer, err := range run.Finalize(s.ctx, due) {
+		s.check(err)
+		last = answer.Value.ID
+	}
+	if s.daysAgo%25 == 1 {
+		s.pause()
+		_, err := s.service.VoidInvoice(s.ctx, s.billing, last)
+		s.check(err)
+	}
+}
+
+func (s *story) invoice(a *account, calls int) domain.InvoiceRequest {
+	s.invoices++
+	return decode[domain.InvoiceRequest](s, `{"id": "inv_%d", "customer_id": %q, "subscription_id": %q, "currency": %q, "lines": [
+		{"id": "plan", "amount": %d, "tax_rate": %[8]d},
+		{"id": "api-calls", "amount": %[6]d, "metered": true, "quantity": %[7]d, "tax_rate": %[8]d}]}`,
+		10000+s.invoices, a.customer, a.subscription, a.currency, a.plan.prices[a.currency], calls/5, calls, taxRates[a.currency])
+}
+
+// showcase finalizes an invoice on which three discounts stack and a fourth is skipped.
+func (s *story) showcase() domain.Explanation {
+	a := s.subscribe("EUR", plans[2])
+	s.attach(domain.KindCustomer, a.customer, domain.Claim{Coupon: "LOYALTY"})
+	for _, code := range []string{"BUILD5K", "WELCOME25", "TEAM30"} {
+		s.attach(domain.KindSubscription, a.subscription, domain.Claim{Code: code})
+	}
+	invoice := s.invoice(a, 12345)
+	_, err := s.service.FinalizeInvoice(s.ctx, s.billing, invoice)
+	s.check(err)
+	explanation, err := s.service.ExplainInvoice(s.ctx, s.billing, invoice.ID)
+	s.check(err)
+	return explanation.Value
+}

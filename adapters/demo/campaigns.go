@@ -1,0 +1,116 @@
+package demo
+
+import (
+	"time"
+
+	"github.com/couponry/couponry/commands"
+	"github.com/couponry/couponry/domain"
+)
+
+// A campaign is a coupon, and how new subscribers come by it.
+type campaign struct {
+	from, until int // in days ago; below 0 is still to come
+	expires     bool
+	retirement  domain.Transition // the step that it takes when it is over
+	coupon      string
+	codes       []string
+	uptake      int // the percentage of sign-ups that try one of its codes
+}
+
+var campaigns = []campaign{{
+	from: length, until: -1, uptake: 22, codes: []string{"WELCOME25", "PODCAST25"},
+	coupon: `{"name": "Welcome offer", "reference": "WELCOME", "description": "For first subscriptions, on the pricing page and in podcast ads.",
+		"discount": {"type": "percent", "percent": 25}, "duration": {"type": "cycles", "count": 3}, "new_customers_only": true,
+		"limits": {"attachments": 500, "attachments_per_customer": 1, "budget": {"EUR": 500000}}, "metadata": {"owner": "growth"}}`,
+}, {
+	from: length, until: -1,
+	coupon: `{"name": "Loyalty discount", "reference": "LOYALTY", "description": "Support may give this to a customer who is about to leave.",
+		"discount": {"type": "percent", "percent": 10}, "duration": {"type": "forever"}}`,
+}, {
+	from: 125, until: 95, uptake: 25, codes: []string{"LAUNCH"},
+	retirement: domain.Transition{To: domain.Deprecated, Reason: "The launch is over."},
+	coupon: `{"name": "Launch month", "reference": "LAUNCH",
+		"discount": {"type": "percent", "percent": 50}, "duration": {"type": "once"}}`,
+}, {
+	from: 110, until: -1, uptake: 14, codes: []string{"BUILD5K"},
+	coupon: `{"name": "Free API calls", "reference": "API-CREDIT",
+		"discount": {"type": "usage", "quantity": 5000}, "duration": {"type": "period", "count": 6, "unit": "month"}, "limits": {"redemptions": 400}}`,
+}, {
+	from: 90, until: -1, uptake: 16, codes: []string{"STARTUP"},
+	coupon: `{"name": "Startup credit", "reference": "STARTUP", "description": "For members of partner accelerators.",
+		"discount": {"type": "amount", "amounts": {"EUR": 10000}, "carry_over": true}, "duration": {"type": "forever"},
+		"limits": {"budget": {"EUR": 175000}}}`,
+}, {
+	from: 70, until: 40, uptake: 12, codes: []string{"COMEBACK"}, retirement: domain.Transition{To: domain.Inactive},
+	coupon: `{"name": "Win-back", "reference": "WINBACK",
+		"discount": {"type": "amount", "amounts": {"EUR": 1500, "USD": 1500, "JPY": 2000}}, "duration": {"type": "cycles", "count": 2}}`,
+}, {
+	from: 45, until: -6, expires: true, uptake: 28, codes: []string{"TEAM30", "NEWSLETTER30"},
+	coupon: `{"name": "Team plan sale", "reference": "TEAM-SALE",
+		"discount": {"type": "percent", "percent": 30}, "duration": {"type": "period", "count": 3, "unit": "month"},
+		"applies_to": {"plans": ["team"]}, "limits": {"attachments": 50}}`,
+}}
+
+// setUp makes the keys that the story acts with, and what is for sale.
+func (s *story) setUp(admin commands.Caller) {
+	key := func(request string) commands.Caller {
+		return commands.Caller{Actor: do(s, admin, s.service.CreateAPIKey, "%s", request).Actor()}
+	}
+	s.marketing = key(`{"name": "Marketing", "role": "admin"}`)
+	s.billing = key(`{"name": "Billing system", "role": "billing"}`)
+	s.partner = key(`{"name": "Reseller portal", "role": "partner", "partner": "reseller"}`)
+	key(`{"name": "Finance", "role": "auditor"}`)
+	for _, p := range plans {
+		do(s, admin, s.service.CreateOffering, `{"id": "%[1]s-monthly", "name": "%[2]s, monthly", "plan": %[1]q, "prices": {"EUR": %[3]d, "USD": %[4]d, "JPY": %[5]d}}`,
+			p.id, p.name, p.prices["EUR"], p.prices["USD"], p.prices["JPY"])
+	}
+}
+
+// runCampaigns starts and ends those whose day it is.
+func (s *story) runCampaigns() {
+	for _, c := range campaigns {
+		switch {
+		case s.daysAgo == c.from:
+			s.launch(c)
+		case s.daysAgo == c.until && c.retirement.To != "":
+			_, err := s.service.MoveCoupon(s.ctx, s.marketing, c.request(s).Reference, c.retirement)
+			s.check(err)
+		}
+	}
+	if s.daysAgo == 2 {
+		do(s, s.marketing, s.service.CreateCoupon, `{"name": "Conference giveaway", "reference": "CONFERENCE",
+			"discount": {"type": "percent", "percent": 100, "max_amounts": {"EUR": 5000}}, "duration": {"type": "once"}}`)
+		do(s, s.marketing, s.service.GenerateCodes, `{"coupon": "CONFERENCE", "format": "CONF-######", "count": 20, "max_attachments": 1}`)
+	}
+}
+
+func (c campaign) request(s *story) domain.CouponRequest {
+	return decode[domain.CouponRequest](s, "%s", c.coupon)
+}
+
+func (s *story) launch(c campaign) {
+	request := c.request(s)
+	if request.Activate = true; c.expires {
+		request.ExpiresAt = domain.At(s.end.Add(-time.Duration(c.until) * day).Truncate(day))
+	}
+	_, err := s.service.CreateCoupon(s.ctx, s.marketing, request)
+	s.check(err)
+	for _, code := range c.codes {
+		do(s, s.marketing, s.service.CreateCode, `{"coupon": %q, "code": %q}`, request.Reference, code)
+	}
+	s.pause()
+}
+
+// pickCode returns the code that a new subscriber tries, if any.
+func (s *story) pickCode() string {
+	roll := s.random.IntN(100)
+	for _, c := range campaigns {
+		if s.daysAgo > c.from || s.daysAgo <= c.until {
+			continue
+		}
+		if roll -= c.uptake; roll < 0 {
+			return c.codes[s.random.IntN(len(c.codes))]
+		}
+	}
+	return ""
+}

@@ -1,0 +1,110 @@
+// Package demo gives an empty ledger a past: a few months of an invented
+// business's campaigns, sign-ups and invoices. All of it goes through the real
+// commands, on a clock that the package moves.
+package demo
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"sync/atomic"
+	"time"
+
+	"github.com/couponry/couponry/adapters/wire"
+	"github.com/couponry/couponry/commands"
+	"github.com/couponry/couponry/domain"
+)
+
+const (
+	day = 24 * time.Hour
+	// length is how many days of past there are.
+	length = 130
+)
+
+// A story is the past as it is being laid down. After its first error it does nothing more.
+type story struct {
+	ctx     context.Context
+	service *commands.Service
+	random  *rand.Rand
+	err     error
+
+	end     time.Time
+	daysAgo int
+	micros  atomic.Int64 // the clock, which the service reads from its own goroutines
+
+	marketing, billing, partner commands.Caller
+	accounts                    []*account
+	invoices                    int
+}
+
+// Tell writes a past that ends at a given time, and returns the explanation of
+// its last invoice. The config must have an AdminKey; its Now is replaced.
+func Tell(ctx context.Context, config commands.Config, end time.Time) (domain.Explanation, error) {
+	s := &story{random: rand.New(rand.NewPCG(7, 7)), end: end.UTC()}
+	s.beginDay(length)
+	config.Now = s.now
+	s.service = commands.New(config)
+
+	running, stop := context.WithCancel(ctx)
+	ended := make(chan error, 1)
+	go func() {
+		defer stop()
+		ended <- s.service.Run(running)
+	}()
+	s.ctx, s.err = running, s.service.WaitReady(running)
+	explanation := s.tell(config.AdminKey)
+	stop()
+	if err := errors.Join(s.err, <-ended); err != nil {
+		return explanation, fmt.Errorf("building the demo ledger: %w", err)
+	}
+	return explanation, nil
+}
+
+func (s *story) tell(adminKey string) domain.Explanation {
+	admin, err := s.service.Authenticate(s.ctx, adminKey)
+	s.check(err)
+	s.setUp(commands.Caller{Actor: admin})
+	for daysAgo := length; daysAgo >= 0 && s.err == nil; daysAgo-- {
+		s.beginDay(daysAgo)
+		s.check(s.service.RecordExpiries(s.ctx))
+		s.runCampaigns()
+		s.signUp()
+		s.bill()
+	}
+	return s.showcase()
+}
+
+func (s *story) now() time.Time { return time.UnixMicro(s.micros.Load()) }
+
+// beginDay starts early enough that the last day's doings are over by the end.
+func (s *story) beginDay(daysAgo int) {
+	s.daysAgo = daysAgo
+	s.micros.Store(s.end.Add(-time.Duration(daysAgo)*day - 4*time.Hour).UnixMicro())
+}
+
+// pause lets up to a quarter of an hour pass.
+func (s *story) pause() { s.micros.Add(s.random.Int64N((15 * time.Minute).Microseconds())) }
+
+func (s *story) check(err error) {
+	if s.err == nil {
+		s.err = err
+	}
+}
+
+// do runs a use case that must succeed, with its request written as a caller of the API would.
+func do[Request, Result any](s *story, c commands.Caller, useCase func(context.Context, commands.Caller, Request) (commands.Answer[Result], error), format string, args ...any) (result Result) {
+	request := decode[Request](s, format, args...)
+	if s.err != nil {
+		return result
+	}
+	answer, err := useCase(s.ctx, c, request)
+	s.check(err)
+	return answer.Value
+}
+
+func decode[Request any](s *story, format string, args ...any) Request {
+	request, err := wire.Decode[Request](fmt.Appendf(nil, format, args...))
+	s.check(err)
+	return request
+}

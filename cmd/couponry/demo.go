@@ -1,0 +1,94 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/couponry/couponry/adapters/console"
+	"github.com/couponry/couponry/adapters/demo"
+	"github.com/couponry/couponry/adapters/sqlite"
+	"github.com/couponry/couponry/commands"
+	"github.com/couponry/couponry/domain"
+)
+
+const demoLinkMinutes = 30
+
+type demoCommand struct {
+	listenFlags
+}
+
+func (c *demoCommand) Run(ctx context.Context, std streams) (err error) {
+	// With a real server's secret, the printed link would open that server too.
+	if err := os.Unsetenv("COUPONRY_SECRET"); err != nil {
+		return err
+	}
+	dir, err := os.MkdirTemp("", "couponry-demo-")
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, os.RemoveAll(dir)) }()
+	server := serveCommand{ledgerFlags: ledgerFlags{Data: dataDir(dir), Ledger: defaultLedger}, listenFlags: c.listenFlags, LogLevel: slog.LevelWarn}
+
+	fmt.Fprintln(std.err, "Building a throwaway ledger with a few months of campaigns and invoices…")
+	explanation, err := tellDemo(ctx, server.ledgerFlags)
+	if ctx.Err() != nil {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	printExplanation(std.out, explanation)
+	return server.serve(ctx, std, func(in *instance, url string) { invite(ctx, std, in, url) })
+}
+
+func tellDemo(ctx context.Context, flags ledgerFlags) (_ domain.Explanation, err error) {
+	adminKey, err := flags.loadSecret("COUPONRY_ADMIN_KEY", adminKeyFile)
+	if err != nil {
+		return domain.Explanation{}, err
+	}
+	store, err := flags.openStore(ctx, false)
+	if err != nil {
+		return domain.Explanation{}, err
+	}
+	defer func() { err = errors.Join(err, store.Close()) }()
+	views, err := sqlite.OpenViews(ctx, flags.Data.path(viewsFile), slog.New(slog.DiscardHandler))
+	if err != nil {
+		return domain.Explanation{}, err
+	}
+	defer func() { err = errors.Join(err, views.Close()) }()
+	return demo.Tell(ctx, commands.Config{Store: store, Views: views, AdminKey: adminKey.value}, time.Now())
+}
+
+func printExplanation(w io.Writer, x domain.Explanation) {
+	fmt.Fprintf(w, "\n%s\n", x.Opening)
+	for i, step := range x.Steps {
+		fmt.Fprintf(w, "\n  %d. %s\n", i+1, strings.Join(step.Sentences, "\n     "))
+	}
+	fmt.Fprintf(w, "\n%s\n", x.Closing)
+}
+
+// invite prints a link that expires, and only the place of the key.
+func invite(ctx context.Context, std streams, in *instance, url string) {
+	signIn, err := console.SignInLink(ctx, in.consoleConfig(), demoLinkMinutes*time.Minute)
+	if err != nil {
+		in.logger.WarnContext(ctx, "sign in with the admin key", "error", err)
+		signIn = console.Root
+	}
+	key := "$COUPONRY_ADMIN_KEY"
+	if in.adminKey.file != "" {
+		key = in.adminKey.file
+	}
+	fmt.Fprintf(std.out, `
+Open the console. This link signs you in, for the next %d minutes:
+
+  %s%s
+
+The admin key, for the API or a later sign-in, is in %s
+Press Ctrl-C to stop. The ledger is then deleted.
+`, demoLinkMinutes, url, signIn, key)
+}
