@@ -30,6 +30,11 @@ func (p *pending[K, V]) flush() {
 	}
 }
 
+func (p *pending[K, V]) spill() {
+	p.flush()
+	p.forget()
+}
+
 func (p *pending[K, V]) settle(bool) { p.forget() }
 
 func (p *pending[K, V]) forget() {

@@ -13,8 +13,9 @@ import (
 const (
 	// readPage is how many records one read asks for.
 	readPage = 1000
-	// commitBytes of events go into one transaction of a replay, which bounds its memory.
-	commitBytes = 8 << 20
+	// A replay holds spillBytes of events in memory, and commits so many spills at a time.
+	spillBytes      = 2 << 20
+	spillsPerCommit = 64
 )
 
 // ErrCutShort marks a log that ends in the middle of a command.
@@ -123,7 +124,7 @@ func (v *Views) Replaying() *Tx { return v.writer }
 // Replay applies commands that follow the views' head. After an error, the
 // commands before it stay applied.
 func (v *Views) Replay(commands iter.Seq2[[]journal.Entry, error]) error {
-	tx, size := v.Begin(), 0
+	tx, size, spills := v.Begin(), 0, 0
 	for entries, err := range commands {
 		if err != nil {
 			return errors.Join(err, tx.Commit())
@@ -132,11 +133,15 @@ func (v *Views) Replay(commands iter.Seq2[[]journal.Entry, error]) error {
 		for i := range entries {
 			size += entries[i].Record.Size()
 		}
-		if size >= commitBytes {
+		if size < spillBytes {
+			continue
+		}
+		tx.spill()
+		if size, spills = 0, spills+1; spills%spillsPerCommit == 0 || tx.Err() != nil {
 			if err := tx.Commit(); err != nil {
 				return err
 			}
-			tx, size = v.Begin(), 0
+			tx = v.Begin()
 		}
 	}
 	return tx.Commit()

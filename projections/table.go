@@ -20,6 +20,8 @@ const (
 // A buffer holds changes in memory until its transaction writes them.
 type buffer interface {
 	flush()
+	// spill writes and lets go of the changes that are not worth holding any longer.
+	spill()
 	// settle ends a transaction.
 	settle(committed bool)
 	forget()
@@ -113,6 +115,14 @@ func (t *table[V]) flush() {
 			args = append(args, t.indexed(r.value)...)
 		}
 		t.exec(t.upsert, args...)
+	}
+}
+
+func (t *table[V]) spill() {
+	if len(t.rows) > t.remember {
+		t.flush()
+		t.dirty = nil
+		t.forget()
 	}
 }
 

@@ -13,6 +13,7 @@ type Tx struct {
 	views     *Views
 	committed progress
 	flushed   bool
+	spilled   bool
 }
 
 // Begin starts the write transaction. It must end in Commit or Rollback.
@@ -29,6 +30,14 @@ func (tx *Tx) Apply(entries []journal.Entry) {
 	for i := range entries {
 		tx.fold(&entries[i])
 	}
+}
+
+// spill bounds the memory of a long transaction, while its hot rows still wait to be written once.
+func (tx *Tx) spill() {
+	for _, b := range tx.buffers {
+		b.spill()
+	}
+	tx.spilled = true
 }
 
 // Flush does the slow part of Commit early, so that it can overlap with waiting
@@ -61,11 +70,14 @@ func (tx *Tx) Commit() error {
 func (tx *Tx) Rollback() {
 	tx.rollback()
 	tx.progress = tx.committed
+	if tx.spilled {
+		tx.forget() // a row read back since may hold a change that is now undone
+	}
 	tx.end(false)
 }
 
 func (tx *Tx) end(committed bool) {
-	tx.flushed = false
+	tx.flushed, tx.spilled = false, false
 	for _, b := range tx.buffers {
 		b.settle(committed)
 	}
