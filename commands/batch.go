@@ -39,7 +39,9 @@ func (w *writer) commitWithRetries(ctx context.Context, jobs []*job) (int, error
 		if errors.Is(err, errUnsettled) || isFatal(err) || failures == maxFailures || time.Since(began) > patience {
 			return 0, err
 		}
-		pause(ctx, attempt)
+		if !errors.Is(err, ErrConflict) || !w.awaitTurn(ctx) {
+			pause(ctx, attempt)
+		}
 	}
 }
 

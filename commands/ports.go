@@ -87,8 +87,10 @@ type Store interface {
 
 // A Claim asks for a turn at writing, or gives one up.
 type Claim struct {
-	ID   string `json:"id"`
+	ID   string `json:"id"` // stands for the instance
 	Done bool   `json:"done,omitzero"`
+	// Overruns counts the turns that have just proved too short, and earns a longer one.
+	Overruns uint `json:"overruns,omitzero"`
 }
 
 // An Intercom carries claims between the instances on one ledger. A [Store] that

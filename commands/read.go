@@ -23,6 +23,12 @@ func read[T any](ctx context.Context, s *Service, c Caller, needs domain.Permiss
 		return answer, err
 	}
 	err = s.snapshot(ctx, func(view *projections.Snapshot) (err error) {
+		// Waiting for a position may have revealed a revocation since the caller was let in.
+		if c.MinPosition > 0 {
+			if err := domain.CheckStanding(view, c.Actor); err != nil {
+				return err
+			}
+		}
 		answer.Position = view.Head().Position
 		answer.Value, err = q(view, s.now(view))
 		return err

@@ -2,6 +2,7 @@ package commands
 
 import (
 	"context"
+	"errors"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -18,7 +19,9 @@ const (
 // The writer is the one goroutine that changes the log and the views.
 type writer struct {
 	*Service
+	views followingViews
 	queue chan *job
+	line  line
 
 	gate    sync.RWMutex // held for reading while a job enters the queue
 	closing chan struct{}
@@ -33,7 +36,9 @@ type writer struct {
 func newWriter(s *Service) *writer {
 	return &writer{
 		Service: s,
+		views:   followingViews{s.views},
 		queue:   make(chan *job, queueLength),
+		line:    newLine(s.log),
 		closing: make(chan struct{}),
 		started: make(chan struct{}),
 		news:    make(chan struct{}, 1),
@@ -102,6 +107,8 @@ func (w *writer) serve(ctx context.Context) error {
 			err = w.process(ctx, w.take([]*job{j}, maxBatch))
 		case <-w.news:
 			err = w.refresh(ctx)
+		case claim := <-w.line.claims:
+			w.line.hear(claim)
 		case <-retry.C:
 			err = w.refresh(ctx)
 		case <-ctx.Done():
@@ -109,6 +116,10 @@ func (w *writer) serve(ctx context.Context) error {
 		}
 		if isFatal(err) {
 			return err
+		}
+		if errors.Is(err, context.DeadlineExceeded) {
+			// The store has gone silent, and those who queued meanwhile would only wait for it again.
+			fail(w.take(nil, queueLength), unavailable("the ledger's store does not answer"))
 		}
 	}
 }
@@ -130,7 +141,11 @@ func (w *writer) take(jobs []*job, limit int) []*job {
 // process answers every job, even if the context is done. It returns fatal errors only.
 func (w *writer) process(ctx context.Context, jobs []*job) error {
 	ctx = context.WithoutCancel(ctx)
+	defer w.line.leave(ctx)
 	for len(jobs) > 0 {
+		if w.line.first() != "" && w.awaitTurn(ctx) {
+			jobs = w.take(jobs, maxBatch)
+		}
 		decided, err := w.commitWithRetries(ctx, jobs)
 		if err != nil {
 			w.logger.ErrorContext(ctx, "cannot write to the ledger", "error", err)
