@@ -15,6 +15,7 @@ func codeRoutes(s *commands.Service) []route {
 	return []route{
 		creating("POST /v1/promotion-codes", "createCode", "Create a promotion code", domain.Administer, plain(s.CreateCode)),
 		creating("POST /v1/promotion-codes/generate", "generateCodes", "Generate random promotion codes", domain.Administer, plain(s.GenerateCodes)),
+		importRoute(),
 		on("GET /v1/promotion-codes", "listCodes", "List promotion codes", domain.ReadBusinessData, plain(s.Codes)),
 		on("GET /v1/promotion-codes/{code}", "getCode", "Get a promotion code by its id or text", domain.ReadBusinessData, byID(s.Code)),
 		on("PATCH /v1/promotion-codes/{code}", "editCode", "Edit a promotion code's limits", domain.Administer, named(s.EditCode)),

@@ -1,0 +1,163 @@
+package codefile
+
+import (
+	"archive/zip"
+	"bytes"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/couponry/couponry/domain"
+)
+
+const (
+	// maxInflated bounds what an xlsx unpacks to. Package zip holds each part to its declared size.
+	maxInflated = 64 << 20
+	// maxListed bounds a workbook's sheets, styles and the like.
+	maxListed = 1 << 16
+)
+
+// A workbook is an xlsx file. It is read here, and not by a library, because
+// those stream a sheet only without its cells' types and formats, and those are
+// what tells a date, or a damaged code, from a number.
+type workbook struct {
+	archive  *zip.Reader
+	sheets   []sheet
+	strings  []string
+	formats  []numberFormat // by style
+	from1904 bool
+}
+
+type sheet struct {
+	name, part string
+	hidden     bool
+}
+
+func (f *File) openWorkbook(data []byte, wanted string) (table, error) {
+	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
+	if err != nil {
+		return nil, damaged(err)
+	}
+	var size uint64
+	for _, part := range archive.File {
+		if size += min(part.UncompressedSize64, maxInflated+1); size > maxInflated {
+			return nil, domain.Refuse(domain.TooLarge, "the xlsx file inflates to over the limit of %d MiB; save it as CSV, or split it", maxInflated>>20)
+		}
+	}
+	book := &workbook{archive: archive}
+	if err := book.load(); err != nil {
+		return nil, err
+	}
+	chosen, err := book.choose(wanted)
+	if err != nil {
+		return nil, err
+	}
+	if len(book.sheets) > 1 {
+		f.note("Only the sheet %s was read.", quoted(chosen.name))
+	}
+	return book.rows(chosen), nil
+}
+
+func damaged(err error) error {
+	return domain.Refuse(domain.Malformed, "the file is not a whole xlsx workbook (%.200v); save it again as xlsx or CSV", err)
+}
+
+// load reads all but the sheets.
+func (b *workbook) load() error {
+	parts := map[string]string{} // by relationship id, and by type
+	for t, err := range b.tokens("xl/_rels/workbook.xml.rels") {
+		if err != nil {
+			return err
+		}
+		if t.opens("Relationship") && len(parts) < maxListed {
+			part, absolute := strings.CutPrefix(t.attribute("Target"), "/")
+			if !absolute {
+				part = path.Join("xl", part)
+			}
+			parts[t.attribute("Id")], parts[path.Base(t.attribute("Type"))] = part, part
+		}
+	}
+	for t, err := range b.tokens("xl/workbook.xml") {
+		switch {
+		case err != nil:
+			return err
+		case t.opens("workbookPr") && t.attribute("date1904") != "":
+			b.from1904 = t.attribute("date1904") == "1" || t.attribute("date1904") == "true"
+		case t.opens("sheet"):
+			// Sheets that shared a part would multiply what it inflates to.
+			s := sheet{t.attribute("name"), parts[t.attribute("id")], strings.HasSuffix(strings.ToLower(t.attribute("state")), "hidden")}
+			if len(b.sheets) == maxSheets || slices.ContainsFunc(b.sheets, func(other sheet) bool { return other.part == s.part }) {
+				return domain.Refuse(domain.Malformed, "the workbook has over %d sheets, or lists one twice; save the sheet of codes as CSV", maxSheets)
+			}
+			b.sheets = append(b.sheets, s)
+		}
+	}
+	if err := b.loadFormats(parts["styles"]); err != nil {
+		return err
+	}
+	return b.loadStrings(parts["sharedStrings"])
+}
+
+const maxSheets = 256
+
+func (b *workbook) loadStrings(part string) error {
+	if part == "" {
+		return nil
+	}
+	var text richText
+	for t, err := range b.tokens(part) {
+		if err != nil {
+			return err
+		}
+		if text.take(t); t.closes("si") {
+			if len(b.strings) == 4*domain.MaxImportedCodes {
+				return domain.Refuse(domain.TooLarge, "the xlsx file inflates to over the limit of %d texts; save it as CSV", len(b.strings))
+			}
+			b.strings = append(b.strings, text.flush())
+		}
+	}
+	return nil
+}
+
+// choose takes the one visible sheet that has a header or, failing that, anything in it.
+func (b *workbook) choose(wanted string) (sheet, error) {
+	var headed, filled []sheet
+	for _, s := range b.sheets {
+		if wanted != "" && strings.EqualFold(s.name, wanted) {
+			return s, nil
+		}
+		if wanted != "" || s.hidden {
+			continue
+		}
+		t, err := topOf(b.rows(s))
+		if err != nil {
+			return sheet{}, err
+		}
+		if t.score > 0 {
+			headed = append(headed, s)
+		}
+		if len(t.rows) > 0 {
+			filled = append(filled, s)
+		}
+	}
+	if len(headed) == 0 {
+		headed = filled
+	}
+	switch {
+	case wanted != "":
+		return sheet{}, domain.InvalidField("sheet", "%s is not in the workbook, which has %s", quoted(wanted), sheetNames(b.sheets))
+	case len(headed) == 0:
+		return sheet{}, domain.InvalidField("file", "holds no codes")
+	case len(headed) > 1:
+		return sheet{}, domain.InvalidField("sheet", "must be named, as several may hold codes: %s", sheetNames(headed))
+	}
+	return headed[0], nil
+}
+
+func sheetNames(sheets []sheet) string {
+	var names []string
+	for _, s := range sheets {
+		names = append(names, s.name)
+	}
+	return quotedList(names)
+}

@@ -1,0 +1,55 @@
+package httpapi
+
+import (
+	"net/http"
+	"reflect"
+
+	"github.com/couponry/couponry/adapters/codefile"
+	"github.com/couponry/couponry/commands"
+	"github.com/couponry/couponry/domain"
+)
+
+type importQuery struct {
+	Coupon string `json:"coupon" doc:"The coupon's id or reference."`
+	DryRun bool   `json:"dry_run,omitzero" doc:"Check the file and count, but write nothing."`
+	codefile.Options
+}
+
+// An ImportResult is the answer to importing a file of codes.
+type ImportResult struct {
+	commands.Imported
+	Notes []string `json:"notes" doc:"All that was passed over or assumed in reading the file."`
+}
+
+func importRoute() route {
+	return route{
+		method: http.MethodPost, path: "/v1/promotion-codes/import", id: "importCodes", needs: domain.Administer, creates: true,
+		summary: "Import promotion codes from CSV, TSV, xlsx or a bare list; answers 200 if it adds nothing",
+		query:   reflect.TypeFor[importQuery](), answer: reflect.TypeFor[ImportResult](),
+		bodyTypes: []string{"application/octet-stream"}, serve: importCodes,
+	}
+}
+
+func importCodes(c *call) error {
+	query, err := queryOf[importQuery](c)
+	if err != nil {
+		return err
+	}
+	body, err := c.body(maxBulkBody)
+	if err != nil {
+		return err
+	}
+	file, err := codefile.Read(body, query.Options)
+	if err != nil {
+		return err
+	}
+	answer, err := c.service.ImportCodes(c.ctx, c.caller, domain.ImportRequest{Coupon: query.Coupon, Rows: file.Rows, DryRun: query.DryRun})
+	if err != nil {
+		return err
+	}
+	status := http.StatusOK
+	if answer.Recorded {
+		status = http.StatusCreated
+	}
+	return c.reply(status, answer.Outcome, ImportResult{answer.Value, file.Notes})
+}

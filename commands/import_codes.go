@@ -1,0 +1,89 @@
+package commands
+
+import (
+	"context"
+	"errors"
+	"strconv"
+	"time"
+
+	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/projections"
+)
+
+// rowsPerChunk fits one append even if every row has long limits of its own.
+// It numbers the parts of a job, so a retry depends on it staying the same.
+const rowsPerChunk = 250
+
+// Imported tells what an import did or, on a dry run, would do.
+type Imported struct {
+	Created   int  `json:"created"`
+	Existing  int  `json:"existing" doc:"Codes that the coupon already had, active or not. They are left as they are."`
+	Differing int  `json:"differing" doc:"How many of the existing codes have other limits than the file gives."`
+	DryRun    bool `json:"dry_run"`
+}
+
+// ImportCodes checks a whole file against the ledger, and then creates its codes
+// a chunk at a time so that other commands keep flowing. If it is interrupted,
+// the chunks so far stay, and importing the file again adds the rest.
+func (s *Service) ImportCodes(ctx context.Context, c Caller, r domain.ImportRequest) (Answer[Imported], error) {
+	hash, job, err := s.beginBulk(ctx, c, "begin_import_codes", domain.Administer, r)
+	if err != nil {
+		return Answer[Imported]{}, err
+	}
+	checked, err := read(ctx, s, c, domain.Administer, func(view *projections.Snapshot, _ time.Time) (domain.ImportPlan, error) {
+		texts := view.CodeTexts()
+		plan, err := domain.PlanImport(view, r, texts.Had)
+		return plan, errors.Join(texts.Err(), err)
+	})
+	if err != nil {
+		return Answer[Imported]{}, err
+	}
+	plan := checked.Value
+	answer := Answer[Imported]{Imported{Differing: plan.Differing, DryRun: r.DryRun}, Outcome{Position: checked.Position, Replayed: job.Replayed}}
+	for start := 0; start < len(r.Rows); start += rowsPerChunk {
+		var rows []domain.CodeRow
+		for i := start; i < min(start+rowsPerChunk, len(r.Rows)); i++ {
+			if !plan.Known[i] {
+				rows = append(rows, r.Rows[i])
+			}
+		}
+		if r.DryRun {
+			answer.Value.Created += len(rows)
+			continue
+		}
+		cmd := importChunk(plan.CouponID, rows)
+		cmd.part, cmd.requestHash = start/rowsPerChunk+1, hash
+		chunk, err := write(ctx, s, c, cmd)
+		if err != nil {
+			return answer, stoppedAfter(answer.Value.Created, err)
+		}
+		answer.Value.Created += chunk.Value
+		answer.Position, answer.Recorded = chunk.Position, answer.Recorded || chunk.Recorded
+	}
+	answer.Value.Existing = len(r.Rows) - answer.Value.Created
+	return answer, nil
+}
+
+// importChunk makes its count its resource, which a receipt keeps for a repeat's answer.
+func importChunk(couponID string, rows []domain.CodeRow) command[int] {
+	return command[int]{
+		name: "import_codes", needs: domain.Administer,
+		decide: func(state domain.State, env domain.Env) (domain.Decision, error) {
+			events, created, err := domain.ImportCodes(state, env, couponID, rows)
+			return domain.Decision{Resource: strconv.Itoa(created), Events: events}, err
+		},
+		answer: func(_ *projections.Snapshot, _ time.Time, resource string) int {
+			created, _ := strconv.Atoi(resource) // written just above
+			return created
+		},
+	}
+}
+
+// stoppedAfter keeps a refusal from implying that nothing was written.
+func stoppedAfter(created int, err error) error {
+	refusal, refused := errors.AsType[*domain.Refusal](err)
+	if !refused || created == 0 {
+		return err
+	}
+	return domain.Refuse(refusal.Code, "the import stopped after %d codes, and importing the file again adds the rest: %s", created, refusal.Detail)
+}

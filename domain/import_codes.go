@@ -1,0 +1,179 @@
+package domain
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"time"
+)
+
+// MaxImportedCodes is how many rows one file may have.
+const MaxImportedCodes = maxGeneratedCodes
+
+// A CodeRow is one promotion code as a file gives it.
+type CodeRow struct {
+	Row            int       `json:"row"` // as a spreadsheet numbers it
+	Code           Code      `json:"code,omitzero"`
+	MaxAttachments *int64    `json:"max_attachments,omitzero"`
+	CustomerID     string    `json:"customer_id,omitzero"`
+	StartsAt       SheetTime `json:"starts_at,omitzero"`
+	ExpiresAt      SheetTime `json:"expires_at,omitzero"`
+	// Unread names the cells that made no sense, so that one answer lists them with the rules' findings.
+	Unread Problems `json:"-"`
+}
+
+// A SheetTime is a Moment or, as spreadsheets know no offsets, a reading of the ledger's clock.
+type SheetTime struct {
+	Moment Moment `json:"moment"`
+	Local  bool   `json:"local,omitzero"` // Moment holds the reading as if it were UTC
+}
+
+func (t SheetTime) in(z Zone) Moment {
+	if !t.Local {
+		return t.Moment
+	}
+	wall := t.Moment.time
+	return At(time.Date(wall.Year(), wall.Month(), wall.Day(), wall.Hour(), wall.Minute(), wall.Second(), wall.Nanosecond(), z.Location()))
+}
+
+// limits resolves the row's limits and notes what is wrong with them.
+func (r CodeRow) limits(p *Problems, s State, coupon Coupon) CodeLimits {
+	zone := s.Settings().TimeZone
+	CodeLimitsRequest{MaxAttachments: r.MaxAttachments, CustomerID: r.CustomerID}.validate(p)
+	limits := CodeLimits{
+		MaxAttachments: r.MaxAttachments,
+		CustomerID:     NullString(r.CustomerID),
+		Validity:       validityOf(r.StartsAt.in(zone), r.ExpiresAt.in(zone), zone),
+	}
+	limits.validate(p)
+	limits.validateAgainst(p, coupon)
+	return limits
+}
+
+// An ImportRequest asks for the promotion codes of a file.
+type ImportRequest struct {
+	Coupon string    `json:"coupon"`
+	Rows   []CodeRow `json:"rows"`
+	DryRun bool      `json:"dry_run,omitzero"`
+}
+
+// Validate leaves the rows to [PlanImport].
+func (r ImportRequest) Validate() error {
+	var p Problems
+	p.name("coupon", r.Coupon)
+	if len(r.Rows) == 0 {
+		p.Add("file", "holds no codes")
+	}
+	return p.Err()
+}
+
+// An ImportPlan is a file that has passed its check.
+type ImportPlan struct {
+	CouponID string
+	// Known marks the rows, by their index, whose code the coupon already has.
+	Known []bool
+	// Differing counts the known codes whose limits are not the file's. They stay as they are.
+	Differing int
+}
+
+// PlanImport checks every row, and names every bad one. A code that the coupon
+// has ever had is left alone, so that importing a file again neither revives a
+// deactivated code nor undoes an edit. had tells that for a text which another
+// coupon has used since.
+func PlanImport(s State, r ImportRequest, had func(couponID string, text Code) bool) (ImportPlan, error) {
+	coupon, err := FindCoupon(s, r.Coupon)
+	if err != nil {
+		return ImportPlan{}, err
+	}
+	plan := ImportPlan{CouponID: coupon.ID, Known: make([]bool, len(r.Rows))}
+	firstRow := make(map[string]int, len(r.Rows))
+	var all Problems
+	for i, row := range r.Rows {
+		p := slices.Clone(row.Unread)
+		last, used := s.CodeByText(row.Code)
+		switch first, repeated := firstRow[row.Code.Key()]; {
+		case row.Code.IsZero():
+		case repeated:
+			p.Add("code", "%s repeats row %d; letter case does not count", row.Code, first)
+		case used && last.CouponID == coupon.ID:
+			plan.Known[i] = true
+			if row.limits(new(Problems), s, coupon).key() != last.key() {
+				plan.Differing++
+			}
+		case used && had(coupon.ID, row.Code):
+			plan.Known[i] = true
+		default:
+			row.checkNew(&p, s, coupon)
+		}
+		firstRow[row.Code.Key()] = cmp.Or(firstRow[row.Code.Key()], row.Row)
+		all.inRow(row.Row, p)
+	}
+	return plan, all.Err()
+}
+
+func (r CodeRow) checkNew(p *Problems, s State, coupon Coupon) CodeLimits {
+	if holder, err := findCodeByText(s, r.Code.text); err == nil && holder.Active {
+		other, _ := s.Coupon(holder.CouponID)
+		p.Add("code", "%s is taken by the coupon %s (%s); deactivate it there or choose other text", r.Code, other.Reference, CodeTaken)
+	}
+	return r.limits(p, s, coupon)
+}
+
+// ImportCodes creates the codes of some rows of a plan, and tells how many. It
+// checks them again, as the ledger may have moved on since the plan.
+func ImportCodes(s State, env Env, couponID string, rows []CodeRow) (events []Event, created int, err error) {
+	coupon, err := FindCoupon(s, couponID)
+	if err != nil {
+		return nil, 0, err
+	}
+	var all Problems
+	var groups []CodesCreated
+	groupOf := map[limitsKey]int{}
+	for _, row := range rows {
+		if last, used := s.CodeByText(row.Code); used && last.CouponID == coupon.ID {
+			continue
+		}
+		var p Problems
+		limits := row.checkNew(&p, s, coupon)
+		all.inRow(row.Row, p)
+		i, grouped := groupOf[limits.key()]
+		if !grouped {
+			i, groupOf[limits.key()] = len(groups), len(groups)
+			groups = append(groups, CodesCreated{CouponID: coupon.ID, CodeLimits: limits, CreatedAt: env.Now})
+		}
+		groups[i].Codes = append(groups[i].Codes, NewCode{ID: env.NewID(codePrefix), Code: row.Code})
+		created++
+	}
+	if err := all.Err(); err != nil {
+		return nil, 0, err
+	}
+	for _, group := range groups {
+		events = append(events, group)
+	}
+	return events, created, nil
+}
+
+// A limitsKey is equal for equal limits, which their pointers are not.
+type limitsKey struct {
+	capped              bool
+	maxAttachments      int64
+	customerID          NullString
+	startsAt, expiresAt time.Time
+}
+
+func (l CodeLimits) key() limitsKey {
+	key := limitsKey{customerID: l.CustomerID, startsAt: l.StartsAt.UTC(), expiresAt: l.ExpiresAt.UTC()}
+	if l.MaxAttachments != nil {
+		key.capped, key.maxAttachments = true, *l.MaxAttachments
+	}
+	return key
+}
+
+// RowField names a cell of a file as a Problem's field: "row 7: expires_at".
+func RowField(row int, column string) string { return fmt.Sprintf("row %d: %s", row, column) }
+
+func (p *Problems) inRow(row int, found Problems) {
+	for _, problem := range found {
+		p.Add(RowField(row, problem.Field), "%s", problem.Message)
+	}
+}
