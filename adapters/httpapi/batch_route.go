@@ -28,13 +28,6 @@ func batchRoute() route {
 	}
 }
 
-// A failedLine is the problem that stands in for one invoice of a batch.
-type failedLine struct {
-	wire.Error
-	Line int    `json:"line"`
-	ID   string `json:"id,omitzero"`
-}
-
 func finalizeBatch(c *call) error {
 	if _, err := queryOf[none](c); err != nil {
 		return err
@@ -49,7 +42,7 @@ func finalizeBatch(c *call) error {
 		return err
 	}
 
-	var unanswered []failedLine // where each invoice that has been read came from
+	var unanswered []wire.FailedLine // where each invoice that has been read came from
 	invoices := func(yield func(domain.InvoiceRequest, error) bool) {
 		number := 0
 		for line := range bytes.Lines(bytes.TrimPrefix(body, []byte(wire.BOM))) {
@@ -57,7 +50,7 @@ func finalizeBatch(c *call) error {
 				continue
 			}
 			request, err := decodeLine(line)
-			unanswered = append(unanswered, failedLine{Line: number, ID: request.ID})
+			unanswered = append(unanswered, wire.FailedLine{Line: number, ID: request.ID})
 			if !yield(request, err) {
 				return
 			}

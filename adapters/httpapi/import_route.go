@@ -5,7 +5,7 @@ import (
 	"reflect"
 
 	"github.com/couponry/couponry/adapters/codefile"
-	"github.com/couponry/couponry/commands"
+	"github.com/couponry/couponry/adapters/wire"
 	"github.com/couponry/couponry/domain"
 )
 
@@ -15,17 +15,11 @@ type importQuery struct {
 	codefile.Options
 }
 
-// An ImportResult is the answer to importing a file of codes.
-type ImportResult struct {
-	commands.Imported
-	Notes []string `json:"notes" doc:"All that was passed over or assumed in reading the file."`
-}
-
 func importRoute() route {
 	return route{
 		method: http.MethodPost, path: "/v1/promotion-codes/import", id: "importCodes", needs: domain.Administer, creates: true,
 		summary: "Import promotion codes from CSV, TSV, xlsx or a bare list; answers 200 if it adds nothing",
-		query:   reflect.TypeFor[importQuery](), answer: reflect.TypeFor[ImportResult](),
+		query:   reflect.TypeFor[importQuery](), answer: reflect.TypeFor[wire.ImportResult](),
 		bodyTypes: []string{"application/octet-stream"}, serve: importCodes,
 	}
 }
@@ -51,5 +45,5 @@ func importCodes(c *call) error {
 	if answer.Recorded {
 		status = http.StatusCreated
 	}
-	return c.reply(status, answer.Outcome, ImportResult{answer.Value, file.Notes})
+	return c.reply(status, answer.Outcome, wire.ImportResult{Imported: answer.Value, Notes: file.Notes})
 }

@@ -3,6 +3,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -14,8 +15,9 @@ import (
 )
 
 type cli struct {
-	serverCommands
-	auditCommands
+	serverCommands `group:"Run the service:"`
+	clientCommands `group:"Call a running service:"`
+	auditCommands  `group:"Work on a ledger's log:"`
 
 	Version kong.VersionFlag `help:"Print the version." env:"-"`
 }
@@ -36,9 +38,11 @@ func main() {
 func run(ctx context.Context, args []string, std streams) error {
 	parser, err := kong.New(&cli{},
 		kong.Name("couponry"),
-		kong.Description("Coupons and discounts for subscription billing, on an event-sourced ledger."),
+		kong.Description("Coupons and discounts for subscription billing, on an event-sourced ledger.\n\n"+
+			"New here? Run \"couponry demo\". Results go to standard output, progress and logs to standard error."),
+		kong.ConfigureHelp(kong.HelpOptions{Compact: true, FlagsLast: true, WrapUpperBound: 100}),
 		kong.DefaultEnvars("COUPONRY"),
-		kong.Vars{"version": "couponry " + currentVersion()},
+		kong.Vars{"version": versionLine()},
 		kong.Writers(std.out, std.err),
 		kong.BindTo(ctx, (*context.Context)(nil)),
 		kong.Bind(std),
@@ -51,7 +55,15 @@ func run(ctx context.Context, args []string, std streams) error {
 	}
 	command, err := parser.Parse(args)
 	if err != nil {
-		return fmt.Errorf("%w; see couponry --help", err)
+		return fmt.Errorf("%w; see %s --help", err, commandIn(err))
 	}
 	return command.Run()
+}
+
+// commandIn names the command whose arguments could not be parsed.
+func commandIn(err error) string {
+	if failure, ok := errors.AsType[*kong.ParseError](err); ok && failure.Context != nil && failure.Context.Selected() != nil {
+		return failure.Context.Selected().FullPath()
+	}
+	return "couponry"
 }

@@ -1,0 +1,121 @@
+package apiclient
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"iter"
+	"slices"
+	"time"
+
+	"github.com/go-json-experiment/json"
+
+	"github.com/couponry/couponry/adapters/invoicefile"
+	"github.com/couponry/couponry/adapters/wire"
+	"github.com/couponry/couponry/domain"
+)
+
+// A chunk is sent once it has this many invoices or bytes.
+const chunkInvoices, chunkBytes = 1000, 2 << 20
+
+// A Result is what became of one entry of a file: an invoice, or a failure.
+type Result struct {
+	Invoice []byte // the service's answer, as one line of JSON
+	Sums    Sums
+	Failure *wire.FailedLine // with the line in the file
+}
+
+func (r Result) settled() bool { return r.Invoice != nil || r.Failure != nil }
+
+// Sums are the amounts of a finalized invoice.
+type Sums struct {
+	Currency      domain.Currency `json:"currency"`
+	Subtotal      domain.Amount   `json:"subtotal"`
+	DiscountTotal domain.Amount   `json:"discount_total"`
+	TaxTotal      domain.Amount   `json:"tax_total"`
+	Total         domain.Amount   `json:"total"`
+}
+
+// Finalize sends invoices a chunk at a time, and reports each chunk's results in
+// the file's order. After an error, those not reported may or may not be final.
+func (c *Client) Finalize(ctx context.Context, entries iter.Seq2[invoicefile.Entry, error], report func([]Result) error) error {
+	var chunk []invoicefile.Entry
+	size := 0
+	flush := func() error {
+		results, err := c.finalizeChunk(ctx, chunk)
+		chunk, size = chunk[:0], 0
+		return errors.Join(err, report(results))
+	}
+	for entry, err := range entries {
+		if err != nil {
+			return errors.Join(flush(), err)
+		}
+		if chunk, size = append(chunk, entry), size+len(entry.JSON); len(chunk) == chunkInvoices || size >= chunkBytes {
+			if err := flush(); err != nil {
+				return err
+			}
+		}
+	}
+	return flush()
+}
+
+// finalizeChunk returns the results up to the first invoice that got none.
+// Sending an invoice again is safe, as its id makes it act once.
+func (c *Client) finalizeChunk(ctx context.Context, chunk []invoicefile.Entry) ([]Result, error) {
+	results := make([]Result, len(chunk))
+	for i, entry := range chunk {
+		if entry.Err != nil {
+			results[i].Failure = &wire.FailedLine{Error: wire.ErrorOf(entry.Err), Line: entry.Line}
+		}
+	}
+	err := c.retrying(ctx, func() error { return c.settle(ctx, chunk, results) })
+	if first := slices.IndexFunc(results, func(r Result) bool { return !r.settled() }); first >= 0 {
+		results = results[:first]
+	}
+	return results, err
+}
+
+// settle sends the invoices that have no result yet, and fills in those that get one.
+func (c *Client) settle(ctx context.Context, chunk []invoicefile.Entry, results []Result) (unavailable error) {
+	var body []byte
+	var sent []int
+	for i, entry := range chunk {
+		if !results[i].settled() {
+			body, sent = append(append(body, entry.JSON...), '\n'), append(sent, i)
+		}
+	}
+	if len(sent) == 0 {
+		return nil
+	}
+	answer, err := c.post(ctx, request{path: "/v1/invoices/batch", contentType: "application/x-ndjson", body: body, timeout: 2 * time.Minute})
+	if err != nil {
+		return err
+	}
+	lines := slices.Collect(bytes.Lines(answer))
+	if len(lines) != len(sent) {
+		return c.strangeAnswer()
+	}
+	for n, i := range sent {
+		result, ok := resultOf(lines[n], chunk[i].Line)
+		switch {
+		case !ok:
+			return c.strangeAnswer()
+		case result.Failure != nil && result.Failure.Code == domain.Unavailable:
+			unavailable = transient{refusalOf(result.Failure.Error)}
+		default:
+			results[i] = result
+		}
+	}
+	return unavailable
+}
+
+func resultOf(answer []byte, line int) (_ Result, ok bool) {
+	var sums Sums
+	if json.Unmarshal(answer, &sums) == nil && !sums.Currency.IsZero() {
+		return Result{Invoice: answer, Sums: sums}, true
+	}
+	var failure wire.FailedLine
+	err := json.Unmarshal(answer, &failure)
+	failure.Line = line
+	return Result{Failure: &failure}, err == nil && failure.Code != ""
+}

@@ -1,0 +1,134 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"net/netip"
+	"net/url"
+	"os"
+	"strings"
+	"time"
+	"unicode"
+
+	"github.com/gofrs/flock"
+
+	"github.com/couponry/couponry/adapters/apiclient"
+)
+
+// clientCommands call a running service.
+type clientCommands struct {
+	Finalize finalizeCommand `cmd:"" help:"Finalize a file of invoices. Running it again is safe."`
+	Codes    struct {
+		Import importCommand `cmd:"" help:"Add promotion codes to a coupon from CSV, TSV, xlsx or a bare list."`
+	} `cmd:"" help:"Work with promotion codes."`
+}
+
+// clientFlags say which service to call.
+type clientFlags struct {
+	URL     string  `placeholder:"URL" help:"The service. Defaults to the one that is running on --data."`
+	Key     string  `placeholder:"KEY" help:"An API key. Defaults to the admin key of the service on --data, for that service only."`
+	Data    dataDir `default:"couponry-data" placeholder:"DIR" help:"The data folder of a service on this machine (default: ${default})."`
+	Retries uint8   `default:"8" placeholder:"N" help:"How often to repeat a request after a 503 or a lost connection (default: ${default})."`
+}
+
+func (f clientFlags) client(std streams) (*apiclient.Client, error) {
+	address, key, err := f.locate()
+	if err != nil {
+		return nil, err
+	}
+	if strings.ContainsFunc(key, unicode.IsControl) {
+		return nil, errors.New("the key has a line break or another control character in it")
+	}
+	return &apiclient.Client{URL: address, Key: key, Retries: int(f.Retries), Retrying: func(cause error, pause time.Duration) {
+		fmt.Fprintf(std.err, "%s; trying again in %s\n", printable(cause.Error()), pause)
+	}}, nil
+}
+
+// locate has no default URL. A key that it finds by itself is an admin's, and
+// goes only to the loopback address at which that same folder is being served.
+func (f clientFlags) locate() (address, key string, err error) {
+	address, key = strings.TrimRight(strings.TrimSpace(f.URL), "/"), strings.TrimSpace(f.Key)
+	if address != "" {
+		if u, err := url.Parse(address); err != nil || u.Scheme != "http" && u.Scheme != "https" || u.Host == "" || strings.ContainsAny(address, "@?#") {
+			return "", "", errors.New("--url must look like https://HOST or http://HOST:PORT")
+		}
+		if key != "" {
+			return address, key, nil
+		}
+	}
+	local, err := f.Data.servedAt()
+	switch {
+	case address != "" && (err != nil || strings.Replace(address, "://localhost:", "://127.0.0.1:", 1) != local):
+		return "", "", fmt.Errorf("give --key or set COUPONRY_KEY: %s is not the local service on %s, which alone is sent its admin key", address, f.Data)
+	case err != nil:
+		return "", "", fmt.Errorf("%w; give --url and --key, or the --data of a running service", err)
+	case key == "":
+		key, err = f.Data.adminKey()
+	}
+	return local, key, err
+}
+
+// servedAt returns the loopback URL of the service that is running on the folder.
+func (d dataDir) servedAt() (string, error) {
+	stored, err := os.ReadFile(d.path(urlFile))
+	if errors.Is(err, os.ErrNotExist) || err == nil && !d.inUse() {
+		return "", fmt.Errorf("no service is running on the data folder %s", d)
+	} else if err != nil {
+		return "", err
+	}
+	address := strings.TrimSpace(string(stored))
+	_, host, _ := strings.Cut(address, "://")
+	if listener, err := netip.ParseAddrPort(host); err != nil || !listener.Addr().IsLoopback() {
+		return "", fmt.Errorf("the service on %s listens at %q, which is not a loopback address", d, address)
+	}
+	return address, nil
+}
+
+// inUse tells a running service from a killed one, whose port anyone may have taken since.
+func (d dataDir) inUse() bool {
+	lock := flock.New(d.path(lockFile), flock.SetFlag(os.O_RDONLY))
+	defer lock.Close()
+	free, err := lock.TryRLock()
+	return err == nil && !free
+}
+
+// adminKey looks where the service does, and makes nothing.
+func (d dataDir) adminKey() (string, error) {
+	if key := strings.TrimSpace(os.Getenv("COUPONRY_ADMIN_KEY")); key != "" {
+		return key, nil
+	}
+	stored, err := os.ReadFile(d.path(adminKeyFile))
+	if err != nil {
+		return "", fmt.Errorf("give --key or set COUPONRY_KEY: %w", err)
+	}
+	return strings.TrimSpace(string(stored)), nil
+}
+
+// openInput opens a file, or standard input for "-". Its size is -1 for a pipe.
+func openInput(path string) (file *os.File, size int64, err error) {
+	if file = os.Stdin; path != "-" {
+		if file, err = os.Open(path); err != nil {
+			return nil, 0, err
+		}
+	}
+	info, err := file.Stat()
+	switch {
+	case err != nil:
+		return nil, 0, errors.Join(err, file.Close())
+	case info.IsDir():
+		return nil, 0, errors.Join(fmt.Errorf("%s is a folder, not a file", path), file.Close())
+	case info.Mode().IsRegular():
+		return file, info.Size(), nil
+	}
+	return file, -1, nil
+}
+
+// printable keeps text from a file from acting on the terminal, or forging a line of output.
+func printable(text string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) {
+			return unicode.ReplacementChar
+		}
+		return r
+	}, text)
+}
