@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/couponry/couponry/domain/journal"
+	"github.com/couponry/couponry/projections"
 )
 
 // An Archive receives an export: every record in order, and then the slots.
@@ -16,7 +17,7 @@ type Archive interface {
 }
 
 // Export copies a ledger as it stands, and returns the head of the copy. It
-// checks the chain but decodes nothing, so it can back up what a newer release wrote.
+// checks the chain but decodes no data, so it can back up what a newer release wrote.
 func Export(ctx context.Context, store Store, to Archive) (head journal.Head, _ error) {
 	// Slots first, so that no cursor is ahead of the events that come with it.
 	slots, err := lastingSlots(ctx, store)
@@ -27,6 +28,7 @@ func Export(ctx context.Context, store Store, to Archive) (head journal.Head, _ 
 	if err != nil {
 		return head, err
 	}
+	var newest journal.Record
 	for head.Position < last {
 		const page = 1000
 		records, err := store.Read(ctx, head.Position, int(min(page, last-head.Position)))
@@ -43,8 +45,11 @@ func Export(ctx context.Context, store Store, to Archive) (head journal.Head, _ 
 			if err := to.WriteRecord(record); err != nil {
 				return head, err
 			}
-			head = record.Head()
+			head, newest = record.Head(), record
 		}
+	}
+	if header, _ := newest.ParseHeader(); last > 0 && !header.End {
+		return head, &journal.Fault{Position: last, Err: projections.ErrCutShort}
 	}
 	for _, slot := range slots {
 		if err := to.WriteSlot(slot); err != nil {

@@ -94,7 +94,7 @@ func (r *verifier) advance(ctx context.Context, until int64) (err error) {
 	defer func() {
 		// The rules and the folds trust their input, which a forger need not have earned.
 		if recovered := recover(); recovered != nil {
-			err = &journal.Fault{Position: checking, Err: fmt.Errorf("its command cannot be replayed: %v", recovered)}
+			err = &journal.Fault{Position: checking, Err: fmt.Errorf("its command, or one shortly before, cannot be replayed: %v", recovered)}
 		}
 	}()
 	return r.Scratch.Replay(func(yield func([]journal.Entry, error) bool) {

@@ -120,8 +120,9 @@ func reasonInWords(reason NullString) string {
 		return "its window closed"
 	case ReasonSubscriptionCanceled:
 		return "the subscription was canceled"
+	default:
+		return string(reason)
 	}
-	return string(reason)
 }
 
 // unlessEmpty formats a clause that only a value that is set calls for.

@@ -11,7 +11,8 @@ import (
 	"os"
 	"path/filepath"
 
-	_ "modernc.org/sqlite" // the driver
+	driver "modernc.org/sqlite"
+	codes "modernc.org/sqlite/lib"
 )
 
 // ownerOnly is the mode of new files. SQLite gives a database's WAL the same.
@@ -38,13 +39,29 @@ func open(ctx context.Context, path string, readOnly bool, pragmas ...string) (*
 	} else {
 		options.Set("_txlock", "immediate")
 	}
+	db, err := connect(ctx, path, options)
+	if _, walErr := os.Stat(path + "-wal"); readOnly && lacksRoom(err) && errors.Is(walErr, os.ErrNotExist) {
+		// A copy in a folder that cannot be written to. With no WAL, nobody has it open and the file is all there is.
+		options.Set("immutable", "1")
+		return connect(ctx, path, options)
+	}
+	return db, err
+}
+
+func connect(ctx context.Context, path string, options url.Values) (*sql.DB, error) {
 	uri := url.URL{Scheme: "file", Path: "/" + filepath.ToSlash(path), RawQuery: options.Encode()}
 	db, err := sql.Open("sqlite", uri.String())
 	if err != nil {
 		return nil, err
 	}
-	if err := db.PingContext(ctx); err != nil {
+	if _, err := db.ExecContext(ctx, "PRAGMA schema_version"); err != nil {
 		return nil, errors.Join(fmt.Errorf("opening %s: %w", path, err), db.Close())
 	}
 	return db, nil
+}
+
+// lacksRoom reports whether SQLite could not make the files that it keeps beside a database.
+func lacksRoom(err error) bool {
+	failure, ok := errors.AsType[*driver.Error](err)
+	return ok && (failure.Code() == codes.SQLITE_READONLY_DIRECTORY || failure.Code() == codes.SQLITE_CANTOPEN)
 }

@@ -13,7 +13,7 @@ import (
 // OpenViews opens the views in a file, or makes empty ones. A corrupt or
 // outdated file is replaced, since the log can rebuild all that it held.
 func OpenViews(ctx context.Context, path string, logger *slog.Logger) (*projections.Views, error) {
-	connect := func() (*sql.DB, error) {
+	connection := func() (*sql.DB, error) {
 		// With synchronous NORMAL a power cut can lose the last commits but cannot
 		// corrupt the file, and the log replays what was lost.
 		return open(context.WithoutCancel(ctx), path, false,
@@ -23,7 +23,7 @@ func OpenViews(ctx context.Context, path string, logger *slog.Logger) (*projecti
 		if err := removeDatabase(path); err != nil {
 			return nil, err
 		}
-		return connect()
+		return connection()
 	}
 	views := func(db *sql.DB, err error) (*projections.Views, error) {
 		if err != nil {
@@ -32,7 +32,7 @@ func OpenViews(ctx context.Context, path string, logger *slog.Logger) (*projecti
 		return projections.Open(ctx, db, renew)
 	}
 
-	opened, err := views(connect())
+	opened, err := views(connection())
 	if !projections.IsCorrupt(err) && !errors.Is(err, projections.ErrOutdated) {
 		return opened, err
 	}

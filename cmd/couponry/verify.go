@@ -39,7 +39,7 @@ func (c *verifyCommand) Run(ctx context.Context, std streams) error {
 	case ctx.Err() != nil:
 		return ctx.Err()
 	default:
-		return fmt.Errorf("the views do not match the log: %w\nThe log's %d events hold in themselves. If you trust it, stop the service and delete %s; the next start rebuilds it",
+		return fmt.Errorf("the views do not match the log: %w\nThe log's %d events hold in themselves. If you trust it, stop the service and delete %s; the next start rebuilds it. --skip-views checks the log alone",
 			failure, verdict.Head.Position, c.Data.path(viewsFile))
 	}
 	_, err = fmt.Fprintf(std.out, `events    %d, in one unbroken chain
