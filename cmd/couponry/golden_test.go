@@ -1,0 +1,122 @@
+package main
+
+import (
+	"bytes"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/go-json-experiment/json"
+	"github.com/tidwall/gjson"
+
+	"github.com/couponry/couponry/domain"
+)
+
+const (
+	goldenRoot   = "testdata/golden"
+	goldenExport = goldenRoot + "/format-1/export.jsonl"
+)
+
+func goldenFolders(t *testing.T) []string {
+	t.Helper()
+	folders, err := filepath.Glob(goldenRoot + "/*")
+	if err != nil || len(folders) == 0 {
+		t.Fatalf("no golden ledger: %v", err)
+	}
+	return folders
+}
+
+func TestGoldenLedgersHoldEveryEventType(t *testing.T) {
+	if *newGolden != "" {
+		recordGolden(t, *newGolden)
+	}
+	missing := domain.EventTypes()
+	for _, folder := range goldenFolders(t) {
+		for _, line := range linesOf(t, folder+"/export.jsonl") {
+			missing = slices.DeleteFunc(missing, func(t domain.EventType) bool { return string(t) == gjson.Get(line, "type").String() })
+		}
+	}
+	if len(missing) > 0 {
+		t.Errorf("no golden ledger holds %v; docs/format.md says how to add one", missing)
+	}
+}
+
+func TestGoldenLedgersOpenVerifyAndAnswerTheSame(t *testing.T) {
+	t.Parallel()
+	for _, folder := range goldenFolders(t) {
+		for name, load := range map[string]func(t *testing.T, data string){
+			"export": func(t *testing.T, data string) { succeeds(t, "restore", "--data", data, folder+"/export.jsonl") },
+			"log file": func(t *testing.T, data string) {
+				mustDo(t, os.WriteFile(filepath.Join(data, "ledger.db"), fileBytes(t, folder+"/ledger.db"), 0o600))
+			},
+		} {
+			t.Run(filepath.Base(folder)+" from its "+name, func(t *testing.T) {
+				data := t.TempDir()
+				load(t, data)
+				succeeds(t, "verify", "--data", data)
+
+				api := serveAt(t, data, func() time.Time { return goldenNow })
+				for _, line := range linesOf(t, folder+"/answers.jsonl") {
+					var want exchange
+					mustDo(t, json.Unmarshal([]byte(line), &want))
+					got := want.askedOf(api)
+					if got.Status != want.Status || got.Replayed != want.Replayed {
+						t.Errorf("%s: got %d, replayed %t; want %d, %t: %s", want.Request, got.Status, got.Replayed, want.Status, want.Replayed, got.Answer)
+					} else if lost := lostFrom(gjson.ParseBytes(got.Answer), gjson.ParseBytes(want.Answer), ""); lost != "" {
+						t.Errorf("%s: %s", want.Request, lost)
+					}
+				}
+				if !bytes.Equal([]byte(succeeds(t, "export", "--data", data)), fileBytes(t, folder+"/export.jsonl")) {
+					t.Error("the export differs: its format has changed, or a repeat was recorded as new")
+				}
+			})
+		}
+	}
+}
+
+// prose is for people, and may be reworded.
+var prose = []string{"detail", "title", "sentence", "sentences", "opening", "closing"}
+
+// lostFrom names the first part of a recorded answer that today's lacks. An
+// object may have gained members, but all else must be equal.
+func lostFrom(got, want gjson.Result, path string) (lost string) {
+	switch {
+	case want.IsObject() && got.IsObject():
+		members := got.Map()
+		want.ForEach(func(name, value gjson.Result) bool {
+			if member, kept := members[name.Str]; !kept || !slices.Contains(prose, name.Str) {
+				lost = lostFrom(member, value, path+"/"+name.Str)
+			}
+			return lost == ""
+		})
+	case want.IsArray() && got.IsArray() && len(got.Array()) == len(want.Array()):
+		items := got.Array()
+		for i, item := range want.Array() {
+			if lost = lostFrom(items[i], item, fmt.Sprint(path, "/", i)); lost != "" {
+				break
+			}
+		}
+	case strings.TrimSpace(got.Raw) != strings.TrimSpace(want.Raw):
+		return fmt.Sprintf("%s is %.200s, and was %.200s", path, got.Raw, want.Raw)
+	}
+	return lost
+}
+
+func TestGoldenAnswersMayOnlyGainMembers(t *testing.T) {
+	const recorded = `{"total": 5, "code": null, "lines": [{"id": "a"}], "detail": "old words"}`
+	for today, passes := range map[string]bool{
+		`{"total": 5, "code": null, "lines": [{"id": "a", "new": 1}], "detail": "new words", "more": 2}`: true,
+		`{"total": 6, "code": null, "lines": [{"id": "a"}], "detail": ""}`:                               false,
+		`{"total": 5, "lines": [{"id": "a"}], "detail": ""}`:                                             false,
+		`{"total": 5, "code": null, "lines": [{"id": "a"}, {"id": "b"}], "detail": ""}`:                  false,
+		`{"total": 5, "code": null, "lines": [{"id": "b"}], "detail": ""}`:                               false,
+	} {
+		if lost := lostFrom(gjson.Parse(today), gjson.Parse(recorded), ""); (lost == "") != passes {
+			t.Errorf("%s: got %q, want it to pass: %t", today, lost, passes)
+		}
+	}
+}
