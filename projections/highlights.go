@@ -10,7 +10,7 @@ import (
 )
 
 const (
-	topCoupons  = 6
+	topCoupons  = 5
 	maxWarnings = 20
 
 	// A coupon is worth a warning from this share of a limit, or this long before it expires.

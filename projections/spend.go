@@ -15,6 +15,7 @@ var spendSchema = []string{
 		grouping TEXT NOT NULL, item TEXT NOT NULL, currency TEXT NOT NULL, day TEXT NOT NULL,
 		redemptions INTEGER NOT NULL, billions INTEGER NOT NULL, units INTEGER NOT NULL,
 		PRIMARY KEY (grouping, item, currency, day)) WITHOUT ROWID`,
+	salesTable,
 }
 
 // A Grouping is what the rows of a spend report stand for.
@@ -30,9 +31,11 @@ const (
 // Options implements [domain.Enum].
 func (Grouping) Options() []string { return []string{string(ByCoupon), string(ByCode), string(ByDay)} }
 
-// spendView keeps totals of discount spend, net of voids, by the invoice's day.
+// spendView keeps totals of discount spend, net of voids, by the invoice's day,
+// and of what subscriptions were sold for.
 type spendView struct {
 	spend *pending[spendKey, spendChange]
+	sales *pending[salesKey, salesChange]
 }
 
 type spendKey struct {
@@ -52,6 +55,7 @@ func (s *Snapshot) openSpend() {
 			redemptions = redemptions + excluded.redemptions, billions = billions + excluded.billions, units = units + excluded.units`,
 			string(k.grouping), k.item, k.currency.String(), k.day, c.redemptions, c.billions, c.units)
 	})
+	s.openSales()
 }
 
 func (s *Snapshot) foldSpend(event domain.Event) {
@@ -60,6 +64,8 @@ func (s *Snapshot) foldSpend(event domain.Event) {
 		s.addSpend(e.Redemption, +1)
 	case domain.RedemptionReversed:
 		s.addSpend(e.Redemption, -1)
+	case domain.SubscriptionCreated:
+		s.addSale(e.Subscription)
 	}
 }
 
@@ -67,12 +73,16 @@ func (s *Snapshot) addSpend(r domain.Redemption, times int64) {
 	add := func(grouping Grouping, item string) {
 		change := s.spend.at(spendKey{grouping, item, r.InvoiceDate, r.Currency})
 		change.redemptions += times
-		change.billions += times * int64(r.Amount/domain.Billion)
-		change.units += times * int64(r.Amount%domain.Billion)
+		change.add(r.Amount, times)
 	}
 	add(ByCoupon, r.CouponID)
 	add(ByCode, string(r.CodeID))
 	add(ByDay, r.InvoiceDate)
+}
+
+func (s *sum) add(amount domain.Amount, times int64) {
+	s.billions += times * int64(amount/domain.Billion)
+	s.units += times * int64(amount%domain.Billion)
 }
 
 // A SpendQuery asks what discounts cost. It counts whole days, by the invoice's date.

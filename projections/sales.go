@@ -1,0 +1,65 @@
+package projections
+
+import "github.com/couponry/couponry/domain"
+
+// Each subscription to an offering adds to one row. partner and coupon_code are
+// as in the table of subscriptions, so that one filter serves both.
+const salesTable = `CREATE TABLE sales (
+	partner TEXT NOT NULL, coupon_code TEXT NOT NULL, currency TEXT NOT NULL, subscriptions INTEGER NOT NULL,
+	original_billions INTEGER NOT NULL, original_units INTEGER NOT NULL, purchase_billions INTEGER NOT NULL, purchase_units INTEGER NOT NULL,
+	PRIMARY KEY (partner, coupon_code, currency)) WITHOUT ROWID`
+
+type salesKey struct {
+	partner, couponCode string
+	currency            domain.Currency
+}
+
+type salesChange struct {
+	subscriptions      int64
+	original, purchase sum
+}
+
+func (s *Snapshot) openSales() {
+	s.sales = newPending(s, func(k salesKey, c salesChange) {
+		s.exec(`INSERT INTO sales VALUES (?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO UPDATE SET subscriptions = subscriptions + excluded.subscriptions,
+			original_billions = original_billions + excluded.original_billions, original_units = original_units + excluded.original_units,
+			purchase_billions = purchase_billions + excluded.purchase_billions, purchase_units = purchase_units + excluded.purchase_units`,
+			k.partner, k.couponCode, k.currency.String(), c.subscriptions, c.original.billions, c.original.units, c.purchase.billions, c.purchase.units)
+	})
+}
+
+func (s *Snapshot) addSale(sub domain.Subscription) {
+	if sub.OfferingID == "" {
+		return
+	}
+	change := s.sales.at(salesKey{string(sub.Partner), domain.CodeKey(sub.CouponCode), *sub.Currency})
+	change.subscriptions++
+	change.original.add(*sub.OriginalPrice, +1)
+	change.purchase.add(*sub.PurchasePrice, +1)
+}
+
+// SalesReport gives what [Snapshot.SubscriptionReport] does, but from running
+// totals where the query allows: those know no dates and no customers.
+func (s *Snapshot) SalesReport(actor domain.Actor, q SubscriptionQuery) (SubscriptionReport, error) {
+	if q != (SubscriptionQuery{Partner: q.Partner, CouponCode: q.CouponCode, Paging: q.Paging}) {
+		return s.SubscriptionReport(actor, q)
+	}
+	where, err := s.subscriptionFilter(actor, q)
+	if err != nil {
+		return SubscriptionReport{}, err
+	}
+	report := SubscriptionReport{Totals: map[domain.Currency]SalesTotal{}}
+	var (
+		currency string
+		c        salesChange
+	)
+	s.scan(`SELECT currency, sum(subscriptions), sum(original_billions), sum(original_units), sum(purchase_billions), sum(purchase_units)
+		FROM sales`+where.sql()+` GROUP BY currency`, where.args,
+		[]any{&currency, &c.subscriptions, &c.original.billions, &c.original.units, &c.purchase.billions, &c.purchase.units},
+		func() bool {
+			report.Totals[s.currency(currency)] = SalesTotal{c.subscriptions, c.original.total(), c.purchase.total()}
+			return true
+		})
+	report.Page, err = list(s.subscriptions, where, q.Paging, asIs)
+	return report, err
+}
