@@ -2,6 +2,7 @@ package demo
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/couponry/couponry/domain"
 )
@@ -34,13 +35,10 @@ func pick[T any](s *story, choices ...T) T { return choices[s.random.IntN(len(ch
 // signUp brings in the day's customers, of whom there are more as the business grows.
 func (s *story) signUp() {
 	for range 2 + s.random.IntN(2+(length-s.daysAgo)/60) {
-		a := s.subscribe(pick(s, "EUR", "EUR", "EUR", "USD", "USD", "JPY"), pick(s, plans[0], plans[1], plans[1], plans[2]))
-		if code := s.pickCode(); code != "" {
-			s.attach(domain.KindSubscription, a.subscription, domain.Claim{Code: code})
-		}
+		s.subscribe(pick(s, "EUR", "EUR", "EUR", "USD", "USD", "JPY"), pick(s, plans[0], plans[1], plans[1], plans[2]), s.pickCodes()...)
 	}
 	if s.daysAgo%6 == 0 {
-		s.attach(domain.KindCustomer, pick(s, s.accounts...).customer, domain.Claim{Coupon: "LOYALTY"})
+		s.reward(pick(s, s.accounts...))
 	}
 	if s.daysAgo%5 == 0 {
 		p, percent := pick(s, plans...), pick(s, 10, 20)
@@ -50,22 +48,31 @@ func (s *story) signUp() {
 	}
 }
 
-func (s *story) subscribe(currency string, p plan) *account {
+// subscribe goes on without the codes if they are refused, as a checkout would.
+func (s *story) subscribe(currency string, p plan, codes ...string) *account {
 	number := 1001 + len(s.accounts)
 	a := &account{fmt.Sprint("cus_", number), fmt.Sprint("sub_", number), currency, p, s.daysAgo}
 	s.accounts = append(s.accounts, a)
 	s.pause()
-	do(s, s.billing, s.service.CreateSubscription, `{"id": %q, "customer_id": %q, "offering_id": "%s-monthly", "currency": %q}`,
+	request := decode[domain.SubscriptionRequest](s, `{"id": %q, "customer_id": %q, "offering_id": "%s-monthly", "currency": %q}`,
 		a.subscription, a.customer, p.id, currency)
+	for _, code := range codes {
+		request.Discounts = append(request.Discounts, domain.DiscountRequest{Claim: domain.Claim{Code: code}})
+	}
+	_, err := s.service.CreateSubscription(s.ctx, s.billing, request)
+	if slices.Contains([]domain.RefusalCode{domain.CurrencyMismatch, domain.AttachmentLimitReached, domain.BudgetExhausted}, domain.CodeOf(err)) {
+		request.Discounts = nil
+		_, err = s.service.CreateSubscription(s.ctx, s.billing, request)
+	}
+	s.check(err)
 	return a
 }
 
-// attach takes no for an answer where a real customer would have to.
-func (s *story) attach(kind domain.Kind, id string, claim domain.Claim) {
-	_, err := s.service.AttachDiscount(s.ctx, s.billing, domain.Subject{Kind: kind, ID: id}, domain.DiscountRequest{Claim: claim})
-	switch domain.CodeOf(err) {
-	case domain.CurrencyMismatch, domain.AlreadyAttached, domain.AttachmentLimitReached, domain.BudgetExhausted:
-	default:
+// reward gives a customer the loyalty discount, unless they have it.
+func (s *story) reward(a *account) {
+	customer := domain.Subject{Kind: domain.KindCustomer, ID: a.customer}
+	_, err := s.service.AttachDiscount(s.ctx, s.billing, customer, domain.DiscountRequest{Claim: domain.Claim{Coupon: "LOYALTY"}})
+	if domain.CodeOf(err) != domain.AlreadyAttached {
 		s.check(err)
 	}
 }
@@ -106,11 +113,8 @@ func (s *story) invoice(a *account, calls int) domain.InvoiceRequest {
 
 // showcase finalizes an invoice on which three discounts stack and a fourth is skipped.
 func (s *story) showcase() domain.Explanation {
-	a := s.subscribe("EUR", plans[2])
-	s.attach(domain.KindCustomer, a.customer, domain.Claim{Coupon: "LOYALTY"})
-	for _, code := range []string{"BUILD5K", "WELCOME25", "TEAM30"} {
-		s.attach(domain.KindSubscription, a.subscription, domain.Claim{Code: code})
-	}
+	a := s.subscribe("EUR", plans[2], "BUILD5K", "WELCOME25", "TEAM30")
+	s.reward(a)
 	invoice := s.invoice(a, 12345)
 	_, err := s.service.FinalizeInvoice(s.ctx, s.billing, invoice)
 	s.check(err)

@@ -21,7 +21,7 @@ var campaigns = []campaign{{
 	from: length, until: -1, uptake: 22, codes: []string{"WELCOME25", "PODCAST25"},
 	coupon: `{"name": "Welcome offer", "reference": "WELCOME", "description": "For first subscriptions, on the pricing page and in podcast ads.",
 		"discount": {"type": "percent", "percent": 25}, "duration": {"type": "cycles", "count": 3}, "new_customers_only": true,
-		"limits": {"attachments": 500, "attachments_per_customer": 1, "budget": {"EUR": 500000}}, "metadata": {"owner": "growth"}}`,
+		"limits": {"attachments": 150, "attachments_per_customer": 1, "budget": {"EUR": 310000}}, "metadata": {"owner": "growth"}}`,
 }, {
 	from: length, until: -1,
 	coupon: `{"name": "Loyalty discount", "reference": "LOYALTY", "description": "Support may give this to a customer who is about to leave.",
@@ -34,12 +34,12 @@ var campaigns = []campaign{{
 }, {
 	from: 110, until: -1, uptake: 14, codes: []string{"BUILD5K"},
 	coupon: `{"name": "Free API calls", "reference": "API-CREDIT",
-		"discount": {"type": "usage", "quantity": 5000}, "duration": {"type": "period", "count": 6, "unit": "month"}, "limits": {"redemptions": 400}}`,
+		"discount": {"type": "usage", "quantity": 5000}, "duration": {"type": "period", "count": 6, "unit": "month"}, "limits": {"redemptions": 120}}`,
 }, {
 	from: 90, until: -1, uptake: 16, codes: []string{"STARTUP"},
 	coupon: `{"name": "Startup credit", "reference": "STARTUP", "description": "For members of partner accelerators.",
 		"discount": {"type": "amount", "amounts": {"EUR": 10000}, "carry_over": true}, "duration": {"type": "forever"},
-		"limits": {"budget": {"EUR": 175000}}}`,
+		"limits": {"budget": {"EUR": 200000}}}`,
 }, {
 	from: 70, until: 40, uptake: 12, codes: []string{"COMEBACK"}, retirement: domain.Transition{To: domain.Inactive},
 	coupon: `{"name": "Win-back", "reference": "WINBACK",
@@ -48,7 +48,7 @@ var campaigns = []campaign{{
 	from: 45, until: -6, expires: true, uptake: 28, codes: []string{"TEAM30", "NEWSLETTER30"},
 	coupon: `{"name": "Team plan sale", "reference": "TEAM-SALE",
 		"discount": {"type": "percent", "percent": 30}, "duration": {"type": "period", "count": 3, "unit": "month"},
-		"applies_to": {"plans": ["team"]}, "limits": {"attachments": 50}}`,
+		"applies_to": {"plans": ["team"]}, "limits": {"attachments": 100}}`,
 }}
 
 // setUp makes the keys that the story acts with, and what is for sale.
@@ -101,16 +101,16 @@ func (s *story) launch(c campaign) {
 	s.pause()
 }
 
-// pickCode returns the code that a new subscriber tries, if any.
-func (s *story) pickCode() string {
+// pickCodes returns the code that a new subscriber tries, or none.
+func (s *story) pickCodes() []string {
 	roll := s.random.IntN(100)
 	for _, c := range campaigns {
 		if s.daysAgo > c.from || s.daysAgo <= c.until {
 			continue
 		}
 		if roll -= c.uptake; roll < 0 {
-			return c.codes[s.random.IntN(len(c.codes))]
+			return []string{pick(s, c.codes...)}
 		}
 	}
-	return ""
+	return nil
 }
