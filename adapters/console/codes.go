@@ -42,7 +42,7 @@ func downloadCodes(v *visit) error {
 	})
 }
 
-// addCodesPage shows one of the ways to add codes to a coupon.
+// addCodesPage shows the form for one new code, or for many.
 func addCodesPage(way string) handler {
 	return func(v *visit) error {
 		coupon, err := v.pathCoupon()

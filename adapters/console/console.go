@@ -90,6 +90,7 @@ func (c *console) routes() {
 	c.page("coupons/{coupon}/codes.csv", read, downloadCodes)
 	c.form("coupons/{coupon}/codes/new", admin, createCode, addCodesPage("new"))
 	c.form("coupons/{coupon}/codes/generate", admin, generateCodes, addCodesPage("generate"))
+	c.form("coupons/{coupon}/codes/import", admin, importCodes, importPage)
 	c.page("codes", read, codesPage)
 	c.page("codes/{code}", read, codePage)
 	c.action("codes/{code}/edit", admin, editCode, codePage)

@@ -17,6 +17,9 @@ func (v *visit) pathCoupon() (projections.CouponDetails, error) {
 	return answer.Value, err
 }
 
+// OnCoupon reports whether the page is about one coupon, which its rows then need not name.
+func (v *visit) OnCoupon() bool { return v.r.PathValue("coupon") != "" }
+
 // showTab renders a tab of the coupon that the path names.
 func showTab[T any](v *visit, tab string, list T) error {
 	coupon, err := v.pathCoupon()

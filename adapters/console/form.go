@@ -40,6 +40,14 @@ func newForm(values url.Values) *form {
 	return &form{values: values, marked: map[string]bool{}}
 }
 
+// queryForm lets a link fill in a form's visible fields, and not its hidden ones.
+func queryForm(u *url.URL) *form {
+	values := u.Query()
+	values.Del(tokenField)
+	values.Del(wasField)
+	return newForm(values)
+}
+
 // prefill gives an edit form its first values, unless it is being shown again.
 func (f *form) prefill(values url.Values) {
 	if !f.values.Has(wasField) {
@@ -75,7 +83,7 @@ func (f *form) add(err error) {
 	if !refused {
 		return
 	}
-	unread := slices.Clone(f.problems)
+	unread := f.problems
 	for _, problem := range refusal.Fields {
 		if !slices.ContainsFunc(unread, func(p domain.Problem) bool { return within(problem.Field, p.Field) }) {
 			f.problems = append(f.problems, problem)
@@ -124,14 +132,22 @@ func (f *form) Value(name string) string { return f.values.Get(name) }
 // Refused reports whether there is anything to put right.
 func (f *form) Refused() bool { return f.Refusal != "" || len(f.problems) > 0 }
 
-// Problem says what is wrong with a field, if anything.
-func (f *form) Problem(name string) string {
-	var messages []string
+// Claim returns the problems of a field and its parts, which the page must then show.
+func (f *form) Claim(name string) (problems domain.Problems) {
 	for _, problem := range f.problems {
 		if within(problem.Field, name) {
 			f.marked[problem.Field] = true
-			messages = append(messages, asSentence(problem.Message))
+			problems = append(problems, problem)
 		}
+	}
+	return problems
+}
+
+// Problem says what is wrong with a field, if anything.
+func (f *form) Problem(name string) string {
+	var messages []string
+	for _, problem := range f.Claim(name) {
+		messages = append(messages, asSentence(problem.Message))
 	}
 	return strings.Join(slices.Compact(messages), " ")
 }

@@ -68,7 +68,7 @@ func (c *console) open(pattern string, serve handler) {
 		began := time.Now()
 		v := &visit{
 			console: c, ctx: r.Context(), w: w, r: r, status: http.StatusOK,
-			caller: commands.Caller{RequestID: httpapi.RequestID(r)}, Form: newForm(r.URL.Query()),
+			caller: commands.Caller{RequestID: httpapi.RequestID(r)}, Form: queryForm(r.URL),
 		}
 		header := w.Header()
 		header.Set("Content-Security-Policy", contentSecurityPolicy)

@@ -22,7 +22,7 @@ var files embed.FS
 var pages = sync.OnceValue(func() map[string]*template.Template {
 	shared := template.Must(template.New("").Funcs(template.FuncMap{
 		"link": link, "asset": assetURL, "token": rand.Text,
-		"money": money, "figure": figure, "grouped": grouped, "plural": plural, "words": words, "asSentence": asSentence,
+		"money": money, "figure": figure, "grouped": grouped, "plural": plural, "times": times, "words": words, "asSentence": asSentence,
 		"hint": withHint, "type": withType, "example": withPlaceholder, "option": withOption,
 		"join": strings.Join,
 	}).ParseFS(files, "templates/shared/*.html"))

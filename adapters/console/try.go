@@ -63,7 +63,7 @@ func (r lineRow) line(currency domain.Currency) domain.Line {
 		r.form.problems.Add(r.path("amount"), "is required")
 	}
 	return domain.Line{
-		ID:   cmp.Or(r.ID, fmt.Sprint("Line ", r.index+1)),
+		ID:   cmp.Or(r.ID, fmt.Sprint(r.index+1)),
 		Plan: r.Plan, Category: r.Category, Product: r.Product, Component: r.Component,
 		Metered: r.Kind == meteredLine, Discountable: new(r.Kind != excludedLine),
 		Amount:   readText(r.form, r.path("amount"), r.Amount, func(text string) (domain.Amount, error) { return parseMoney(text, currency) }),

@@ -147,6 +147,13 @@ func plural(count any, noun string) string {
 	return number + " " + noun
 }
 
+func times(count int64) string {
+	if count == 1 {
+		return "once"
+	}
+	return plural(count, "time")
+}
+
 // words turns a name of the API into a label: "used_up" is "Used up".
 func words(name any) string {
 	return capitalized(strings.NewReplacer("_", " ", ".", " ").Replace(fmt.Sprint(name)))
@@ -157,7 +164,7 @@ var fieldNames = strings.NewReplacer("after starts_at", "after the first day", "
 
 // asSentence lets a message stand alone that was written to follow a field's name.
 func asSentence(message string) string {
-	if strings.HasPrefix(message, "is ") || strings.HasPrefix(message, "has ") {
+	if verb, _, _ := strings.Cut(message, " "); verb == "is" || verb == "has" || verb == "holds" {
 		message = "this " + message
 	}
 	return strings.TrimSuffix(capitalized(fieldNames.Replace(message)), ".") + "."

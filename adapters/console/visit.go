@@ -3,11 +3,13 @@ package console
 import (
 	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"net/http"
 	"net/url"
 	"strings"
 
+	"github.com/couponry/couponry/adapters/codefile"
 	"github.com/couponry/couponry/adapters/wire"
 	"github.com/couponry/couponry/commands"
 	"github.com/couponry/couponry/domain"
@@ -43,9 +45,15 @@ func (v *visit) posted() bool { return v.r.Method == http.MethodPost }
 // readForm reads the posted fields. The token that each form carries is its
 // idempotency key, so a form sent twice acts once.
 func (v *visit) readForm() error {
-	v.r.Body = http.MaxBytesReader(v.w, v.r.Body, maxFormBytes)
-	if err := v.r.ParseForm(); err != nil {
-		return domain.Refuse(domain.Malformed, "the form could not be read; it may be over 1 MiB")
+	limit, parse := int64(maxFormBytes), v.r.ParseForm
+	if strings.HasPrefix(v.r.Header.Get("Content-Type"), "multipart/") && v.MayAdminister() {
+		limit, parse = limit+codefile.MaxSize, func() error { return v.r.ParseMultipartForm(maxFormBytes) }
+	}
+	v.r.Body = http.MaxBytesReader(v.w, v.r.Body, limit)
+	if err := parse(); errors.As(err, new(*http.MaxBytesError)) {
+		return domain.Refuse(domain.TooLarge, "the form is over its limit of %d MiB, or %d MiB for a file", maxFormBytes>>20, codefile.MaxSize>>20)
+	} else if err != nil {
+		return domain.Refuse(domain.Malformed, "the form could not be read; send it again")
 	}
 	v.Form = newForm(v.r.PostForm)
 	v.caller.IdempotencyKey = v.Form.text(tokenField)

@@ -3,9 +3,15 @@
 
 const each = (selector, act) => document.querySelectorAll(selector).forEach(act);
 
-each("form[data-confirm]", (form) => {
+// A double click would act once anyway, but only the first answer shows a new secret.
+each("form[method=post]", (form) => {
+  let sentAt = -Infinity;
   form.addEventListener("submit", (event) => {
-    if (!confirm(form.dataset.confirm)) event.preventDefault();
+    if (performance.now() - sentAt < 1000 || (form.dataset.confirm && !confirm(form.dataset.confirm))) {
+      event.preventDefault();
+    } else {
+      sentAt = performance.now();
+    }
   });
 });
 

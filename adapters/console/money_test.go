@@ -1,0 +1,65 @@
+package console
+
+import (
+	"math/rand/v2"
+	"strings"
+	"testing"
+
+	"github.com/couponry/couponry/domain"
+)
+
+func currency(code string) domain.Currency {
+	c, _ := domain.ParseCurrency(code)
+	return c
+}
+
+func TestMoneyIsReadAsPeopleTypeIt(t *testing.T) {
+	for code, cases := range map[string]map[string]domain.Amount{
+		"EUR": {
+			"10": 1000, "10.00": 1000, "10,00": 1000, "10,5": 1050, ".5": 50, "0.29": 29, "19.99": 1999, "-4,20": -420, "−4.20": -420, "0,100": 10,
+			"1,234.50": 123450, "1.234,50": 123450, "1 234,50": 123450, "1\u202f234": 123400, "1'234.50": 123450, "1,000,000": 1e8, "1.000.000": 1e8,
+			"9999999999999.99": 1e15 - 1,
+		},
+		"JPY": {"1000": 1000, "1 000": 1000, "1000.00": 1000, "1,000,000": 1e6},
+		"KWD": {"1.250": 1250, "1,25": 1250, "1,000.005": 1000005},
+	} {
+		for text, want := range cases {
+			if got, err := parseMoney(text, currency(code)); got != want || err != nil {
+				t.Errorf("%s %s: got %d, %v; want %d", text, code, got, err, want)
+			}
+		}
+	}
+}
+
+func TestUnclearMoneyIsRefusedByName(t *testing.T) {
+	for _, c := range []struct{ text, code, want string }{
+		{"1,000", "EUR", "1,000 is ambiguous: it could mean 1000 or 1;"},
+		{"10.500", "EUR", "10.500 is ambiguous: it could mean 10500 or 10.5;"},
+		{"100,000", "JPY", "100,000 is ambiguous: it could mean 100000 or 100;"},
+		{"1,250", "KWD", "ambiguous"},
+		{"0.005", "EUR", "EUR has 2 decimal places"},
+		{"10.5", "JPY", "JPY has no decimal places"},
+		{"10000000000000.01", "EUR", "must be at most"},
+		{"1,00,0", "EUR", "must be a number"}, {"1,000,00", "EUR", "must be a number"}, {"1e3", "EUR", "must be a number"},
+		{"10 00", "EUR", "must be a number"}, {"--1", "EUR", "must be a number"}, {"-", "EUR", "must be a number"}, {".", "EUR", "must be a number"},
+		{strings.Repeat("9", 500), "EUR", "must be a number"},
+	} {
+		if got, err := parseMoney(c.text, currency(c.code)); err == nil || !strings.Contains(err.Error(), c.want) {
+			t.Errorf("%.20s %s: got %d, %v; want %q", c.text, c.code, got, err, c.want)
+		}
+	}
+}
+
+func TestAnAmountThatAFormShowsReadsBackTheSame(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for _, code := range []string{"EUR", "JPY", "KWD"} {
+		for bound := int64(10); bound <= int64(domain.MaxAmount); bound *= 10 {
+			for range 50 {
+				amount := domain.Amount(random.Int64N(2*bound+1) - bound)
+				if got, err := parseMoney(ordinaryUnits(amount, currency(code)), currency(code)); got != amount || err != nil {
+					t.Fatalf("%d %s: got %d, %v", amount, code, got, err)
+				}
+			}
+		}
+	}
+}
