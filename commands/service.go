@@ -12,9 +12,11 @@ package commands
 import (
 	"cmp"
 	"context"
+	"crypto/rand"
 	"encoding/hex"
 	"log/slog"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/google/uuid"
@@ -37,12 +39,14 @@ type Config struct {
 // A Service is one instance on one ledger.
 type Service struct {
 	log          Log
+	slots        Slots
 	views        *projections.Views
 	writer       *writer
 	logger       *slog.Logger
 	observer     Observer
 	clock        func() time.Time
 	adminKeyHash string
+	outlets      atomic.Pointer[Outlets]
 
 	draining context.Context
 	drain    context.CancelFunc
@@ -52,6 +56,7 @@ type Service struct {
 func New(config Config) *Service {
 	s := &Service{
 		log:      timedLog{config.Store},
+		slots:    config.Store,
 		views:    config.Views,
 		logger:   cmp.Or(config.Logger, slog.New(slog.DiscardHandler)),
 		observer: cmp.Or[Observer](config.Observer, unobserved{}),
@@ -63,6 +68,7 @@ func New(config Config) *Service {
 	if config.AdminKey != "" {
 		s.adminKeyHash = hashSecret(config.AdminKey)
 	}
+	s.outlets.Store(&Outlets{Secret: rand.Text()})
 	s.draining, s.drain = context.WithCancel(context.Background())
 	s.writer = newWriter(s)
 	return s

@@ -24,6 +24,8 @@ const (
 	KindInvoice      Kind = "invoice"
 	KindOffering     Kind = "offering"
 	KindAPIKey       Kind = "api_key"
+	KindWebhook      Kind = "webhook"
+	KindDestination  Kind = "destination"
 	KindSettings     Kind = "settings"
 )
 

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/go-json-experiment/json"
 )
@@ -43,6 +44,12 @@ const (
 	TypeSettingsUpdated      EventType = "settings.updated"
 	TypeAPIKeyCreated        EventType = "api_key.created"
 	TypeAPIKeyRevoked        EventType = "api_key.revoked"
+	TypeWebhookCreated       EventType = "webhook.created"
+	TypeWebhookUpdated       EventType = "webhook.updated"
+	TypeWebhookSecretRotated EventType = "webhook.secret_rotated"
+	TypeWebhookDisabled      EventType = "webhook.disabled"
+	TypeWebhookDeleted       EventType = "webhook.deleted"
+	TypeRedeliveryRequested  EventType = "relay.redelivery_requested"
 )
 
 var decoders = map[EventType]func([]byte) (Event, error){
@@ -78,6 +85,12 @@ var decoders = map[EventType]func([]byte) (Event, error){
 	TypeSettingsUpdated:      decodeAs[SettingsUpdated],
 	TypeAPIKeyCreated:        decodeAs[APIKeyCreated],
 	TypeAPIKeyRevoked:        decodeAs[APIKeyRevoked],
+	TypeWebhookCreated:       decodeAs[WebhookCreated],
+	TypeWebhookUpdated:       decodeAs[WebhookUpdated],
+	TypeWebhookSecretRotated: decodeAs[WebhookSecretRotated],
+	TypeWebhookDisabled:      decodeAs[WebhookDisabled],
+	TypeWebhookDeleted:       decodeAs[WebhookDeleted],
+	TypeRedeliveryRequested:  decodeAs[RedeliveryRequested],
 }
 
 // ErrUnknownEvent marks an event that a newer release wrote.
@@ -88,6 +101,14 @@ func EventTypes() []EventType { return slices.Sorted(maps.Keys(decoders)) }
 
 // Options implements [Enum].
 func (EventType) Options() []string { return options(EventTypes()...) }
+
+// Published reports whether events of this type go out to integrations. Business
+// events do; the administration of keys, webhooks and relays does not.
+func (t EventType) Published() bool {
+	_, known := decoders[t]
+	family, _, _ := strings.Cut(string(t), ".")
+	return known && family != "api_key" && family != "webhook" && family != "relay"
+}
 
 // DecodeEvent reads an event's stored data.
 func DecodeEvent(eventType EventType, data []byte) (Event, error) {

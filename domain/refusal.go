@@ -44,6 +44,7 @@ const (
 	TooManyDiscounts         RefusalCode = "too_many_discounts"
 	InvoiceConflict          RefusalCode = "invoice_conflict"
 	InvoiceVoid              RefusalCode = "invoice_void"
+	TooManyWebhooks          RefusalCode = "too_many_webhooks"
 )
 
 // A Refusal is an answer of "no". Unlike any other error, all of it is meant

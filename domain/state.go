@@ -26,6 +26,9 @@ type State interface {
 	Invoice(id string) (Invoice, bool)
 	Voiding(invoiceID string) (InvoiceVoided, bool)
 	APIKey(id string) (APIKey, bool)
+	// Webhook finds deleted ones too; FindWebhook and WebhookCount do not.
+	Webhook(id string) (Webhook, bool)
+	WebhookCount() int
 }
 
 // Env carries into a decision all that a pure function cannot make itself.

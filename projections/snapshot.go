@@ -17,7 +17,7 @@ var ErrCorrupt = errors.New("the views are corrupt")
 var schema = slices.Concat(
 	progressSchema, settingsSchema, couponSchema, codeSchema, countSchema, customerSchema,
 	subscriptionSchema, offeringSchema, discountSchema, expirySchema, invoiceSchema,
-	redemptionSchema, spendSchema, apiKeySchema, receiptSchema, feedSchema,
+	redemptionSchema, spendSchema, apiKeySchema, webhookSchema, receiptSchema, feedSchema,
 )
 
 // A Snapshot is all the views at one position. A lookup that fails returns a
@@ -40,6 +40,7 @@ type Snapshot struct {
 	redemptionView
 	spendView
 	apiKeyView
+	webhookView
 	receiptView
 	feedView
 }
@@ -65,6 +66,7 @@ func openSnapshot(ctx context.Context, db *sql.DB) (*Snapshot, error) {
 	s.openRedemptions()
 	s.openSpend()
 	s.openAPIKeys()
+	s.openWebhooks()
 	s.openReceipts()
 	s.openFeed()
 	return s, nil
@@ -83,6 +85,7 @@ func (s *Snapshot) fold(e *journal.Entry) {
 	s.foldRedemptions(e)
 	s.foldSpend(e.Event)
 	s.foldAPIKeys(e.Event)
+	s.foldWebhooks(e)
 	s.foldReceipts(e)
 	s.foldFeed(e)
 	s.progress = progress{e.Record.Head(), e.At}

@@ -43,6 +43,7 @@ func routes(s *commands.Service) []route {
 		tagged("Subscriptions", subscriptionRoutes(s)),
 		tagged("Offerings", offeringRoutes(s)),
 		tagged("Reports", reportRoutes()),
+		tagged("Integrations", webhookRoutes(s)),
 		tagged("Ledger", ledgerRoutes(s)),
 	)
 }

@@ -7,6 +7,8 @@ import (
 	"os"
 
 	"golang.org/x/sync/errgroup"
+
+	"github.com/couponry/couponry/commands"
 )
 
 type serveCommand struct {
@@ -27,6 +29,9 @@ func (c *serveCommand) serve(ctx context.Context, std streams, ready func(in *in
 		return err
 	}
 	defer func() { err = errors.Join(err, in.close()) }()
+	if err := in.service.Connect(ctx, commands.Outlets{Secret: in.secret.value}); err != nil {
+		return err
+	}
 	server, err := c.listen(ctx, in.handler(), logger)
 	if err != nil {
 		return err

@@ -1,0 +1,129 @@
+package commands
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/couponry/couponry/domain"
+)
+
+const (
+	deliveryTimeout = 10 * time.Second
+	// maxErrorLength keeps a relay's state within one slot.
+	maxErrorLength = 160
+)
+
+// A Destination is somewhere outside that a relay sends business events to.
+type Destination interface {
+	// Wants reports whether an event is to be delivered at all.
+	Wants(Event) bool
+	// Deliver returns nil only once the destination has taken the event for good.
+	// It returns promptly once its context is done. An error is shown to admins and
+	// logged, so it must hold no secret; a *[Rejection] says what to do next.
+	Deliver(context.Context, Event) error
+}
+
+// A WebhookSender posts an event to a URL, signed with each of the secrets. It
+// fails as [Destination.Deliver] does.
+type WebhookSender interface {
+	Send(ctx context.Context, url string, secrets []string, event Event) error
+}
+
+// A Rejection is a destination's answer of "no".
+type Rejection struct {
+	Status     int           // of HTTP
+	Reason     string        // beyond the status, if the destination gave one
+	RetryAfter time.Duration // how long to leave the destination alone
+	Final      bool          // sending this event again would not help
+	Gone       bool          // the webhook's endpoint wants no more events
+}
+
+func (r *Rejection) Error() string {
+	return strings.TrimSuffix(fmt.Sprintf("answered %d: %s", r.Status, r.Reason), ": ")
+}
+
+// An Integration is a destination that the operator configures.
+type Integration struct {
+	Name string
+	Destination
+	// InOrder makes a failing event hold back all later ones, for as long as it takes.
+	InOrder bool
+}
+
+// Outlets are all that a service needs to send events out.
+type Outlets struct {
+	// Secret is the master secret, which all instances of a ledger share.
+	Secret       string
+	Webhooks     WebhookSender
+	Integrations []Integration
+	// Shared says that other instances may use the store, so that relays need leases.
+	Shared bool
+}
+
+// Connect gives the service its outlets. It must come before the first request:
+// an integration that is new starts at the position where the log stands now.
+// Until then, the service has a random master secret and sends nothing.
+func (s *Service) Connect(ctx context.Context, outlets Outlets) error {
+	for _, integration := range outlets.Integrations {
+		head, err := s.log.Head(ctx)
+		if err == nil {
+			_, err = saveProgress(ctx, s.slots, integration.Name, progress{Cursor: head, Obeyed: head}, 0)
+		}
+		if err != nil && !errors.Is(err, ErrConflict) {
+			return fmt.Errorf("placing the cursor of %s: %w", integration.Name, err)
+		}
+	}
+	s.outlets.Store(&outlets)
+	return nil
+}
+
+func (s *Service) keyring() keyring { return keyring(s.outlets.Load().Secret) }
+
+// webhookDestination is a webhook as it stood at one position.
+type webhookDestination struct {
+	service *Service
+	webhook domain.Webhook
+}
+
+func (d webhookDestination) Wants(event Event) bool { return d.webhook.Wants(event.Type) }
+
+func (d webhookDestination) Deliver(ctx context.Context, event Event) error {
+	keys, sender := d.service.keyring(), d.service.outlets.Load().Webhooks
+	if sender == nil {
+		return errors.New("this instance sends no webhooks")
+	}
+	url, err := keys.open(d.webhook.Endpoint)
+	if err != nil {
+		return err
+	}
+	var secrets []string
+	for _, version := range d.webhook.Versions(d.service.clock()) {
+		secrets = append(secrets, keys.signingSecret(d.webhook.ID, version))
+	}
+	return sender.Send(ctx, url, secrets, event)
+}
+
+// attempt delivers one event. If that fails, it also returns what the destination asked for, if anything.
+func (s *Service) attempt(ctx context.Context, to Destination, event Event) (Attempt, Rejection) {
+	ctx, cancel := context.WithTimeout(ctx, deliveryTimeout)
+	defer cancel()
+	attempt, began := Attempt{EventRef: EventRef{event.Position, event.ID, event.Type}, At: s.clock().UTC()}, time.Now()
+	err := to.Deliver(ctx, event)
+	attempt.Millis, attempt.Delivered = time.Since(began).Milliseconds(), err == nil
+	if err == nil {
+		return attempt, Rejection{}
+	}
+	if errors.Is(ctx.Err(), context.DeadlineExceeded) {
+		err = fmt.Errorf("no answer within %v", deliveryTimeout)
+	}
+	text := strings.Join(strings.Fields(err.Error()), " ")
+	attempt.Error = strings.ToValidUTF8(text[:min(len(text), maxErrorLength)], "")
+	if rejection, ok := errors.AsType[*Rejection](err); ok {
+		attempt.Status = rejection.Status
+		return attempt, *rejection
+	}
+	return attempt, Rejection{}
+}

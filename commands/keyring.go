@@ -1,0 +1,66 @@
+package commands
+
+import (
+	"crypto/aes"
+	"crypto/cipher"
+	"crypto/hmac"
+	"crypto/sha256"
+	"encoding/base64"
+	"errors"
+	"fmt"
+	"net/url"
+
+	"github.com/couponry/couponry/domain"
+)
+
+var errOtherSecret = errors.New("the URL was sealed under another COUPONRY_SECRET; restore that, or set the URL again and rotate the secret")
+
+// A keyring is the master secret, from which the keys of webhooks derive.
+type keyring string
+
+func (k keyring) derive(purpose string) []byte {
+	mac := hmac.New(sha256.New, []byte(k))
+	mac.Write([]byte(purpose))
+	return mac.Sum(nil)
+}
+
+// signingSecret is in the form that Standard Webhooks prescribes.
+func (k keyring) signingSecret(webhookID string, version int64) string {
+	return "whsec_" + base64.StdEncoding.EncodeToString(k.derive(fmt.Sprintf("webhook secret/%s/%d", webhookID, version)))
+}
+
+func (k keyring) urlCipher() (cipher.AEAD, error) {
+	block, err := aes.NewCipher(k.derive("webhook url"))
+	if err != nil {
+		return nil, err
+	}
+	return cipher.NewGCMWithRandomNonce(block)
+}
+
+func (k keyring) seal(address string) (domain.Endpoint, error) {
+	parsed, err := url.Parse(address)
+	if err != nil || parsed.Hostname() == "" {
+		return domain.Endpoint{}, domain.InvalidField("url", "must be an http or https URL")
+	}
+	aead, err := k.urlCipher()
+	if err != nil {
+		return domain.Endpoint{}, err
+	}
+	sealed := aead.Seal(nil, nil, []byte(address), nil)
+	return domain.Endpoint{Origin: parsed.Scheme + "://" + parsed.Host, Sealed: base64.StdEncoding.EncodeToString(sealed)}, nil
+}
+
+func (k keyring) open(endpoint domain.Endpoint) (string, error) {
+	aead, err := k.urlCipher()
+	if err != nil {
+		return "", err
+	}
+	address, err := base64.StdEncoding.DecodeString(endpoint.Sealed)
+	if err == nil {
+		address, err = aead.Open(nil, nil, address, nil)
+	}
+	if err != nil {
+		return "", errOtherSecret
+	}
+	return string(address), nil
+}

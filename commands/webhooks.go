@@ -1,0 +1,148 @@
+package commands
+
+import (
+	"cmp"
+	"context"
+	"time"
+
+	"github.com/go-json-experiment/json"
+
+	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/domain/journal"
+	"github.com/couponry/couponry/projections"
+)
+
+// A Webhook is a webhook as an admin sees it.
+type Webhook struct {
+	ID            string               `json:"id"`
+	URL           string               `json:"url"`
+	Description   string               `json:"description"`
+	Types         []domain.EventType   `json:"types" doc:"None means all."`
+	Status        domain.WebhookStatus `json:"status"`
+	OverlapEndsAt domain.NullTime      `json:"overlap_ends_at" doc:"Until when the secret before the last rotation signs too."`
+	CreatedAt     time.Time            `json:"created_at"`
+	Secret        string               `json:"secret,omitzero" doc:"Shown only in the first answer to creating or rotating."`
+
+	secretVersion int64
+}
+
+// CreateWebhook adds a webhook. Only this answer holds the secret; a repeat does not.
+func (s *Service) CreateWebhook(ctx context.Context, c Caller, r domain.WebhookRequest) (Answer[Webhook], error) {
+	endpoint, unsealed := s.keyring().seal(r.URL)
+	return s.withSecret(write(ctx, s, c, command[Webhook]{
+		name: "create_webhook", needs: domain.Administer, request: []any{r}, answer: s.showWebhook,
+		decide: func(state domain.State, env domain.Env) (domain.Decision, error) {
+			if unsealed != nil {
+				return domain.Decision{}, unsealed
+			}
+			return domain.CreateWebhook(state, env, r, endpoint)
+		},
+	}))
+}
+
+// EditWebhook changes a webhook's URL, filter, description or status.
+func (s *Service) EditWebhook(ctx context.Context, c Caller, id string, r domain.WebhookPatch) (Answer[Webhook], error) {
+	var (
+		endpoint = domain.Patch[domain.Endpoint]{Given: r.URL.Given}
+		unsealed error
+	)
+	if r.URL.Given {
+		endpoint.Value, unsealed = s.keyring().seal(r.URL.Value)
+	}
+	return write(ctx, s, c, command[Webhook]{
+		name: "edit_webhook", needs: domain.Administer, request: []any{id, r}, answer: s.showWebhook,
+		decide: func(state domain.State, _ domain.Env) (domain.Decision, error) {
+			if unsealed != nil {
+				return domain.Decision{}, unsealed
+			}
+			return domain.EditWebhook(state, id, r, endpoint)
+		},
+	})
+}
+
+// PauseWebhook holds a webhook's events back until it is resumed.
+func (s *Service) PauseWebhook(ctx context.Context, c Caller, id string) (Answer[Webhook], error) {
+	return s.EditWebhook(ctx, c, id, domain.WebhookPatch{Status: domain.Set(domain.WebhookIsPaused)})
+}
+
+// ResumeWebhook lets a paused or disabled webhook go on from where it stopped.
+func (s *Service) ResumeWebhook(ctx context.Context, c Caller, id string) (Answer[Webhook], error) {
+	return s.EditWebhook(ctx, c, id, domain.WebhookPatch{Status: domain.Set(domain.WebhookIsActive)})
+}
+
+// DeleteWebhook ends a webhook.
+func (s *Service) DeleteWebhook(ctx context.Context, c Caller, id string) (Answer[Webhook], error) {
+	return write(ctx, s, c, command[Webhook]{
+		name: "delete_webhook", needs: domain.Administer, request: []any{id}, answer: s.showWebhook,
+		decide: func(state domain.State, _ domain.Env) (domain.Decision, error) {
+			return domain.DeleteWebhook(state, id)
+		},
+	})
+}
+
+// RotateWebhookSecret moves a webhook to a new secret. Only this answer holds it; a repeat does not.
+func (s *Service) RotateWebhookSecret(ctx context.Context, c Caller, id string, r domain.RotationRequest) (Answer[Webhook], error) {
+	return s.withSecret(write(ctx, s, c, command[Webhook]{
+		name: "rotate_webhook_secret", needs: domain.Administer, request: []any{id, r}, answer: s.showWebhook,
+		decide: func(state domain.State, env domain.Env) (domain.Decision, error) {
+			return domain.RotateWebhookSecret(state, env, id, r)
+		},
+	}))
+}
+
+// Webhook finds a webhook.
+func (s *Service) Webhook(ctx context.Context, c Caller, id string) (Answer[Webhook], error) {
+	return read(ctx, s, c, domain.Administer, func(view *projections.Snapshot, _ time.Time) (Webhook, error) {
+		webhook, err := domain.FindWebhook(view, id)
+		return s.unseal(webhook), err
+	})
+}
+
+// Webhooks lists the webhooks.
+func (s *Service) Webhooks(ctx context.Context, c Caller, p projections.Paging) (Answer[projections.Page[Webhook]], error) {
+	return read(ctx, s, c, domain.Administer, func(view *projections.Snapshot, _ time.Time) (projections.Page[Webhook], error) {
+		stored, err := view.Webhooks(p)
+		page := projections.Page[Webhook]{Next: stored.Next}
+		for _, webhook := range stored.Data {
+			page.Data = append(page.Data, s.unseal(webhook))
+		}
+		return page, err
+	})
+}
+
+// TestWebhook sends one event of the type webhook.test, which is in no ledger,
+// and tells how that went. It is not retried.
+func (s *Service) TestWebhook(ctx context.Context, c Caller, id string) (Answer[Attempt], error) {
+	found, err := read(ctx, s, c, domain.Administer, func(view *projections.Snapshot, _ time.Time) (domain.Webhook, error) {
+		return domain.FindWebhook(view, id)
+	})
+	if err != nil {
+		return Answer[Attempt]{}, err
+	}
+	event := Event{Header: journal.Header{ID: newUUID(), Type: "webhook.test", At: s.clock().UTC(), Actor: c.ID}}
+	if event.Data, err = json.Marshal(domain.WebhookRef{WebhookID: id}); err != nil {
+		return Answer[Attempt]{}, err
+	}
+	attempt, _ := s.attempt(ctx, webhookDestination{s, found.Value}, event) // the attempt tells of its failure
+	return Answer[Attempt]{attempt, found.Outcome}, nil
+}
+
+func (s *Service) withSecret(answer Answer[Webhook], err error) (Answer[Webhook], error) {
+	if err == nil && !answer.Replayed {
+		answer.Value.Secret = s.keyring().signingSecret(answer.Value.ID, answer.Value.secretVersion)
+	}
+	return answer, err
+}
+
+func (s *Service) showWebhook(view *projections.Snapshot, _ time.Time, id string) Webhook {
+	webhook, _ := view.Webhook(id)
+	return s.unseal(webhook)
+}
+
+func (s *Service) unseal(w domain.Webhook) Webhook {
+	url, _ := s.keyring().open(w.Endpoint) // under another master secret, each attempt says what is wrong
+	return Webhook{
+		ID: w.ID, URL: cmp.Or(url, w.Endpoint.Origin), Description: w.Description, Types: w.Types, Status: w.Status,
+		OverlapEndsAt: w.OverlapEndsAt, CreatedAt: w.CreatedAt, secretVersion: w.SecretVersion,
+	}
+}

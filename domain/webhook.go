@@ -1,0 +1,91 @@
+package domain
+
+import (
+	"slices"
+	"time"
+)
+
+// A WebhookStatus says whether events are being sent to a webhook.
+type WebhookStatus string
+
+// The statuses of a webhook. One that is paused or disabled keeps its place in the ledger.
+const (
+	WebhookIsActive   WebhookStatus = "active"
+	WebhookIsPaused   WebhookStatus = "paused"
+	WebhookIsDisabled WebhookStatus = "disabled" // its endpoint answered 410
+	WebhookIsDeleted  WebhookStatus = "deleted"
+)
+
+// Options implements [Enum].
+func (WebhookStatus) Options() []string {
+	return options(WebhookIsActive, WebhookIsPaused, WebhookIsDisabled, WebhookIsDeleted)
+}
+
+// An Endpoint is a URL as the ledger keeps it. A URL can hold a token, and
+// auditors read the ledger, so all but its scheme and host is encrypted.
+type Endpoint struct {
+	Origin string `json:"origin"`
+	Sealed string `json:"sealed"`
+}
+
+// WebhookSettings are the parts of a webhook that can be edited.
+type WebhookSettings struct {
+	Endpoint    Endpoint      `json:"endpoint"`
+	Description string        `json:"description"`
+	Types       []EventType   `json:"types"`
+	Status      WebhookStatus `json:"status"`
+}
+
+// A SigningKey tells which secrets sign a webhook's deliveries. The secrets
+// themselves derive from the master secret, the webhook's id and the version.
+type SigningKey struct {
+	SecretVersion int64 `json:"secret_version"`
+	// OverlapEndsAt is when the version before stops signing too.
+	OverlapEndsAt NullTime `json:"overlap_ends_at"`
+}
+
+// Versions lists the secrets in force, newest first.
+func (k SigningKey) Versions(now time.Time) []int64 {
+	if now.Before(k.OverlapEndsAt.Time) {
+		return []int64{k.SecretVersion, k.SecretVersion - 1}
+	}
+	return []int64{k.SecretVersion}
+}
+
+// A Webhook is an HTTP endpoint that is sent the ledger's events.
+type Webhook struct {
+	ID string `json:"id"`
+	WebhookSettings
+	SigningKey
+	FromPosition int64     `json:"from_position,omitzero"` // 0 for the events after its creation
+	CreatedAt    time.Time `json:"created_at"`
+}
+
+// Wants reports whether the webhook's filter lets a type through.
+func (w Webhook) Wants(t EventType) bool { return len(w.Types) == 0 || slices.Contains(w.Types, t) }
+
+// Evolve folds in an event that names the webhook.
+func (w Webhook) Evolve(event Event) Webhook {
+	switch e := event.(type) {
+	case WebhookCreated:
+		return e.Webhook
+	case WebhookUpdated:
+		w.WebhookSettings = e.WebhookSettings
+	case WebhookSecretRotated:
+		w.SigningKey = e.SigningKey
+	case WebhookDisabled:
+		w.Status = WebhookIsDisabled
+	case WebhookDeleted:
+		w.Status = WebhookIsDeleted
+	}
+	return w
+}
+
+// FindWebhook finds a webhook that has not been deleted.
+func FindWebhook(s State, id string) (Webhook, error) {
+	webhook, found := s.Webhook(id)
+	if !found || webhook.Status == WebhookIsDeleted {
+		return Webhook{}, Missing("webhook", id)
+	}
+	return webhook, nil
+}
