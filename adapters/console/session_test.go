@@ -1,6 +1,7 @@
 package console_test
 
 import (
+	"context"
 	"net/http"
 	"net/url"
 	"strings"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/couponry/couponry/adapters/console"
 	"github.com/couponry/couponry/adapters/testkit"
+	"github.com/couponry/couponry/commands"
 )
 
 func (u *user) signedIn() bool { return u.get("api").url.Path != console.Root+"sign-in" }
@@ -59,6 +61,32 @@ func TestASessionEnds(t *testing.T) {
 			}
 		})
 	}
+}
+
+// deafStore hears no news, so that its instance catches up only when it must.
+type deafStore struct{ commands.Store }
+
+func (deafStore) Wait(ctx context.Context, _ int64) (int64, error) {
+	<-ctx.Done()
+	return 0, ctx.Err()
+}
+
+func TestAnotherInstanceKnowsTheSessionAndShowsItsLastChange(t *testing.T) {
+	store, config := testkit.NewStore(t), newSite(t).config
+	instance := func() *site {
+		config.Service = testkit.Start(t, commands.Config{Store: deafStore{store}})
+		return serve(t, testkit.NewClock(), config)
+	}
+	first, second := instance(), instance()
+	_, key := first.newKey("admin")
+	u := first.signIn(key)
+	u.origin = second.URL
+	form := u.get("coupons/new").form("Save as draft", "name", "Spring", "discount.percent", "25")
+
+	u.stayPut().origin = first.URL
+	next := form.send().header.Get("Location")
+	u.origin = second.URL
+	u.get(next).has(http.StatusOK, "Saved as a draft", "Spring")
 }
 
 func TestOnlyATokenSignedAsASessionIsOne(t *testing.T) {

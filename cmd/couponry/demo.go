@@ -7,7 +7,9 @@ import (
 	"io"
 	"log/slog"
 	"os"
+	"os/signal"
 	"strings"
+	"syscall"
 	"time"
 
 	"github.com/couponry/couponry/adapters/console"
@@ -28,6 +30,9 @@ func (c *demoCommand) Run(ctx context.Context, std streams) (err error) {
 	if err := os.Unsetenv("COUPONRY_SECRET"); err != nil {
 		return err
 	}
+	// Closing the terminal is an ordinary way to end a tour, and must clean up too.
+	ctx, stop := signal.NotifyContext(ctx, syscall.SIGHUP)
+	defer stop()
 	dir, err := os.MkdirTemp("", "couponry-demo-")
 	if err != nil {
 		return err

@@ -45,7 +45,7 @@ func TestDemoExplainsAnInvoiceSignsInAndLeavesNothing(t *testing.T) {
 		}
 	}
 
-	if err := cmd.Process.Signal(syscall.SIGINT); err != nil {
+	if err := cmd.Process.Signal(syscall.SIGHUP); err != nil {
 		t.Fatal(err)
 	}
 	if err := cmd.Wait(); err != nil {
