@@ -131,7 +131,7 @@ func TestBrowserFitsAPhone(t *testing.T) {
 	b.click("Menu")
 	b.press("Coupons")
 	b.shows("New coupon")
-	for _, path := range []string{"", "coupons", "coupons/SPRING", "coupons/CREDIT", "coupons/DRAFT/edit", "coupons/SPRING/codes/new", "subscriptions/sub_1", "invoices/inv_1", "try", "partners", "keys", "api"} {
+	for _, path := range []string{"", "coupons", "coupons/SPRING", "coupons/CREDIT", "coupons/DRAFT/edit", "coupons/SPRING/codes/new", "subscriptions/sub_1", "invoices/inv_1", "try", "partners", "keys", "webhooks", "api"} {
 		b.open(path)
 		if excess := evaluate[int](b, "document.documentElement.scrollWidth - innerWidth"); excess > 0 {
 			t.Errorf("%q is %d pixels too wide", path, excess)

@@ -99,6 +99,7 @@ func TestAFormSentTwiceActsOnce(t *testing.T) {
 		u.get("offerings/pro").form("Save", "prices", "5|6", "prices.currency", "USD|GBP"),
 		u.get("keys").form("Create the key", "name", "Finance"),
 		u.get("keys").form("Revoke"),
+		u.get("webhooks").form("Add the webhook", "url", "https://hooks.invalid/"),
 		u.get("settings").form("Save", "stacking", "most_specific"),
 	} {
 		before := s.position()

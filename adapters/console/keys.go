@@ -2,9 +2,6 @@ package console
 
 import "github.com/couponry/couponry/domain"
 
-// A revealed secret is shown in the answer to its form, and never travels in a cookie or a URL.
-type revealed struct{ Title, Secret, Advice, Back string }
-
 func keysPage(v *visit) error {
 	answer, err := v.service.APIKeys(v.ctx, v.caller, v.paging())
 	if err != nil {
@@ -25,7 +22,7 @@ func createKey(v *visit) error {
 	if answer.Replayed {
 		return v.done(answer.Outcome, link("keys"), "%s was already created, and its key cannot be shown again. If you missed it, revoke it and create another.", answer.Value.Name)
 	}
-	return v.render("secret", revealed{
+	return v.reveal(answer.Outcome, revealed{
 		Title: "The key for " + answer.Value.Name, Secret: answer.Value.Secret, Back: link("keys"),
 		Advice: "Copy it now. Couponry keeps only its hash, and cannot show it again.",
 	})

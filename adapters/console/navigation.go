@@ -38,6 +38,7 @@ var menu = []menuSection{
 	{"Set-up", []place{
 		{Path: "offerings", Label: "Offerings", needs: domain.ReadOfferings},
 		{Path: "keys", Label: "API keys", needs: domain.Administer},
+		{Path: "webhooks", Label: "Webhooks", needs: domain.Administer},
 		{Path: "settings", Label: "Settings", needs: domain.ReadBusinessData},
 		{Path: "api", Label: "API reference", needs: everyone},
 	}},

@@ -70,6 +70,7 @@ func (s *site) stock(text string) {
 	s.OK("POST /v1/customers/"+url.PathEscape(text)+"/discounts", `{"coupon": "CREDIT"}`)
 	s.OK("POST /v1/invoices", fill(`{"id": "inv_1", "customer_id": TEXT, "subscription_id": "sub_1", "currency": "EUR",
 		"lines": [{"id": TEXT, "amount": 9900, "tax_rate": 19}], "discounts": [{"discount": {"type": "percent", "percent": 1}, "description": TEXT}]}`))
+	s.OK("POST /v1/webhooks", fill(`{"url": "https://hooks.invalid/", "description": TEXT}`)) // the service has no sender
 	s.OK("POST /v1/api-keys", fill(`{"name": TEXT, "role": "partner", "partner": TEXT}`))
 }
 

@@ -96,6 +96,14 @@ func (v *visit) done(outcome commands.Outcome, to, format string, args ...any) e
 	return v.redirect(to)
 }
 
+type revealed struct{ Title, Secret, Advice, Back string }
+
+// reveal ends an action by showing a secret in its own answer, so that it never travels in a cookie or a URL.
+func (v *visit) reveal(outcome commands.Outcome, secret revealed) error {
+	v.leaveReceipt(receipt{Position: outcome.Position})
+	return v.render("secret", secret)
+}
+
 // fail answers with the page for an error.
 func (v *visit) fail(err error) {
 	problem := wire.ErrorOf(err)

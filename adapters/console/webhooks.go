@@ -1,0 +1,136 @@
+package console
+
+import (
+	"net/url"
+	"slices"
+
+	"github.com/couponry/couponry/commands"
+	"github.com/couponry/couponry/domain"
+)
+
+func webhooksPage(v *visit) error {
+	answer, err := v.service.Webhooks(v.ctx, v.caller, v.paging())
+	if err != nil {
+		return err
+	}
+	return v.render("webhooks", answer.Value)
+}
+
+func webhookPage(v *visit) error {
+	webhook, err := v.service.Webhook(v.ctx, v.caller, v.r.PathValue("id"))
+	if err != nil {
+		return err
+	}
+	deliveries, err := v.service.WebhookDeliveries(v.ctx, v.caller, webhook.Value.ID)
+	if err != nil {
+		return err
+	}
+	values := url.Values{"url": {webhook.Value.URL}, "description": {webhook.Value.Description}}
+	for _, eventType := range webhook.Value.Types {
+		values.Add("types", string(eventType))
+	}
+	v.Form.prefill(values)
+	return v.render("webhook", struct {
+		commands.Webhook
+		Deliveries commands.Deliveries
+	}{webhook.Value, deliveries.Value})
+}
+
+// EventTypes lists the types that a webhook can ask for, with whether the form has each ticked.
+func (f *form) EventTypes() map[domain.EventType]bool {
+	ticked := map[domain.EventType]bool{}
+	for _, eventType := range domain.EventTypes() {
+		if eventType.Published() {
+			ticked[eventType] = slices.Contains(f.values["types"], string(eventType))
+		}
+	}
+	return ticked
+}
+
+func (f *form) webhook() domain.WebhookRequest {
+	request := domain.WebhookRequest{URL: f.text("url"), Description: f.text("description")}
+	for _, name := range slices.Sorted(slices.Values(f.values["types"])) {
+		request.Types = append(request.Types, domain.EventType(name))
+	}
+	return request
+}
+
+func createWebhook(v *visit) error {
+	answer, err := v.service.CreateWebhook(v.ctx, v.caller, v.Form.webhook())
+	if err != nil {
+		return err
+	}
+	return revealWebhookSecret(v, answer)
+}
+
+func rotateWebhookSecret(v *visit) error {
+	answer, err := v.service.RotateWebhookSecret(v.ctx, v.caller, v.r.PathValue("id"), domain.RotationRequest{})
+	if err != nil {
+		return err
+	}
+	return revealWebhookSecret(v, answer)
+}
+
+func revealWebhookSecret(v *visit, answer commands.Answer[commands.Webhook]) error {
+	back := link("webhooks", answer.Value.ID)
+	if answer.Replayed {
+		return v.done(answer.Outcome, back, "That was already done, and the secret cannot be shown again. If you missed it, rotate it.")
+	}
+	advice := "Give it to the receiver, which checks each delivery's signature with it. It is not shown again."
+	if overlap := answer.Value.OverlapEndsAt; !overlap.IsZero() {
+		advice += " The old secret signs too, until " + v.Time(overlap.Time) + "."
+	}
+	return v.reveal(answer.Outcome, revealed{Title: "The signing secret", Secret: answer.Value.Secret, Advice: advice, Back: back})
+}
+
+func editWebhook(v *visit) error {
+	was, now := v.Form.was().webhook(), v.Form.webhook()
+	return patchWebhook(v, "Saved.", domain.WebhookPatch{
+		URL: changed(was.URL, now.URL), Description: changed(was.Description, now.Description), Types: changed(was.Types, now.Types),
+	})
+}
+
+func switchWebhook(v *visit) error {
+	if v.Form.checked("active") {
+		return patchWebhook(v, "The webhook goes on from where it stopped.", domain.WebhookPatch{Status: domain.Set(domain.WebhookIsActive)})
+	}
+	return patchWebhook(v, "Paused. Events wait until it is resumed.", domain.WebhookPatch{Status: domain.Set(domain.WebhookIsPaused)})
+}
+
+func patchWebhook(v *visit, notice string, patch domain.WebhookPatch) error {
+	answer, err := v.service.EditWebhook(v.ctx, v.caller, v.r.PathValue("id"), patch)
+	if err != nil {
+		return err
+	}
+	return v.done(answer.Outcome, link("webhooks", answer.Value.ID), "%s", notice)
+}
+
+func testWebhook(v *visit) error {
+	id := v.r.PathValue("id")
+	answer, err := v.service.TestWebhook(v.ctx, v.caller, id)
+	if err != nil {
+		return err
+	}
+	if !answer.Value.Delivered {
+		v.Form.Refusal = asSentence("the test event was not delivered: " + answer.Value.Error)
+		return webhookPage(v)
+	}
+	return v.done(answer.Outcome, link("webhooks", id), "The test event was delivered in %d ms.", answer.Value.Millis)
+}
+
+func redeliverWebhook(v *visit) error {
+	id := v.r.PathValue("id")
+	answer, err := v.service.RedeliverWebhook(v.ctx, v.caller, id, domain.RedeliveryRequest{})
+	if err != nil {
+		return err
+	}
+	return v.done(answer.Outcome, link("webhooks", id), "The failed events will be sent again shortly.")
+}
+
+func deleteWebhook(v *visit) error {
+	answer, err := v.service.DeleteWebhook(v.ctx, v.caller, v.r.PathValue("id"))
+	if err != nil {
+		return err
+	}
+	return v.done(answer.Outcome, link("webhooks"), "Deleted the webhook.")
+}
