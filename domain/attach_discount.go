@@ -72,7 +72,7 @@ func (at *site) attach(s State, env Env, ownerEnds NullTime, requests []Discount
 			events = append(events, at.replace(d.StartsAt, env.Now)...)
 		}
 		events = append(events, DiscountApplied{d})
-		at.held = append(slices.Clip(at.held), d)
+		at.held, at.attached = append(slices.Clip(at.held), d), append(at.attached, d.CouponID)
 	}
 	return events, refusal
 }

@@ -64,6 +64,9 @@ type site struct {
 	policy   CodePolicy
 	// held is the owner's open discounts, with those that this request has added so far.
 	held []Discount
+	// attached is the coupons that this request has attached. No count holds them
+	// yet, and one whose window has already closed is not active either.
+	attached []string
 }
 
 // admit finds what a claim asks for and checks that it may be attached here.
@@ -102,6 +105,8 @@ func (at *site) admit(s State, now time.Time, claim Claim) (grant, error) {
 		return refuse(PromotionCodesNotAllowed, "cannot be used: the subscription allows a single code and has one; remove that first")
 	case slices.ContainsFunc(active, func(d Discount) bool { return d.CouponID == coupon.ID }):
 		return refuse(AlreadyAttached, "is already active on this %s", at.target.Kind())
+	case slices.Contains(at.attached, coupon.ID):
+		return refuse(AlreadyAttached, "is asked for twice; name each coupon once")
 	case coupon.NewCustomersOnly && customer.Invoices > 0:
 		return refuse(NotNewCustomer, "is for new customers, and this one has been invoiced")
 	case !at.currency.IsZero() && coupon.lack(at.currency):
