@@ -1,0 +1,30 @@
+package domain
+
+import (
+	"flag"
+	"log"
+	"testing"
+	_ "time/tzdata" // the calendar cases must not depend on the machine's zone files
+
+	"github.com/go-json-experiment/json"
+)
+
+// TestMain seeds the property tests. Pass -rapid.seed=0 to explore at random.
+func TestMain(m *testing.M) {
+	for name, value := range map[string]string{"rapid.seed": "1", "rapid.checks": "1000", "rapid.nofailfile": "true"} {
+		if err := flag.Set(name, value); err != nil {
+			log.Fatal(err)
+		}
+	}
+	m.Run()
+}
+
+func fromJSON[T any](t *testing.T, text string) (value T) {
+	t.Helper()
+	if err := json.Unmarshal([]byte(text), &value, json.RejectUnknownMembers(true)); err != nil {
+		t.Fatalf("%s: %v", text, err)
+	}
+	return value
+}
+
+var eur = Currency{"EUR"}
