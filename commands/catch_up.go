@@ -95,7 +95,7 @@ func (w *writer) catchUp(ctx context.Context) error {
 	head := w.views.Head()
 	// A restore begins only on an empty ledger, so there is no other time to look for one.
 	if head.Position == 0 || !w.current.Load() {
-		if last, err := Extent(ctx, w.log.(timedLog).Log.(Store)); err != nil || last == 0 && head.Position == 0 {
+		if last, err := Extent(ctx, w.log, w.slots); err != nil || last == 0 && head.Position == 0 {
 			return err
 		}
 	}

@@ -27,8 +27,8 @@ type restoreMark struct {
 var ErrHalfRestored = errors.New("a restore into this ledger has not finished; if it was interrupted, run couponry restore again with the same file, and it will carry on")
 
 // Extent returns the position of a ledger's last event, or [ErrHalfRestored].
-func Extent(ctx context.Context, store Store) (int64, error) {
-	site, err := surveyRestore(ctx, store)
+func Extent(ctx context.Context, log Log, slots Slots) (int64, error) {
+	site, err := surveyRestore(ctx, log, slots)
 	if err == nil && site.unfinished {
 		err = ErrHalfRestored
 	}
@@ -43,27 +43,27 @@ type restoreSite struct {
 	unfinished bool
 }
 
-func surveyRestore(ctx context.Context, store Store) (site restoreSite, err error) {
+func surveyRestore(ctx context.Context, log Log, slots Slots) (site restoreSite, err error) {
 	ctx, cancel := context.WithTimeout(ctx, 2*callTimeout)
 	defer cancel()
 	// The head before the mark: a restore that wrote any of those events had marked the ledger by then.
-	if site.last, err = store.Head(ctx); err != nil {
+	if site.last, err = log.Head(ctx); err != nil {
 		return site, err
 	}
-	if site.slot, err = store.Load(ctx, restoreSlot); err != nil || site.slot.Version == 0 {
+	if site.slot, err = slots.Load(ctx, restoreSlot); err != nil || site.slot.Version == 0 {
 		return site, err
 	}
 	if err := json.Unmarshal(site.slot.Value, &site.mark); err != nil || site.mark.Finished {
 		return site, err
 	}
-	first, err := store.Read(ctx, 0, 1)
+	first, err := log.Read(ctx, 0, 1)
 	site.unfinished = len(first) == 0 || first[0].Hash == site.mark.First
 	return site, err
 }
 
 // CheckRestorable refuses a ledger that is neither empty nor half restored.
 func CheckRestorable(ctx context.Context, store Store) error {
-	site, err := surveyRestore(ctx, store)
+	site, err := surveyRestore(ctx, store, store)
 	if err != nil {
 		return err
 	}
@@ -86,7 +86,7 @@ type Backup struct {
 
 // Restore writes a backup into an empty ledger, or finishes doing so.
 func Restore(ctx context.Context, store Store, backup Backup) error {
-	site, err := surveyRestore(ctx, store)
+	site, err := surveyRestore(ctx, store, store)
 	if err != nil {
 		return err
 	}

@@ -66,6 +66,11 @@ func savedAs(t *testing.T, content string) string {
 	return path
 }
 
+// events leaves out the slots.
+func (l exportLines) events() exportLines {
+	return slices.DeleteFunc(slices.Clone(l), func(line string) bool { return gjson.Get(line, "slot").Exists() })
+}
+
 // find returns the index of the first event of a type that holds some text.
 func (l exportLines) find(t *testing.T, eventType, text string) int {
 	t.Helper()

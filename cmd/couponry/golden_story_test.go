@@ -2,7 +2,6 @@ package main
 
 import (
 	"bytes"
-	"context"
 	"flag"
 	"fmt"
 	"log/slog"
@@ -15,10 +14,13 @@ import (
 
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
+	"github.com/google/uuid"
 
 	"github.com/couponry/couponry/adapters/httpapi"
 	"github.com/couponry/couponry/adapters/testkit"
 	"github.com/couponry/couponry/commands"
+	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/domain/journal"
 )
 
 var newGolden = flag.String("new-golden", "", "record a golden ledger in this new folder of testdata/golden")
@@ -46,17 +48,15 @@ func (e exchange) askedOf(c testkit.Client) exchange {
 	return e
 }
 
-// serveAt runs a service in this process, on a data folder and a clock, until the test ends.
-func serveAt(t *testing.T, data string, now func() time.Time) testkit.Client {
+// serveAt runs a service in this process, on a data folder and a clock, until the test ends. It sends no webhooks.
+func serveAt(t *testing.T, data string, now func() time.Time) (testkit.Client, commands.Store) {
 	t.Helper()
-	in, err := openInstance(context.Background(), ledgerFlags{Data: dataDir(data), Ledger: defaultLedger}, slog.New(slog.DiscardHandler))
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(func() { in.close() })
-	server := httptest.NewServer(httpapi.New(testkit.Start(t, commands.Config{Store: in.store, Now: now}), in.logger))
+	store := ledgerFlags{Data: dataDir(data), Ledger: defaultLedger}.opened(t)
+	service := testkit.Start(t, commands.Config{Store: store, Now: now})
+	mustDo(t, service.Connect(t.Context(), commands.Outlets{Secret: "the golden ledgers' master secret"}))
+	server := httptest.NewServer(httpapi.New(service, slog.New(slog.DiscardHandler)))
 	t.Cleanup(server.Close)
-	return testkit.Client{T: t, URL: server.URL, Key: testkit.AdminKey}
+	return testkit.Client{T: t, URL: server.URL, Key: testkit.AdminKey}, store
 }
 
 // recordGolden fails on a folder that exists. A golden ledger is never recorded
@@ -66,9 +66,11 @@ func recordGolden(t *testing.T, name string) {
 	mustDo(t, os.Mkdir(folder, 0o755))
 	var answers bytes.Buffer
 	if !t.Run("story", func(t *testing.T) {
-		clock := testkit.NewClock()
-		s := &story{Client: serveAt(t, data, clock.Now), clock: clock}
+		s := &story{clock: testkit.NewClock()}
+		var log commands.Log
+		s.Client, log = serveAt(t, data, s.clock.Now)
 		s.tell()
+		s.tellOfWebhooks(t, log)
 		s.listQuestions()
 		for _, question := range s.questions {
 			mustDo(t, json.MarshalWrite(&answers, question.askedOf(s.Client)))
@@ -169,13 +171,36 @@ func (s *story) tell() {
 		exchange{Request: "POST /v1/quotes", Body: `{"customer_id": "cus_1", "subscription_id": "sub_1", "currency": "EUR", "lines": [{"id": "a", "amount": 9999}]}`})
 }
 
+// tellOfWebhooks leaves none active, so that serving a golden ledger sends nothing anywhere.
+func (s *story) tellOfWebhooks(t *testing.T, log commands.Log) {
+	create := func() string {
+		return s.OK("POST /v1/webhooks", `{"url": "http://127.0.0.1:9/hook?token=t", "types": ["coupon.redeemed"]}`).Get("id").String()
+	}
+	gone, deleted := create(), create()
+	s.OK("PATCH /v1/webhooks/"+gone, `{"description": "accounting"}`)
+	s.OK("POST /v1/webhooks/"+gone+"/rotate", "{}")
+	s.OK("POST /v1/webhooks/"+deleted+"/redeliver", `{"from_position": 1}`)
+	s.OK("DELETE /v1/webhooks/"+deleted, "")
+
+	// A relay records this when an endpoint answers 410.
+	position, err := log.Head(t.Context())
+	mustDo(t, err)
+	last, err := log.Read(t.Context(), position-1, 1)
+	mustDo(t, err)
+	disabled := domain.WebhookDisabled{WebhookRef: domain.WebhookRef{WebhookID: gone}}
+	entries, err := journal.Seal(last[0].Head(), journal.Command{At: s.clock.Now(), Actor: "system", Events: []domain.Event{disabled}}, func() uuid.UUID { return uuid.Must(uuid.NewV7()) })
+	mustDo(t, err)
+	mustDo(t, log.Append(t.Context(), []journal.Record{entries[0].Record}))
+	s.OK("GET /v1/webhooks", "", "Ledger-Min-Position", fmt.Sprint(position+1))
+}
+
 func (s *story) listQuestions() {
 	get := func(paths ...string) {
 		for _, path := range paths {
 			s.questions = append(s.questions, exchange{Request: "GET /v1/" + path})
 		}
 	}
-	get("settings", "api-keys", "offerings", "coupons", "coupons?status=archived", "promotion-codes", "subscriptions", "invoices", "events?limit=1000",
+	get("settings", "api-keys", "webhooks", "offerings", "coupons", "coupons?status=archived", "promotion-codes", "subscriptions", "invoices", "events?limit=1000",
 		"subscriptions/sub_1/addons/support", "subscriptions/sub_1/history", "promotion-codes/spring25/history", "coupons/SPRING/history",
 		"coupons/SPRING?as_of=4", "coupons/SPRING?as_of=2027-01-20", "subscriptions/sub_1/discounts?as_of=2027-01-20", "customers/cus_2/discounts?status=all",
 		"reports/discounts", "reports/discounts?group_by=code", "reports/discounts?group_by=day", "reports/subscriptions")

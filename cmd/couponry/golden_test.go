@@ -1,7 +1,6 @@
 package main
 
 import (
-	"bytes"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -59,7 +58,7 @@ func TestGoldenLedgersOpenVerifyAndAnswerTheSame(t *testing.T) {
 				load(t, data)
 				succeeds(t, "verify", "--data", data)
 
-				api := serveAt(t, data, func() time.Time { return goldenNow })
+				api, _ := serveAt(t, data, func() time.Time { return goldenNow })
 				for _, line := range linesOf(t, folder+"/answers.jsonl") {
 					var want exchange
 					mustDo(t, json.Unmarshal([]byte(line), &want))
@@ -70,7 +69,7 @@ func TestGoldenLedgersOpenVerifyAndAnswerTheSame(t *testing.T) {
 						t.Errorf("%s: %s", want.Request, lost)
 					}
 				}
-				if !bytes.Equal([]byte(succeeds(t, "export", "--data", data)), fileBytes(t, folder+"/export.jsonl")) {
+				if !slices.Equal(linesOf(t, savedAs(t, succeeds(t, "export", "--data", data))).events(), linesOf(t, folder+"/export.jsonl").events()) {
 					t.Error("the export differs: its format has changed, or a repeat was recorded as new")
 				}
 			})

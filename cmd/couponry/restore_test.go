@@ -223,7 +223,7 @@ func TestTheDocumentedHashRuleHoldsInAnotherLanguage(t *testing.T) {
 	p.OK("POST /v1/offerings", `{"name": "<é\u2028 \"😀\" ,\"hash\":", "prices": {"EUR": 1}}`, "Idempotency-Key", `,"data":{}`)
 	file := savedAs(t, succeeds(t, "export", "--data", p.data))
 	succeeds(t, "verify", "--file", file)
-	events := slices.DeleteFunc(linesOf(t, file), func(line string) bool { return gjson.Get(line, "slot").Exists() })
+	events := linesOf(t, file).events()
 	if got := check(file); got.exit != 0 || strings.TrimSpace(got.stdout) != events.head() {
 		t.Errorf("got %+v, want the head %s", got, events.head())
 	}
