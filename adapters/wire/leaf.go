@@ -3,6 +3,7 @@ package wire
 import (
 	"errors"
 	"reflect"
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -82,6 +83,9 @@ func parseBool(text string) (bool, error) {
 	return value, nil
 }
 
+// hugeNumber is how a number that is too long to be a decimal is written if it is not a fraction.
+var hugeNumber = regexp.MustCompile(`^-?[1-9][0-9.]*([eE]\+?[0-9]+|\.0)$`)
+
 // integer also takes 1000.0 and 1e3, which is how floats print a whole number.
 // It refuses 10.00, which is how people write ten euros.
 func integer[T ~int64](expected string) func(string) (T, error) {
@@ -91,6 +95,8 @@ func integer[T ~int64](expected string) func(string) (T, error) {
 			var exact domain.Decimal
 			if exact, err = domain.ParseDecimal(text); err == nil {
 				n, err = strconv.ParseInt(exact.String(), 10, 64)
+			} else if hugeNumber.MatchString(text) {
+				err = strconv.ErrRange
 			}
 		}
 		switch {
