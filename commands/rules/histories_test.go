@@ -68,7 +68,7 @@ func (h *history) made(prefix string) string {
 }
 
 func (h *history) customer() string     { return h.pick("ann", "bob") }
-func (h *history) subscription() string { return h.customer() + h.pick("1", "2") }
+func (h *history) subscription() string { return h.customer() + h.pick("1", "1", "2") }
 func (h *history) anyClaim() string     { return h.pick(h.made("cpn"), "ONE", "TWO") }
 
 func (h *history) someClaims() string {
