@@ -105,7 +105,7 @@ func isRejection(err error) bool {
 		return class != connection && class != resources && class != intervention
 	}
 	_, untrusted := errors.AsType[*tls.CertificateVerificationError](err)
-	return untrusted
+	return untrusted || strings.HasSuffix(err.Error(), "server refused TLS connection") // pgx has no type for it
 }
 
 // Close closes the connections.
