@@ -1,11 +1,14 @@
 package postgres_test
 
 import (
+	"context"
 	"crypto/rand"
+	"errors"
 	"fmt"
 	"net/url"
 	"strings"
 	"testing"
+	"time"
 
 	"golang.org/x/sync/errgroup"
 
@@ -50,40 +53,40 @@ func TestReadOnlyOpenCreatesNothing(t *testing.T) {
 	}
 }
 
-func TestPollingMakesUpForALostNotification(t *testing.T) {
+// wantNewsOf has a store follow its log, and fails unless it hears of the second event.
+func wantNewsOf(t *testing.T, writeSecond func(place string, store *postgres.Store) error) {
+	t.Helper()
+	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
+	defer cancel()
 	place := pgtest.URL(t)
 	store := pgtest.Open(t, place, "default")
-	if err := store.Append(t.Context(), storetest.Command(0, 1)); err != nil {
+	err := store.Append(ctx, storetest.Command(0, 1))
+	if err == nil {
+		_, err = store.Wait(ctx, 0)
+	}
+	if err = errors.Join(err, writeSecond(place, store)); err != nil {
 		t.Fatal(err)
 	}
-	if _, err := store.Wait(t.Context(), 0); err != nil {
-		t.Fatal(err)
-	}
-	pgtest.Exec(t, place, `INSERT INTO couponry_events SELECT 2, ledger, hash, header, data FROM couponry_events`)
-	if position, err := store.Wait(t.Context(), 1); err != nil || position != 2 {
+	if position, err := store.Wait(ctx, 1); err != nil || position != 2 {
 		t.Errorf("got %d, %v; want 2", position, err)
 	}
 }
 
+func TestPollingMakesUpForALostNotification(t *testing.T) {
+	wantNewsOf(t, func(place string, _ *postgres.Store) error {
+		pgtest.Exec(t, place, `INSERT INTO couponry_events SELECT 2, ledger, hash, header, data FROM couponry_events`)
+		return nil
+	})
+}
+
 func TestAnAppendWakesFollowersWithoutAPoll(t *testing.T) {
-	place := pgtest.URL(t)
-	store := pgtest.Open(t, place, "default")
-	if err := store.Append(t.Context(), storetest.Command(0, 1)); err != nil {
-		t.Fatal(err)
-	}
-	if _, err := store.Wait(t.Context(), 0); err != nil {
-		t.Fatal(err)
-	}
-	// With the next event gone as soon as it is written, no poll can find it.
-	pgtest.Exec(t, place, `
-		CREATE FUNCTION vanish() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN DELETE FROM couponry_events WHERE position = 2; RETURN NULL; END';
-		CREATE TRIGGER vanish AFTER INSERT ON couponry_events EXECUTE FUNCTION vanish()`)
-	if err := store.Append(t.Context(), storetest.Command(1, 1)); err != nil {
-		t.Fatal(err)
-	}
-	if position, err := store.Wait(t.Context(), 1); err != nil || position != 2 {
-		t.Errorf("got %d, %v; want 2", position, err)
-	}
+	wantNewsOf(t, func(place string, store *postgres.Store) error {
+		// With the event gone as soon as it is written, no poll can find it.
+		pgtest.Exec(t, place, `
+			CREATE FUNCTION vanish() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN DELETE FROM couponry_events WHERE position = 2; RETURN NULL; END';
+			CREATE TRIGGER vanish AFTER INSERT ON couponry_events EXECUTE FUNCTION vanish()`)
+		return store.Append(t.Context(), storetest.Command(1, 1))
+	})
 }
 
 func TestCommitsAreDurableWhateverTheDefault(t *testing.T) {

@@ -128,10 +128,7 @@ func TestAnInstanceIsReadyOnlyOnceItHasCaughtUp(t *testing.T) {
 	onSharedStores(t, func(t *testing.T, store string) {
 		first := serve(t, "--store", store)
 		first.OK("POST /v1/coupons", tenPercent("TEN", ""))
-		var last testkit.Response
-		for i := range 3 {
-			last = first.OK("POST /v1/promotion-codes/generate", fmt.Sprintf(`{"coupon": "TEN", "format": "T%d-########", "count": 1000}`, i))
-		}
+		last := first.OK("POST /v1/promotion-codes/generate", `{"coupon": "TEN", "format": "TEN-########", "count": 1500}`)
 		// serve returns at the first answer of /readyz that is 200.
 		got, want := serve(t, "--store", store).OK("GET /readyz", "").Header.Get("Ledger-Position"), last.Header.Get("Ledger-Position")
 		if got != want {
