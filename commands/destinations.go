@@ -1,11 +1,13 @@
 package commands
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"strings"
 	"time"
+	"unicode"
 
 	"github.com/couponry/couponry/domain"
 )
@@ -106,6 +108,17 @@ func (d webhookDestination) Deliver(ctx context.Context, event Event) error {
 	return sender.Send(ctx, url, secrets, event)
 }
 
+// disable records that the endpoint is gone. It always fails, to end the relay's turn.
+func (d webhookDestination) disable(ctx context.Context) error {
+	_, err := write(ctx, d.service, system, command[struct{}]{
+		name: "disable_webhook", answer: noAnswer,
+		decide: func(state domain.State, _ domain.Env) (domain.Decision, error) {
+			return domain.DisableWebhook(state, d.webhook.ID, d.webhook.Endpoint)
+		},
+	})
+	return cmp.Or(err, errDisabled)
+}
+
 // attempt delivers one event. If that fails, it also returns what the destination asked for, if anything.
 func (s *Service) attempt(ctx context.Context, to Destination, event Event) (Attempt, Rejection) {
 	ctx, cancel := context.WithTimeout(ctx, deliveryTimeout)
@@ -119,7 +132,7 @@ func (s *Service) attempt(ctx context.Context, to Destination, event Event) (Att
 	if errors.Is(ctx.Err(), context.DeadlineExceeded) {
 		err = fmt.Errorf("no answer within %v", deliveryTimeout)
 	}
-	text := strings.Join(strings.Fields(err.Error()), " ")
+	text := strings.Join(strings.FieldsFunc(err.Error(), unicode.IsControl), " ")
 	attempt.Error = strings.ToValidUTF8(text[:min(len(text), maxErrorLength)], "")
 	if rejection, ok := errors.AsType[*Rejection](err); ok {
 		attempt.Status = rejection.Status

@@ -30,7 +30,7 @@ const (
 	// These bounds keep progress within one slot, however long a destination is dead.
 	maxAttempts = 20
 	maxRetrying = 200
-	maxFailed   = 400
+	maxFailed   = 300
 )
 
 // progress is all that a relay remembers of one destination. Its methods decide
@@ -82,12 +82,18 @@ func (p *progress) note(a Attempt) {
 	p.Attempts = slices.Insert(p.Attempts[:min(len(p.Attempts), maxAttempts-1)], 0, a)
 }
 
+// pass is done with the event after the cursor, or with a failed one.
+func (p *progress) pass(position int64) {
+	p.Cursor = max(p.Cursor, position)
+	p.Failed = slices.DeleteFunc(p.Failed, func(f Failure) bool { return f.Position == position })
+}
+
 // delivered records a success. It shows that the destination is up, so what
 // failed while it may have been down gets one retry ahead of its schedule.
 func (p *progress) delivered(a Attempt, now time.Time) {
 	p.note(a)
-	p.Cursor, p.Streak, p.HoldUntil = max(p.Cursor, a.Position), 0, time.Time{}
-	p.Failed = slices.DeleteFunc(p.Failed, func(f Failure) bool { return f.Position == a.Position })
+	p.pass(a.Position)
+	p.Streak, p.HoldUntil = 0, time.Time{}
 	for i := range p.Failed {
 		if f := &p.Failed[i]; f.retrying() && !f.Overtaken {
 			f.Overtaken, f.NextAttemptAt.Time = true, now
@@ -173,10 +179,34 @@ func (p *progress) obey(r domain.RedeliveryRequest, now time.Time) {
 
 // due returns the position of the retry that has been due longest, if any is.
 func (p *progress) due(now time.Time) (position int64, found bool) {
+	if now.Before(p.QuietUntil) {
+		return 0, false
+	}
 	for _, f := range slices.Backward(p.Failed) {
 		if f.NextAttemptAt.Reached(now) {
 			position, found, now = f.Position, true, f.NextAttemptAt.Time
 		}
 	}
 	return position, found
+}
+
+// held reports whether the event after the cursor must wait.
+func (p *progress) held(now time.Time) bool {
+	return now.Before(p.HoldUntil) || now.Before(p.QuietUntil)
+}
+
+// next is when an attempt is next due, if any is.
+func (p *progress) next(behind bool) (at domain.NullTime) {
+	if behind {
+		at.Time = p.HoldUntil
+	}
+	for _, f := range p.Failed {
+		if f.retrying() && (at.IsZero() || f.NextAttemptAt.Before(at.Time)) {
+			at = f.NextAttemptAt
+		}
+	}
+	if (behind || !at.IsZero()) && at.Before(p.QuietUntil) {
+		at.Time = p.QuietUntil
+	}
+	return at
 }

@@ -47,6 +47,7 @@ type Service struct {
 	clock        func() time.Time
 	adminKeyHash string
 	outlets      atomic.Pointer[Outlets]
+	relays       sync.Map // those that run here, by name
 
 	draining context.Context
 	drain    context.CancelFunc

@@ -58,6 +58,7 @@ func (m *Metrics) Watch(service *commands.Service) {
 	gauge("couponry_ledger_position", "The last event that this instance has applied.", service.Position)
 	gauge("couponry_queue_depth", "Commands waiting for the writer.", service.QueueDepth)
 	gauge("couponry_view_lag_events", "Events known to be in the log and not yet in the views.", service.ViewLag)
+	m.registry.MustRegister(relays{service})
 }
 
 // Handler serves the metrics.

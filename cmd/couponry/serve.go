@@ -7,13 +7,12 @@ import (
 	"os"
 
 	"golang.org/x/sync/errgroup"
-
-	"github.com/couponry/couponry/commands"
 )
 
 type serveCommand struct {
 	ledgerFlags
 	listenFlags
+	outletFlags
 	LogLevel slog.Level `default:"info" placeholder:"LEVEL" help:"debug, info, warn or error. Requests are logged at info."`
 }
 
@@ -29,7 +28,8 @@ func (c *serveCommand) serve(ctx context.Context, std streams, ready func(in *in
 		return err
 	}
 	defer func() { err = errors.Join(err, in.close()) }()
-	if err := in.service.Connect(ctx, commands.Outlets{Secret: in.secret.value}); err != nil {
+	runOutlets, err := c.connect(ctx, in, c.ledgerFlags)
+	if err != nil {
 		return err
 	}
 	server, err := c.listen(ctx, in.handler(), logger)
@@ -52,6 +52,10 @@ func (c *serveCommand) serve(ctx context.Context, std streams, ready func(in *in
 	})
 	if in.service.WaitReady(ctx) == nil {
 		logger.InfoContext(ctx, "ready", "url", server.url, "ledger", c.Ledger, "position", in.service.Position(), "version", currentVersion())
+		group.Go(func() error {
+			runOutlets(ctx)
+			return nil
+		})
 		ready(in, server.url)
 	}
 	defer logger.InfoContext(ctx, "stopped")

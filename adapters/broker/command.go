@@ -1,0 +1,150 @@
+package broker
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"regexp"
+
+	"github.com/ThreeDotsLabs/watermill"
+	"github.com/ThreeDotsLabs/watermill/message"
+	"github.com/ThreeDotsLabs/watermill/message/router/middleware"
+	"github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/couponry/couponry/adapters/wire"
+	"github.com/couponry/couponry/commands"
+	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/projections"
+)
+
+// maxCommand leaves room for headers under NATS's default limit of 1 MiB, so
+// that whatever is taken can also be parked.
+const maxCommand = 1<<20 - 4<<10
+
+var (
+	// actor is whoever may write to the commands topic. The broker's own permissions decide who that is.
+	actor = domain.Actor{ID: "broker", Role: domain.BillingRole}
+	// validCorrelationID is safe in a header and in the ledger.
+	validCorrelationID = regexp.MustCompile(`^[!-~]{1,128}$`)
+)
+
+// A command is the body of a message on the commands topic.
+type command struct {
+	Name          string         `json:"command"`
+	CorrelationID string         `json:"correlation_id"`
+	ID            string         `json:"id"`   // what the HTTP route has in its path
+	Data          jsontext.Value `json:"data"` // and in its body
+}
+
+// A result is what the HTTP route would have answered.
+type result struct {
+	Name          string                           `json:"command"`
+	CorrelationID string                           `json:"correlation_id"`
+	Status        int                              `json:"status"`
+	Position      int64                            `json:"position,omitzero"`
+	Invoice       *wire.Invoice                    `json:"invoice,omitzero"`
+	Subscription  *projections.SubscriptionDetails `json:"subscription,omitzero"`
+	Error         *wire.Error                      `json:"error,omitzero"`
+}
+
+// unusable is why a message is parked: no retry would help, and it cannot be answered.
+type unusable string
+
+func (u unusable) Error() string { return string(u) }
+
+func unusablef(format string, args ...any) error {
+	return unusable(fmt.Sprintf("%.500s", fmt.Sprintf(format, args...)))
+}
+
+// incoming keeps of a message's headers only the one that means something here.
+func incoming(correlationID string, body []byte) *message.Message {
+	m := message.NewMessage(watermill.NewUUID(), body)
+	if validCorrelationID.MatchString(correlationID) {
+		middleware.SetCorrelationID(correlationID, m)
+	}
+	return m
+}
+
+// handle runs a message's command and returns its result. It fails with
+// [unusable], or with an error after which the message must be tried again.
+func handle(service *commands.Service, m *message.Message) (*message.Message, error) {
+	if size := len(m.Payload); size > maxCommand {
+		m.Payload = m.Payload[:maxCommand]
+		return nil, unusablef("the message has %d bytes, and is cut here to the limit of %d", size, maxCommand)
+	}
+	var c command
+	if err := json.Unmarshal(bytes.TrimPrefix(m.Payload, []byte(wire.BOM)), &c, json.RejectUnknownMembers(true)); err != nil {
+		return nil, unusablef("the body must be a JSON object of command, correlation_id, id and data: %v", err)
+	}
+	if c.CorrelationID = cmp.Or(c.CorrelationID, middleware.MessageCorrelationID(m)); !validCorrelationID.MatchString(c.CorrelationID) {
+		return nil, unusable("correlation_id must be 1 to 128 ASCII characters without spaces")
+	}
+	r := result{Name: c.Name, CorrelationID: c.CorrelationID, Status: http.StatusOK}
+	if err := c.run(m.Context(), service, &r); err != nil {
+		if errors.As(err, new(unusable)) {
+			return nil, err
+		}
+		problem := wire.ErrorOf(err)
+		if problem.Code == domain.Unavailable {
+			return nil, err
+		}
+		r = result{Name: c.Name, CorrelationID: c.CorrelationID, Status: problem.Status, Error: &problem}
+	}
+	var body bytes.Buffer
+	if err := wire.Encode(&body, r); err != nil {
+		return nil, unusablef("the result cannot be encoded: %v", err)
+	}
+	if body.Len() > maxCommand { // the broker would refuse it for ever, and no later command would run
+		body.Reset()
+		if r.Invoice, r.Subscription = nil, nil; r.Error != nil {
+			r.Error.Errors = nil
+		}
+		if err := wire.Encode(&body, r); err != nil {
+			return nil, unusablef("the result cannot be encoded: %v", err)
+		}
+	}
+	answer := message.NewMessage(watermill.NewUUID(), body.Bytes())
+	answer.Metadata = message.Metadata{contentTypeKey: "application/json", middleware.CorrelationIDMetadataKey: c.CorrelationID}
+	return answer, nil
+}
+
+// run needs no idempotency key: each of these commands acts once by its own rules.
+func (c command) run(ctx context.Context, service *commands.Service, r *result) error {
+	caller := commands.Caller{Actor: actor, RequestID: c.CorrelationID}
+	if c.Data.Kind() == 'n' {
+		c.Data = nil
+	}
+	switch c.Name {
+	case "finalize_invoice":
+		request, err := wire.Decode[domain.InvoiceRequest](c.Data)
+		if err != nil {
+			return err
+		}
+		answer, err := service.FinalizeInvoice(ctx, caller, request)
+		if answer.Recorded {
+			r.Status = http.StatusCreated
+		}
+		r.Position, r.Invoice = answer.Position, new(wire.InvoiceOf(answer.Value))
+		return err
+	case "void_invoice":
+		if _, err := wire.Decode[struct{}](c.Data); err != nil {
+			return err
+		}
+		answer, err := service.VoidInvoice(ctx, caller, c.ID)
+		r.Position, r.Invoice = answer.Position, new(wire.InvoiceOf(answer.Value))
+		return err
+	case "cancel_subscription":
+		request, err := wire.Decode[domain.CancelRequest](c.Data)
+		if err != nil {
+			return err
+		}
+		answer, err := service.CancelSubscription(ctx, caller, c.ID, request)
+		r.Position, r.Subscription = answer.Position, &answer.Value
+		return err
+	}
+	return unusablef("the command %.64q is not finalize_invoice, void_invoice or cancel_subscription", c.Name)
+}
