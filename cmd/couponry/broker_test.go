@@ -1,0 +1,198 @@
+package main
+
+import (
+	"fmt"
+	"net/http"
+	"strings"
+	"sync/atomic"
+	"testing"
+
+	"github.com/tidwall/gjson"
+
+	"github.com/couponry/couponry/adapters/postgres/pgtest"
+	"github.com/couponry/couponry/adapters/testkit"
+)
+
+func redeemMany(p *process, from, to int) {
+	var lines strings.Builder
+	for i := from; i < to; i++ {
+		fmt.Fprintln(&lines, strings.Join(strings.Fields(invoiceFor(fmt.Sprint("inv_", i), "c")), " "))
+	}
+	p.OK("POST /v1/invoices/batch", lines.String())
+}
+
+// awaitInOrder waits for the last business event, and then wants each to have first arrived in ledger order.
+func awaitInOrder(p *process, arrivals func() []gjson.Result) {
+	p.T.Helper()
+	var want []string
+	for _, event := range p.All("/v1/events") {
+		if !strings.HasPrefix(event.Get("type").Str, "webhook.") {
+			want = append(want, event.Get("id").Str)
+		}
+	}
+	testkit.Eventually(p.T, "the last event", func() bool {
+		got := arrivals()
+		return len(got) > 0 && got[len(got)-1].Get("id").Str == want[len(want)-1]
+	})
+	seen := map[string]bool{}
+	for _, event := range arrivals() {
+		if id := event.Get("id").Str; !seen[id] {
+			if id != want[len(seen)] {
+				p.T.Fatalf("got %s where %s was next", event.Raw, want[len(seen)])
+			}
+			seen[id] = true
+		}
+	}
+}
+
+func eventsOn(bus *testkit.Bus) func() []gjson.Result {
+	return func() (events []gjson.Result) {
+		for _, m := range bus.Received("events") {
+			events = append(events, m.Result)
+		}
+		return events
+	}
+}
+
+func TestKillLosesNoDelivery(t *testing.T) {
+	t.Parallel()
+	testkit.OnBrokers(t, func(t *testing.T, bus *testkit.Bus) {
+		var posts atomic.Int64
+		killed, proxy := make(chan struct{}), testkit.NewProxy(t, bus.URL)
+		live := newEndpoint(t, func(gjson.Result) int {
+			if posts.Add(1) != 100 {
+				return http.StatusOK
+			}
+			select { // this one is in flight at the kill
+			case <-killed:
+			case <-t.Context().Done():
+			}
+			return http.StatusInternalServerError
+		})
+		p := serve(t, "--broker", proxy.URL, "--broker-prefix", bus.Prefix, "--webhook-allow-private")
+		live.register(p, "")
+		dead, _ := newEndpoint(t, func(gjson.Result) int { return http.StatusBadGateway }).register(p, "")
+		discounted(p)
+		redeemMany(p, 0, 500)
+		testkit.Eventually(t, "deliveries to be under way", func() bool { return posts.Load() >= 100 && len(bus.Received("events")) >= 100 })
+		proxy.HoldReplies()
+		redeemMany(p, 500, 1000)
+		p.kill()
+		close(killed)
+		proxy.Up()
+
+		p.start()
+		wantRedeemed(p, 1000)
+		awaitInOrder(p, eventsOn(bus))
+		awaitInOrder(p, func() (events []gjson.Result) {
+			for _, post := range live.accepted() {
+				events = append(events, post.Result)
+			}
+			return events
+		})
+		awaitField(p, dead+"/deliveries", "attempts.0.status", "502")
+	})
+}
+
+func TestBrokerOutageLosesNoEvent(t *testing.T) {
+	t.Parallel()
+	testkit.OnBrokers(t, func(t *testing.T, bus *testkit.Bus) {
+		proxy := testkit.NewProxy(t, bus.URL)
+		proxy.Down()
+		p := serve(t, "--broker", proxy.URL, "--broker-prefix", bus.Prefix)
+		discounted(p)
+		awaitField(p, "/v1/integrations", "data.0.attempts.0.delivered", "false")
+		proxy.Up()
+		awaitField(p, "/v1/integrations", "data.0.lag", "0")
+		awaitInOrder(p, eventsOn(bus))
+
+		cursor, before := p.OK("GET /v1/integrations", "").Get("data.0.cursor").Raw, len(bus.Received("events"))
+		proxy.HoldReplies()
+		redeemMany(p, 0, 50)
+		testkit.Eventually(t, "an unconfirmed event", func() bool { return len(bus.Received("events")) > before })
+		proxy.Down()
+		awaitField(p, "/v1/integrations", "data.0.[cursor,attempts.0.delivered]", "["+cursor+",false]")
+		proxy.Up()
+		awaitInOrder(p, eventsOn(bus))
+		if status := p.stop(); status != 0 {
+			t.Errorf("exit status %d", status)
+		}
+	})
+}
+
+func awaitResult(t *testing.T, bus *testkit.Bus, id, fields, want string) {
+	t.Helper()
+	var got string
+	testkit.Eventually(t, "the result of "+id, func() bool {
+		for _, m := range bus.Received("results") {
+			if m.Get("correlation_id").Str == id {
+				got = m.Get(fields).Raw
+				return true
+			}
+		}
+		return false
+	})
+	if got != want {
+		t.Errorf("%s: got %s, want %s", id, got, want)
+	}
+}
+
+func finalizeMessage(correlationID string) string {
+	return `{"command":"finalize_invoice","correlation_id":"` + correlationID + `","data":` + invoiceFor("inv_1", "c") + `}`
+}
+
+func TestCommandsFromTheBroker(t *testing.T) {
+	t.Parallel()
+	testkit.OnBrokers(t, func(t *testing.T, bus *testkit.Bus) {
+		bus.Command(`not JSON`)
+		p := serve(t, "--broker", bus.URL, "--broker-prefix", bus.Prefix, "--broker-commands")
+		discounted(p)
+		subscribeAs(p, "sub_9")
+		bus.Command(finalizeMessage("first"))
+		bus.Command(`{"command":"delete_coupon","correlation_id":"x"}`)
+		bus.Command(finalizeMessage("again"))
+		awaitResult(t, bus, "first", "[status,invoice.applied.#]", "[201,1]")
+		awaitResult(t, bus, "again", "[status,invoice.applied.#]", "[200,1]")
+		wantRedeemed(p, 1)
+		if got := p.OK("GET /v1/events?type=invoice.finalized", "").Get("data.#.[actor,request_id]").Raw; got != `[["broker","first"]]` {
+			t.Errorf("recorded as %s", got)
+		}
+
+		p.stop()
+		bus.Command(`{"command":"void_invoice","correlation_id":"void","id":"inv_1"}`)
+		bus.Command(finalizeMessage("late"))
+		bus.Command(`{"command":"finalize_invoice","correlation_id":"bad","data":{"id":"inv_2"}}`)
+		bus.Command(`{"command":"cancel_subscription","correlation_id":"cancel","id":"sub_9"}`)
+		p.start()
+		awaitResult(t, bus, "void", "invoice.status", `"void"`)
+		awaitResult(t, bus, "late", "[status,error.code]", `[409,"invoice_void"]`)
+		awaitResult(t, bus, "bad", "[status,error.code]", `[422,"invalid"]`)
+		awaitResult(t, bus, "cancel", "[status,subscription.id]", `[200,"sub_9"]`)
+		parked := bus.Received("poison")
+		if len(parked) != 2 || !strings.Contains(parked[0].PoisonReason, "JSON") || !strings.Contains(parked[1].PoisonReason, "delete_coupon") {
+			t.Errorf("parked: %#v", parked)
+		}
+	})
+}
+
+func TestBrokerCommandOutlastsOutages(t *testing.T) {
+	t.Parallel()
+	testkit.OnBrokers(t, func(t *testing.T, bus *testkit.Bus) {
+		toStore, toBroker := testkit.NewProxy(t, pgtest.URL(t)), testkit.NewProxy(t, bus.URL)
+		p := serve(t, "--store", toStore.URL, "--broker", toBroker.URL, "--broker-prefix", bus.Prefix, "--broker-commands")
+		discounted(p)
+		toStore.Down()
+		bus.Command(finalizeMessage("patient"))
+		testkit.Eventually(t, "a try during the outage", func() bool {
+			return strings.Contains(p.OK("GET /metrics", "").Body, `{command="finalize_invoice",outcome="unavailable"}`)
+		})
+		toStore.Up()
+		awaitResult(t, bus, "patient", "invoice.applied.#", "1")
+		toBroker.Cut()
+		bus.Command(finalizeMessage("reconnected"))
+		awaitResult(t, bus, "reconnected", "status", "200")
+		if parked := bus.Received("poison"); len(parked) > 0 {
+			t.Errorf("parked: %#v", parked)
+		}
+	})
+}
