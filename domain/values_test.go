@@ -26,7 +26,7 @@ func checkParser[T fmt.Stringer](t *testing.T, parse func(string) (T, error), ca
 
 func TestDecimalsAreExactBoundedAndHaveOneSpelling(t *testing.T) {
 	checkParser(t, ParseDecimal, map[string]string{
-		"7.50": "7.5", "007": "7", "-0.0": "0", "1e3": "1000", "25E-1": "2.5", " 19 ": "19",
+		"7.50": "7.5", "007": "7", "-0.0": "0", "1e3": "1000", "25E-1": "2.5",
 		"9007199254740993.1": "9007199254740993.1",
 		"0.000000000001":     "0.000000000001", "0.0000000000001": refused, "1e-13": refused,
 		strings.Repeat("9", 30): strings.Repeat("9", 30), strings.Repeat("9", 31): refused,

@@ -4,6 +4,7 @@ import (
 	"encoding/csv"
 	"fmt"
 	"net/url"
+	"slices"
 	"strings"
 	"testing"
 
@@ -115,7 +116,7 @@ func TestACallersIDsWorkOnEveryRoute(t *testing.T) {
 
 func callersChooseIDs(route string) bool {
 	resource := strings.Split(route, "/")[2]
-	return strings.Contains("coupons customers subscriptions invoices offerings", resource)
+	return slices.Contains([]string{"coupons", "customers", "subscriptions", "invoices", "offerings"}, resource)
 }
 
 func TestACSVCellStaysText(t *testing.T) {
