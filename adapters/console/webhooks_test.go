@@ -1,0 +1,64 @@
+package console_test
+
+import (
+	"context"
+	"net/http"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+
+	"github.com/couponry/couponry/adapters/testkit"
+	"github.com/couponry/couponry/commands"
+)
+
+// An endpoint stands in for the sender of webhooks, so that nothing leaves the process.
+type endpoint struct {
+	mended  atomic.Bool
+	secrets atomic.Pointer[[]string]
+}
+
+func (e *endpoint) Send(_ context.Context, _ string, secrets []string, _ commands.Event) error {
+	if e.secrets.Store(&secrets); e.mended.Load() {
+		return nil
+	}
+	return &commands.Rejection{Status: http.StatusBadRequest, Reason: markup, Final: true}
+}
+
+func TestAWebhookIsAddedWatchedAndMended(t *testing.T) {
+	s, receiver := newSite(t), new(endpoint)
+	if err := s.config.Service.Connect(t.Context(), commands.Outlets{Secret: s.config.Secret, Webhooks: receiver}); err != nil {
+		t.Fatal(err)
+	}
+	var relays sync.WaitGroup
+	relays.Go(func() { s.config.Service.RunRelays(t.Context()) })
+	t.Cleanup(relays.Wait)
+	u := s.signIn(testkit.AdminKey)
+	refused := u.get("webhooks").form("Add the webhook", "url", "nowhere", "types", "coupon.created|coupon.redeemed").send()
+	if !slices.Equal(refused.marked(), []string{"url"}) {
+		t.Errorf("marked %q", refused.marked())
+	}
+	secret := textOf(elements(refused.form("Add the webhook", "url", "https://hooks.invalid/a").send().root, "code")[0])
+	s.holds("/v1/webhooks", "data.#.types", `[["coupon.created","coupon.redeemed"]]`)
+	id := s.OK("GET /v1/webhooks", "").Get("data.0.id").String()
+	webhook := func() page { return u.get("webhooks/" + id) }
+
+	webhook().form("Send a test").send().has(http.StatusOK, "not delivered: answered 400")
+	if signedWith := *receiver.secrets.Load(); !slices.Equal(signedWith, []string{secret}) {
+		t.Errorf("the page showed %s, and the event was signed with %q", secret, signedWith)
+	}
+	s.OK("POST /v1/coupons", `{"name": "Spring", "discount": {"type": "percent", "percent": 25}, "duration": {"type": "once"}}`)
+	testkit.Eventually(t, "the failure to show", func() bool { return strings.Contains(webhook().text(), "Failed events") })
+	checkSafe(t, webhook().has(http.StatusOK, "answered 400: "+markup))
+
+	receiver.mended.Store(true)
+	webhook().form("Send them again").send()
+	testkit.Eventually(t, "the delivery to show", func() bool { return strings.Contains(webhook().text(), "Delivered") })
+	webhook().form("Send a test").send().has(http.StatusOK, "was delivered")
+
+	webhook().form("Rotate").send().has(http.StatusOK, "whsec_", "The old secret signs too")
+	webhook().form("Pause").send().form("Save", "description", "CRM", "types", "coupon.expired").send()
+	s.holds("/v1/webhooks/"+id, "[status,description,types,url]", `["paused","CRM",["coupon.expired"],"https://hooks.invalid/a"]`)
+	webhook().form("Resume").send().has(http.StatusOK, "CRM Active").form("Delete").send().has(http.StatusOK, "No webhooks yet")
+}
