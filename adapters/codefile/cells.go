@@ -8,6 +8,8 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/shopspring/decimal"
+
 	"github.com/couponry/couponry/domain"
 )
 
@@ -75,6 +77,12 @@ func (c cell) count() (*int64, error) {
 	if parts := wholeNumber.FindStringSubmatch(text); parts != nil && c.kind != dateCell {
 		if n, err := strconv.ParseInt(folded(cmp.Or(parts[1:]...)), 10, 64); err == nil {
 			return &n, nil
+		}
+	}
+	// 1.500E+03 has all its digits. 1.23E+05 may have lost some.
+	if len(text) <= spreadsheetDigits && scientific.MatchString(text) {
+		if n, err := decimal.NewFromString(strings.Replace(text, ",", ".", 1)); err == nil && n.Exponent() <= 0 && n.IsInteger() {
+			return new(n.IntPart()), nil
 		}
 	}
 	if c.kind == textCell && oneSeparator.MatchString(text) {

@@ -16,6 +16,9 @@ import (
 // MaxSize is the size of the largest file, in bytes.
 const MaxSize = 32 << 20
 
+// maxUnread bad cells end the reading, as the file will be refused and nobody reads on that far.
+const maxUnread = 1000
+
 // Options settle what a file leaves open. All may be left out.
 type Options struct {
 	DateOrder     DateOrder `json:"date_order,omitzero" doc:"How to read a date such as 03/04/2027."`
@@ -86,7 +89,7 @@ func (f *File) read(rows table, options Options) error {
 	if err != nil {
 		return err
 	}
-	inactive := 0
+	inactive, unread := 0, 0
 	for r, err := range rows {
 		switch {
 		case err != nil:
@@ -96,16 +99,32 @@ func (f *File) read(rows table, options Options) error {
 		case len(f.Rows) == domain.MaxImportedCodes:
 			return domain.Refuse(domain.TooLarge, "the file is over the limit of %d codes; split it", domain.MaxImportedCodes)
 		}
-		if code, active := header.codeIn(r, options.DateOrder); active {
-			f.Rows = append(f.Rows, code)
-		} else {
+		code, active := header.codeIn(r, options.DateOrder)
+		if !active {
 			inactive++
+			continue
+		}
+		f.Rows = append(f.Rows, code)
+		if unread += len(code.Unread); unread >= maxUnread {
+			return nil
 		}
 	}
+	f.suspectTotal()
 	if inactive > 0 {
 		f.note("Rows marked as not active were left out: %d.", inactive)
 	}
 	return nil
+}
+
+// suspectTotal keeps the label of a row of sums from becoming a code that anyone can guess.
+func (f *File) suspectTotal() {
+	if len(f.Rows) < 2 {
+		return
+	}
+	switch last := &f.Rows[len(f.Rows)-1]; folded(last.Code.String()) {
+	case "total", "totals", "subtotal", "grandtotal", "sum", "summe", "gesamt", "totaal", "totale":
+		last.Unread.Add(string(codeColumn), "%s looks like a row of totals; remove it or, if it is a code, move it up", quoted(last.Code.String()))
+	}
 }
 
 // codeIn reads a row below the header.

@@ -26,6 +26,7 @@ func (DateOrder) Options() []string { return []string{string(DayFirst), string(M
 var (
 	dateAndClock = regexp.MustCompile(`^(.+?)(?:,? |T)(\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[AP]M)?) ?(Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?$`)
 	yearLast     = regexp.MustCompile(`^(\d{1,2})([/.-]) ?(\d{1,2})[/.-] ?(\d{4}|\d\d)$`)
+	dayCount     = regexp.MustCompile(`^\d{5}([.,]\d+)?$`)
 
 	dateLayouts = []string{
 		"2006-1-2", "2006/1/2", "2006.1.2", "20060102", "2 Jan 2006", "2 January 2006", "2-Jan-2006", "2-Jan-06",
@@ -70,7 +71,9 @@ func (c cell) time(order DateOrder) (domain.SheetTime, error) {
 
 func parseDate(text string, order DateOrder) (time.Time, error) {
 	parts := yearLast.FindStringSubmatch(text)
-	if parts == nil {
+	if dayCount.MatchString(text) {
+		return time.Time{}, errors.New("may be a spreadsheet's count of days; format the column as dates and save it again")
+	} else if parts == nil {
 		return parseAny(dateLayouts, text)
 	}
 	day, _ := strconv.Atoi(parts[1]) // digits, by the pattern

@@ -6,8 +6,8 @@ import (
 	"strings"
 )
 
-// maxFormat is the length of the longest number format in Excel.
-const maxFormat = 255
+// longestFormat is the length of the longest number format in Excel.
+const longestFormat = 255
 
 // A numberFormat is as much of a cell's format as changes what it means.
 type numberFormat struct {
@@ -28,9 +28,9 @@ func (b *workbook) loadFormats(part string) error {
 			return err
 		case t.opens("cellXfs"), t.closes("cellXfs"):
 			inCellStyles = t.opens("cellXfs")
-		case t.opens("numFmt") && len(custom) < maxListed/16 && len(t.attribute("formatCode")) <= maxFormat:
+		case t.opens("numFmt") && len(custom) < maxFormats && len(t.attribute("formatCode")) <= longestFormat:
 			custom[t.attribute("numFmtId")] = parseFormat(t.attribute("formatCode"))
-		case t.opens("xf") && inCellStyles && len(b.formats) < maxListed:
+		case t.opens("xf") && inCellStyles && len(b.formats) < maxStyles:
 			format, isCustom := custom[t.attribute("numFmtId")]
 			if !isCustom {
 				format.date = isBuiltInDate(t.attribute("numFmtId"))

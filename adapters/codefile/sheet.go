@@ -31,7 +31,6 @@ func (b *workbook) rows(s sheet) table {
 			column int
 			stored storedCell
 			text   richText
-			total  int // shared strings let a small sheet stand for far more text
 		)
 		for t, err := range b.tokens(s.part) {
 			text.take(t)
@@ -50,8 +49,8 @@ func (b *workbook) rows(s sheet) table {
 				stored.value = text.flush()
 				var c cell
 				c, err = b.cell(stored)
-				c.column, total = column, total+len(c.text)+len(c.shown)
-				if r.add(c); total > maxInflated || column >= maxColumns || len(r.cells) > maxColumns {
+				c.column, b.textRead = column, b.textRead+len(c.text)+len(c.shown)
+				if r.add(c); b.textRead > maxInflated || column >= maxColumns || len(r.cells) > maxColumns {
 					err = domain.Refuse(domain.TooLarge, "the xlsx file inflates to over the limit of %d MiB or %d columns", maxInflated>>20, maxColumns)
 				}
 			case t.closes("row") && len(r.cells) > 0:

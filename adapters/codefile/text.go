@@ -36,6 +36,7 @@ func (f *File) openText(data []byte) (table, error) {
 		// The chosen table is read again, and its error is met then.
 		t, _ := topOf(delimited(text, separator))
 		score := 2 * t.score
+		// With no header, a separator that the first row has beats one that it lacks.
 		if len(t.rows) > 0 && score == 0 && !strings.ContainsAny(t.rows[0].cells[0].text, ",;\t|") {
 			score = 1
 		}
@@ -52,8 +53,11 @@ func (f *File) decode(data []byte) (string, error) {
 		f.note("The file is not Unicode, and was read as Windows-1252.")
 		text, err = charmap.Windows1252.NewDecoder().Bytes(text)
 	}
-	if err != nil || bytes.IndexByte(text, 0) >= 0 {
-		return "", domain.Refuse(domain.Malformed, "the file is neither text nor an xlsx workbook; save it as CSV or xlsx")
+	if err != nil {
+		return "", domain.Refuse(domain.Malformed, "the file's text cannot be decoded: %v", err)
+	}
+	if before, _, binary := bytes.Cut(text, []byte{0}); binary {
+		return "", domain.Refuse(domain.Malformed, "line %d has a NUL byte, so the file is neither text nor xlsx; save it as CSV or xlsx", 1+bytes.Count(before, []byte("\n")))
 	}
 	return strings.TrimSuffix(string(text), "\x1A"), nil // DOS marks the end of a file
 }

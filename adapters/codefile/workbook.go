@@ -13,8 +13,8 @@ import (
 const (
 	// maxInflated bounds what an xlsx unpacks to. Package zip holds each part to its declared size.
 	maxInflated = 64 << 20
-	// maxListed bounds a workbook's sheets, styles and the like.
-	maxListed = 1 << 16
+	// These are far above what Excel or its users make, and bound the memory of each list.
+	maxSheets, maxParts, maxFormats, maxStyles, maxStrings = 256, 4096, 4096, 1 << 16, 2 << 20
 )
 
 // A workbook is an xlsx file. It is read here, and not by a library, because
@@ -26,6 +26,7 @@ type workbook struct {
 	strings  []string
 	formats  []numberFormat // by style
 	from1904 bool
+	textRead int // shared strings let a small sheet stand for far more text
 }
 
 type sheet struct {
@@ -69,7 +70,7 @@ func (b *workbook) load() error {
 		if err != nil {
 			return err
 		}
-		if t.opens("Relationship") && len(parts) < maxListed {
+		if t.opens("Relationship") && len(parts) < maxParts {
 			part, absolute := strings.CutPrefix(t.attribute("Target"), "/")
 			if !absolute {
 				part = path.Join("xl", part)
@@ -98,8 +99,6 @@ func (b *workbook) load() error {
 	return b.loadStrings(parts["sharedStrings"])
 }
 
-const maxSheets = 256
-
 func (b *workbook) loadStrings(part string) error {
 	if part == "" {
 		return nil
@@ -110,7 +109,7 @@ func (b *workbook) loadStrings(part string) error {
 			return err
 		}
 		if text.take(t); t.closes("si") {
-			if len(b.strings) == 4*domain.MaxImportedCodes {
+			if len(b.strings) == maxStrings {
 				return domain.Refuse(domain.TooLarge, "the xlsx file inflates to over the limit of %d texts; save it as CSV", len(b.strings))
 			}
 			b.strings = append(b.strings, text.flush())

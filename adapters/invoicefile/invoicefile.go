@@ -6,6 +6,7 @@ package invoicefile
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -56,6 +57,7 @@ type scanner struct {
 	line    int
 	indent  int  // of this line
 	blank   bool // this line has had only indentation so far
+	begun   bool // the file has had more than space
 	inArray bool
 	bare    bool // an object has stood outside any array
 }
@@ -81,7 +83,7 @@ func (s *scanner) advance(n int) {
 		case s.blank && (b == ' ' || b == '\t' || b == recordSeparator):
 			s.indent++
 		default:
-			s.blank = false
+			s.blank, s.begun = false, true
 		}
 	}
 	_, _ = s.in.Discard(n) // they are in the buffer
@@ -100,6 +102,9 @@ func (s *scanner) next() (_ Entry, more bool) {
 		case len(ahead) == 0 && s.inArray:
 			s.inArray = false
 			return malformed(s.line, "the array is not closed, so the file may have been cut short"), true
+		case len(ahead) == 0 && !s.begun:
+			s.err = cmp.Or(s.err, errors.New("the file is empty; a run of no invoices is written []"))
+			return Entry{}, false
 		case len(ahead) == 0:
 			return Entry{}, false
 		case ahead[0] == '{':

@@ -49,7 +49,7 @@ func (c *importCommand) Run(ctx context.Context, std streams) error {
 		for _, problem := range refusal.Fields {
 			fmt.Fprintln(std.err, printable(problem.Field+" "+problem.Message))
 		}
-		return errors.New("nothing was imported; correct the above, or see couponry codes import --help")
+		return errors.New("nothing was imported; correct the above, or see the options in couponry codes import --help")
 	} else if err != nil {
 		return err
 	}
