@@ -27,7 +27,7 @@ type storedCell struct {
 func (b *workbook) rows(s sheet) table {
 	return func(yield func(row, error) bool) {
 		var (
-			r      row
+			r      = row{number: 1}
 			column int
 			stored storedCell
 			text   richText
@@ -37,8 +37,8 @@ func (b *workbook) rows(s sheet) table {
 			switch {
 			case err != nil:
 			case t.opens("row"):
-				number, _ := strconv.Atoi(t.attribute("r")) // it may be left out
-				r, column = row{number: max(number, r.number+1)}, -1
+				number, _ := strconv.ParseInt(t.attribute("r"), 10, 32) // it may be left out
+				r, column = row{number: max(int(number), r.number)}, -1
 			case t.opens("c"):
 				column = max(columnIndex(t.attribute("r")), column+1)
 				stored = storedCell{kind: t.attribute("t"), style: t.attribute("s")}
@@ -53,11 +53,11 @@ func (b *workbook) rows(s sheet) table {
 				if r.add(c); b.textRead > maxInflated || column >= maxColumns || len(r.cells) > maxColumns {
 					err = domain.Refuse(domain.TooLarge, "the xlsx file inflates to over the limit of %d MiB or %d columns", maxInflated>>20, maxColumns)
 				}
-			case t.closes("row") && len(r.cells) > 0:
-				if !yield(r, nil) {
+			case t.closes("row"):
+				if len(r.cells) > 0 && !yield(r, nil) {
 					return
 				}
-				r.cells = nil
+				r = row{number: r.number + 1}
 			}
 			if err != nil {
 				yield(row{}, err)
