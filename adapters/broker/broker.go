@@ -72,7 +72,9 @@ func New(config Config) (*Broker, error) {
 	b := &Broker{config: config}
 	switch address.Scheme {
 	case "amqp", "amqps":
-		b.newTransport = func() transport { return &rabbit{url: config.URL, logger: b.watermillLogger()} }
+		b.newTransport = func() transport {
+			return &rabbit{url: config.URL, logger: &serialLogger{LoggerAdapter: b.watermillLogger()}}
+		}
 	case "nats", "tls":
 		b.newTransport = func() transport { return &jetStream{url: config.URL, logger: b.watermillLogger()} }
 	default:

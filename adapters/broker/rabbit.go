@@ -87,6 +87,9 @@ func (r *rabbit) publish(ctx context.Context, topic string, m *message.Message) 
 	defer cancel()
 	defer context.AfterFunc(ctx, r.hangUp)()
 
+	if err := r.connect(); err != nil {
+		return err
+	}
 	publisher := r.publishers[topic]
 	if publisher == nil {
 		if _, err := r.declare(topic); err != nil {
@@ -110,8 +113,11 @@ func (r *rabbit) close() {
 	if r.conn == nil {
 		return
 	}
-	closed := make(chan error, 1)
-	go func() { closed <- r.conn.Close() }()
+	closed := make(chan struct{})
+	go func() {
+		defer close(closed)
+		r.conn.Close()
+	}()
 	select {
 	case <-closed:
 	case <-time.After(closeTimeout):
