@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"os"
 	"os/exec"
@@ -29,12 +30,13 @@ func TestMain(m *testing.M) {
 var testSecrets = []string{"COUPONRY_ADMIN_KEY=" + testkit.AdminKey, "COUPONRY_SECRET=test-master-secret-0123456789"}
 
 // program returns the command for couponry, with no COUPONRY_ variable but those in env.
+// COUPONRY_TEST_BINARY names an installed build to test instead.
 func program(env []string, args ...string) *exec.Cmd {
 	self, err := os.Executable()
 	if err != nil {
 		panic(err)
 	}
-	cmd := exec.Command(self, args...)
+	cmd := exec.Command(cmp.Or(os.Getenv("COUPONRY_TEST_BINARY"), self), args...)
 	inherited := slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "COUPONRY_") })
 	cmd.Env = slices.Concat(inherited, env, []string{asCouponry + "=1", "GORACE=halt_on_error=1 atexit_sleep_ms=0"})
 	return cmd
