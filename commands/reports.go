@@ -18,7 +18,7 @@ func (s *Service) SpendReport(ctx context.Context, c Caller, q projections.Spend
 // SubscriptionReport reports the list and purchase prices of the subscriptions that the caller may see.
 func (s *Service) SubscriptionReport(ctx context.Context, c Caller, q projections.SubscriptionQuery) (Answer[projections.SubscriptionReport], error) {
 	return read(ctx, s, c, domain.ReadSubscriptions, func(view *projections.Snapshot, _ time.Time) (projections.SubscriptionReport, error) {
-		return view.SalesReport(c.Actor, q)
+		return view.SubscriptionReport(c.Actor, q)
 	})
 }
 

@@ -21,10 +21,10 @@ import (
 // positions is complete, its mentions move to feed, one row for each bucket of
 // topics. A query reads the topic's bucket in each segment, and the recent rows.
 // Only feed_recent depends on how commands were batched, and not once its rows are joined.
-var feedSchema = append([]string{
+var feedSchema = []string{
 	`CREATE TABLE feed (bucket INTEGER NOT NULL, segment INTEGER NOT NULL, mentions BLOB NOT NULL, UNIQUE (bucket, segment))`,
 	`CREATE TABLE feed_recent (seq INTEGER PRIMARY KEY, mentions BLOB NOT NULL)`,
-}, markSchema...)
+}
 
 const (
 	segmentSize = 4096
@@ -61,11 +61,9 @@ var typeNumbers = func() map[domain.EventType]byte {
 
 type feedView struct {
 	feed *pending[int64, []byte] // the new mentions of each segment
-	markView
 }
 
 func (s *Snapshot) openFeed() {
-	s.openMarks()
 	s.feed = newPending(s, func(segment int64, mentions []byte) {
 		if segment < s.head.Position/segmentSize {
 			s.closeSegment(segment, append(s.recentMentions(), mentions...))
@@ -76,7 +74,6 @@ func (s *Snapshot) openFeed() {
 }
 
 func (s *Snapshot) foldFeed(e *journal.Entry) {
-	s.foldMarks(e)
 	segment, number := e.Position/segmentSize, typeNumbers[e.Type]
 	if e.Position%segmentSize == 0 {
 		s.feed.at(segment - 1) // so that it is closed, even if this transaction adds nothing to it

@@ -23,6 +23,11 @@ func (r DateRange) resolve(zone domain.Zone) (from, to domain.NullTime, err erro
 // A sum is a [domain.Total] in the two columns that SQL adds up separately.
 type sum struct{ billions, units int64 }
 
+func (s *sum) add(amount domain.Amount, times int64) {
+	s.billions += times * int64(amount/domain.Billion)
+	s.units += times * int64(amount%domain.Billion)
+}
+
 func (s sum) total() domain.Total { return domain.NewTotal(s.billions, s.units) }
 
 func (s *session) currency(code string) (c domain.Currency) {

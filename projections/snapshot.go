@@ -17,7 +17,7 @@ var ErrCorrupt = errors.New("the views are corrupt")
 var schema = slices.Concat(
 	progressSchema, settingsSchema, couponSchema, codeSchema, countSchema, customerSchema,
 	subscriptionSchema, offeringSchema, discountSchema, expirySchema, invoiceSchema,
-	redemptionSchema, spendSchema, apiKeySchema, webhookSchema, receiptSchema, feedSchema,
+	redemptionSchema, spendSchema, salesSchema, apiKeySchema, webhookSchema, receiptSchema, feedSchema, markSchema,
 )
 
 // A Snapshot is all the views at one position. A lookup that fails returns a
@@ -39,10 +39,12 @@ type Snapshot struct {
 	invoiceView
 	redemptionView
 	spendView
+	salesView
 	apiKeyView
 	webhookView
 	receiptView
 	feedView
+	markView
 }
 
 var _ domain.State = (*Snapshot)(nil)
@@ -65,10 +67,12 @@ func openSnapshot(ctx context.Context, db *sql.DB) (*Snapshot, error) {
 	s.openInvoices()
 	s.openRedemptions()
 	s.openSpend()
+	s.openSales()
 	s.openAPIKeys()
 	s.openWebhooks()
 	s.openReceipts()
 	s.openFeed()
+	s.openMarks()
 	return s, nil
 }
 
@@ -84,10 +88,12 @@ func (s *Snapshot) fold(e *journal.Entry) {
 	s.foldInvoices(e)
 	s.foldRedemptions(e)
 	s.foldSpend(e.Event)
+	s.foldSales(e.Event)
 	s.foldAPIKeys(e.Event)
 	s.foldWebhooks(e)
 	s.foldReceipts(e)
 	s.foldFeed(e)
+	s.foldMarks(e)
 	s.progress = progress{e.Record.Head(), e.At}
 }
 

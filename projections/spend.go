@@ -15,7 +15,6 @@ var spendSchema = []string{
 		grouping TEXT NOT NULL, item TEXT NOT NULL, currency TEXT NOT NULL, day TEXT NOT NULL,
 		redemptions INTEGER NOT NULL, billions INTEGER NOT NULL, units INTEGER NOT NULL,
 		PRIMARY KEY (grouping, item, currency, day)) WITHOUT ROWID`,
-	salesTable,
 }
 
 // A Grouping is what the rows of a spend report stand for.
@@ -31,11 +30,9 @@ const (
 // Options implements [domain.Enum].
 func (Grouping) Options() []string { return []string{string(ByCoupon), string(ByCode), string(ByDay)} }
 
-// spendView keeps totals of discount spend, net of voids, by the invoice's day,
-// and of what subscriptions were sold for.
+// spendView keeps totals of discount spend, net of voids, by the invoice's day.
 type spendView struct {
 	spend *pending[spendKey, spendChange]
-	sales *pending[salesKey, salesChange]
 }
 
 type spendKey struct {
@@ -55,7 +52,6 @@ func (s *Snapshot) openSpend() {
 			redemptions = redemptions + excluded.redemptions, billions = billions + excluded.billions, units = units + excluded.units`,
 			string(k.grouping), k.item, k.currency.String(), k.day, c.redemptions, c.billions, c.units)
 	})
-	s.openSales()
 }
 
 func (s *Snapshot) foldSpend(event domain.Event) {
@@ -64,8 +60,6 @@ func (s *Snapshot) foldSpend(event domain.Event) {
 		s.addSpend(e.Redemption, +1)
 	case domain.RedemptionReversed:
 		s.addSpend(e.Redemption, -1)
-	case domain.SubscriptionCreated:
-		s.addSale(e.Subscription)
 	}
 }
 
@@ -78,11 +72,6 @@ func (s *Snapshot) addSpend(r domain.Redemption, times int64) {
 	add(ByCoupon, r.CouponID)
 	add(ByCode, string(r.CodeID))
 	add(ByDay, r.InvoiceDate)
-}
-
-func (s *sum) add(amount domain.Amount, times int64) {
-	s.billions += times * int64(amount/domain.Billion)
-	s.units += times * int64(amount%domain.Billion)
 }
 
 // A SpendQuery asks what discounts cost. It counts whole days, by the invoice's date.
