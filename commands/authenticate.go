@@ -28,33 +28,48 @@ func (s *Service) Authenticate(ctx context.Context, secret string) (domain.Actor
 	if subtle.ConstantTimeCompare([]byte(hash), []byte(s.adminKeyHash)) == 1 {
 		return bootstrapAdmin, nil
 	}
-	unknown := domain.Refuse(domain.Unauthorized, "send a valid API key as Authorization: Bearer KEY or X-API-Key: KEY")
 	if !strings.HasPrefix(secret, secretPrefix) {
-		return domain.Actor{}, unknown
+		return domain.Actor{}, errUnknownKey()
 	}
+	epoch := s.views.KeyEpoch()
+	if known, ok := s.admitted.Load(hash); ok && known.(admission).epoch == epoch {
+		return known.(admission).actor, nil
+	}
+	key, err := s.findKey(ctx, func(view *projections.Snapshot) (domain.APIKey, bool) { return view.APIKeyByHash(hash) })
+	if err != nil {
+		return domain.Actor{}, err
+	}
+	s.admitted.Store(hash, admission{key.Actor(), epoch})
+	return key.Actor(), nil
+}
 
-	var (
-		key   domain.APIKey
-		found bool
-	)
+// An admission spares each request of a billing run a snapshot of its own.
+type admission struct {
+	actor domain.Actor
+	epoch int64
+}
+
+func errUnknownKey() error {
+	return domain.Refuse(domain.Unauthorized, "send a valid API key as Authorization: Bearer KEY or X-API-Key: KEY")
+}
+
+// findKey refuses as Unauthorized if the key that find looks for is unknown or revoked.
+func (s *Service) findKey(ctx context.Context, find func(*projections.Snapshot) (domain.APIKey, bool)) (key domain.APIKey, err error) {
+	found := false
 	lookUp := func(view *projections.Snapshot) error {
-		key, found = view.APIKeyByHash(hash)
+		key, found = find(view)
 		return domain.CheckStanding(view, key.Actor())
 	}
-	err := s.snapshot(ctx, lookUp)
-	if err == nil && !found {
+	if err = s.snapshot(ctx, lookUp); err == nil && !found {
 		// Another instance may have made the key a moment ago.
 		if err = s.reachHead(ctx); err == nil {
 			err = s.snapshot(ctx, lookUp)
 		}
 	}
-	switch {
-	case err != nil:
-		return domain.Actor{}, err
-	case !found:
-		return domain.Actor{}, unknown
+	if err == nil && !found {
+		err = errUnknownKey()
 	}
-	return key.Actor(), nil
+	return key, err
 }
 
 // reachHead waits, briefly, until the views hold all that the log holds now.

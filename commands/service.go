@@ -46,6 +46,7 @@ type Service struct {
 	observer     Observer
 	clock        func() time.Time
 	adminKeyHash string
+	admitted     sync.Map // an admission for the hash of each good key that has been used
 	outlets      atomic.Pointer[Outlets]
 	relays       sync.Map // those that run here, by name
 

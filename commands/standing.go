@@ -20,32 +20,17 @@ type Standing struct {
 // instance or another. The caller must have its own proof of that. It refuses
 // as Unauthorized once the actor's key is revoked.
 func (s *Service) Standing(ctx context.Context, actorID string) (Standing, error) {
-	var (
-		standing Standing
-		known    bool
-	)
-	lookUp := func(view *projections.Snapshot) error {
-		standing = Standing{Actor: bootstrapAdmin, Now: s.now(view), Zone: view.Settings().TimeZone}
-		if known = actorID == bootstrapAdmin.ID; known {
-			return nil
+	var standing Standing
+	key, err := s.findKey(ctx, func(view *projections.Snapshot) (domain.APIKey, bool) {
+		standing = Standing{Now: s.now(view), Zone: view.Settings().TimeZone}
+		if actorID == bootstrapAdmin.ID {
+			return domain.APIKey{ID: bootstrapAdmin.ID, Role: bootstrapAdmin.Role}, true
 		}
-		var key domain.APIKey
-		key, known = view.APIKey(actorID)
-		standing.Actor, standing.KeyName = key.Actor(), key.Name
-		return domain.CheckStanding(view, standing.Actor)
-	}
-	err := s.snapshot(ctx, lookUp)
-	if err == nil && !known {
-		// Another instance may have made the key a moment ago.
-		if err = s.reachHead(ctx); err == nil {
-			err = s.snapshot(ctx, lookUp)
-		}
-	}
-	if err == nil && !known {
-		err = domain.Refuse(domain.Unauthorized, "this ledger has no such API key")
-	}
+		return view.APIKey(actorID)
+	})
 	if err != nil {
 		return Standing{}, err
 	}
+	standing.Actor, standing.KeyName = key.Actor(), key.Name
 	return standing, nil
 }

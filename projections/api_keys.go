@@ -5,8 +5,9 @@ import "github.com/couponry/couponry/domain"
 var apiKeySchema = []string{listedTable("api_keys"), lookupTable("api_key_hashes")}
 
 type apiKeyView struct {
-	apiKeys   *table[domain.APIKey]
-	keyHashes *table[string] // the id of the key whose secret has each one
+	apiKeys       *table[domain.APIKey]
+	keyHashes     *table[string] // the id of the key whose secret has each one
+	sawRevocation bool           // in this transaction
 }
 
 func (s *Snapshot) openAPIKeys() {
@@ -23,8 +24,13 @@ func (s *Snapshot) foldAPIKeys(event domain.Event) {
 		key := s.apiKeys.value(e.KeyID)
 		key.RevokedAt = domain.NullTime{Time: e.RevokedAt}
 		s.apiKeys.put(e.KeyID, key)
+		s.sawRevocation = true
 	}
 }
+
+// KeyEpoch changes whenever a key may have stopped working. A key that a
+// snapshot found good stays so while the epoch read before that snapshot lasts.
+func (v *Views) KeyEpoch() int64 { return v.keyEpoch.Load() }
 
 // APIKey implements [domain.State].
 func (s *Snapshot) APIKey(id string) (domain.APIKey, bool) { return s.apiKeys.get(id) }

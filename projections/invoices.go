@@ -46,6 +46,9 @@ type InvoiceDetails struct {
 
 // InvoiceDetails adds to an invoice when it was voided, if it was.
 func (s *Snapshot) InvoiceDetails(invoice domain.Invoice) InvoiceDetails {
+	if s.invoices.changed(invoice.ID) && !s.voids.changed(invoice.ID) {
+		return InvoiceDetails{Invoice: invoice} // finalized in this transaction, which would know of a void
+	}
 	return InvoiceDetails{invoice, domain.NullTime{Time: s.voids.value(invoice.ID).VoidedAt}}
 }
 

@@ -89,6 +89,12 @@ func (t *table[V]) value(id string) V {
 	return value
 }
 
+// changed reports whether this transaction has put the row.
+func (t *table[V]) changed(id string) bool {
+	r, cached := t.rows[id]
+	return cached && r.dirty
+}
+
 func (t *table[V]) put(id string, value V) *row[V] {
 	r, cached := t.rows[id]
 	if !cached {

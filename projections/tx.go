@@ -77,7 +77,10 @@ func (tx *Tx) Rollback() {
 }
 
 func (tx *Tx) end(committed bool) {
-	tx.flushed, tx.spilled = false, false
+	if tx.sawRevocation {
+		tx.views.keyEpoch.Add(1)
+	}
+	tx.flushed, tx.spilled, tx.sawRevocation = false, false, false
 	for _, b := range tx.buffers {
 		b.settle(committed)
 	}

@@ -12,6 +12,7 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"sync/atomic"
 
 	"github.com/couponry/couponry/domain"
 	"github.com/couponry/couponry/domain/journal"
@@ -33,6 +34,8 @@ type Views struct {
 	readers chan *Snapshot // idle ones; nil stands for one not opened yet
 	reached Watermark
 	health  health
+
+	keyEpoch atomic.Int64
 }
 
 // Open takes over a SQLite database in WAL mode, which is empty or holds views.
