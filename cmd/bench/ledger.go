@@ -7,7 +7,6 @@ import (
 	"math/rand/v2"
 	"time"
 
-	"github.com/go-json-experiment/json"
 	"golang.org/x/sync/errgroup"
 )
 
@@ -16,13 +15,21 @@ const discountPerInvoice = 875
 
 // A ledger is the workload's data behind one or more servers.
 type ledger struct {
-	servers  []*server
-	invoices int // acknowledged so far
+	servers    []*server
+	billingKey string
+	invoices   int // acknowledged so far
 }
 
 // newLedger makes capped coupons, and gives each customer a subscription with one of them.
 func newLedger(ctx context.Context, coupons int, servers ...*server) (*ledger, error) {
 	l := &ledger{servers: servers}
+	var made struct {
+		Key string `json:"key"`
+	}
+	if err := servers[0].ask(ctx, "POST /v1/api-keys", `{"name":"Billing","role":"billing"}`, &made); err != nil {
+		return nil, err
+	}
+	l.billingKey = made.Key
 	err := l.create(ctx, "POST /v1/coupons", coupons, func(n int) []byte {
 		return fmt.Appendf(nil, `{"name":"Coupon %d","reference":"C%[1]d","discount":{"type":"percent","percent":"25"},
 			"duration":{"type":"forever"},"limits":{"redemptions":1000000000},"activate":true}`, n)
@@ -85,7 +92,11 @@ func (w *invoicer) work(context.Context) error {
 func (l *ledger) send(ctx context.Context, request string, duration time.Duration, perSecond float64) (result, error) {
 	return load(ctx, duration, perSecond, func(n int) (worker, error) {
 		c, err := dial(ctx, l.servers[n%len(l.servers)].address)
-		return &invoicer{client: c, request: request, perRequest: 1}, err
+		if err != nil {
+			return nil, err
+		}
+		c.credentials = "X-API-Key: " + l.billingKey
+		return &invoicer{client: c, request: request, perRequest: 1}, nil
 	})
 }
 
@@ -119,17 +130,8 @@ func (l *ledger) fill(ctx context.Context, invoices int) (float64, error) {
 
 // check compares the coupons' counts with what was acknowledged.
 func (l *ledger) check(ctx context.Context) error {
-	c, err := dial(ctx, l.servers[0].address)
-	if err != nil {
-		return err
-	}
-	defer c.close()
 	// A write goes by the log's head, so it brings this instance level with the others.
-	if _, err := c.do("PATCH /v1/settings", nil); err != nil {
-		return err
-	}
-	answer, err := c.do("GET /v1/coupons?limit=1000", nil)
-	if err != nil {
+	if err := l.servers[0].ask(ctx, "PATCH /v1/settings", "", &struct{}{}); err != nil {
 		return err
 	}
 	var page struct {
@@ -140,7 +142,7 @@ func (l *ledger) check(ctx context.Context) error {
 			} `json:"counts"`
 		} `json:"data"`
 	}
-	if err := json.Unmarshal(answer, &page); err != nil {
+	if err := l.servers[0].ask(ctx, "GET /v1/coupons?limit=1000", "", &page); err != nil {
 		return err
 	}
 	var redemptions, spent int

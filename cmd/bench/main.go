@@ -24,7 +24,7 @@ const (
 
 type bench struct {
 	Binary   string        `arg:"" type:"existingfile" help:"The couponry binary to measure."`
-	Postgres string        `env:"COUPONRY_TEST_POSTGRES" default:"postgres://127.0.0.1:5432/postgres" help:"A server on which a database may be created."`
+	Postgres string        `env:"COUPONRY_TEST_POSTGRES" default:"postgres://postgres@127.0.0.1:5432/postgres" help:"A server on which a database may be created."`
 	Duration time.Duration `default:"10s" help:"How long each load runs."`
 	Stored   int           `default:"1000000" help:"How many invoices the large ledger holds."`
 	Only     []string      `default:"embedded,postgres,scale" enum:"embedded,postgres,scale" help:"Which parts to run."`

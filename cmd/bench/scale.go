@@ -6,8 +6,6 @@ import (
 	"os"
 	"path/filepath"
 	"time"
-
-	"github.com/go-json-experiment/json"
 )
 
 // pages are what people and programs read, which must not slow down with history.
@@ -23,6 +21,16 @@ var pages = []string{
 	"/v1/reports/discounts?group_by=coupon",
 	"/v1/reports/discounts?group_by=day",
 	"/v1/reports/subscriptions",
+	"/console/",
+	"/console/coupons",
+	"/console/coupons/C0",
+	"/console/coupons/C0/redemptions",
+	"/console/coupons/C0/timeline",
+	"/console/customers/cus_7",
+	"/console/subscriptions/sub_7",
+	"/console/invoices",
+	"/console/spend",
+	"/console/partners",
 }
 
 // measureScale compares a ledger with one ten times as large.
@@ -63,6 +71,11 @@ func measurePages(ctx context.Context, s *server) error {
 		return err
 	}
 	defer c.close()
+	session, err := s.signIn()
+	if err != nil {
+		return err
+	}
+	c.credentials += "\r\n" + session
 	var (
 		slowest string
 		longest time.Duration
@@ -83,16 +96,12 @@ func measurePages(ctx context.Context, s *server) error {
 // measureReplay times a start that has lost its views.
 func measureReplay(ctx context.Context, l *ledger) error {
 	s := l.servers[0]
-	answer, err := s.once(ctx, "GET /v1/events?newest_first=true&limit=1")
-	if err != nil {
-		return err
-	}
 	var last struct {
 		Data [1]struct {
 			Position int `json:"position"`
 		} `json:"data"`
 	}
-	if err := json.Unmarshal(answer, &last); err != nil {
+	if err := s.ask(ctx, "GET /v1/events?newest_first=true&limit=1", "", &last); err != nil {
 		return err
 	}
 	s.kill()

@@ -5,12 +5,16 @@ import (
 	"context"
 	"crypto/rand"
 	"fmt"
+	"net/http"
+	"net/url"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/go-json-experiment/json"
 )
 
 var adminKey, masterSecret = rand.Text(), rand.Text()
@@ -61,8 +65,8 @@ func (s *server) start(ctx context.Context) (time.Duration, error) {
 		if bytes.Contains(logged, []byte("couponry: ")) {
 			break
 		}
-		if url, err := os.ReadFile(urlFile); err == nil && bytes.Contains(logged, []byte(`"msg":"ready"`)) {
-			s.address = strings.TrimPrefix(strings.TrimSpace(string(url)), "http://")
+		if stored, err := os.ReadFile(urlFile); err == nil && bytes.Contains(logged, []byte(`"msg":"ready"`)) {
+			s.address = strings.TrimPrefix(strings.TrimSpace(string(stored)), "http://")
 			return time.Since(began), nil
 		}
 	}
@@ -82,14 +86,30 @@ func (s *server) remove() {
 	os.RemoveAll(s.data)
 }
 
-// once sends one request on a connection of its own.
-func (s *server) once(ctx context.Context, request string) ([]byte, error) {
+// ask sends one request as the admin, and decodes its answer.
+func (s *server) ask(ctx context.Context, request, body string, into any) error {
 	c, err := dial(ctx, s.address)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	defer c.close()
-	return c.do(request, nil)
+	answer, err := c.do(request, []byte(body))
+	if err != nil {
+		return err
+	}
+	return json.Unmarshal(answer, into)
+}
+
+// signIn returns the header of a console session.
+func (s *server) signIn() (string, error) {
+	browser := http.Client{CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
+	response, err := browser.PostForm("http://"+s.address+"/console/sign-in", url.Values{"key": {adminKey}})
+	if err != nil {
+		return "", err
+	}
+	defer response.Body.Close()
+	cookie, _, _ := strings.Cut(response.Header.Get("Set-Cookie"), ";")
+	return "Cookie: " + cookie, nil
 }
 
 // peakResident tells the most memory that the process has held, where the system says.
