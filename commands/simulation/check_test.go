@@ -2,6 +2,7 @@ package simulation
 
 import (
 	"github.com/couponry/couponry/adapters/testkit"
+	"github.com/couponry/couponry/commands"
 	"github.com/couponry/couponry/domain"
 	"github.com/couponry/couponry/domain/journal"
 	"github.com/couponry/couponry/projections"
@@ -34,6 +35,13 @@ func (w *world) check() {
 			if err != nil || counts.Attachments != want.attachments || counts.Redemptions != want.redemptions || spent != domain.NewTotal(0, want.spent) {
 				w.t.Errorf("instance %d counts %+v (%v), and the log %+v", i, counts, err, *want)
 			}
+		}
+		verdict, err := commands.Verify(w.t.Context(), commands.Verification{
+			Log: w.store, Until: head, Scratch: testkit.NewViews(w.t),
+			Live: func(query func(*projections.Snapshot) error) error { return in.views.Read(w.t.Context(), query) },
+		})
+		if err != nil || verdict.ViewsErr != nil {
+			w.t.Errorf("verifying instance %d: the log: %v; its views: %v", i, err, verdict.ViewsErr)
 		}
 	}
 }
