@@ -28,7 +28,7 @@ func New(service *commands.Service, logger *slog.Logger) http.Handler {
 	}
 	a.mux.Handle("GET /healthz", a.open(func(*call) error { return nil }))
 	a.mux.Handle("GET /readyz", a.open(func(*call) error { return service.Ready() }))
-	a.mux.HandleFunc("GET /openapi.json", serveOpenAPI)
+	a.mux.Handle("GET /openapi.json", a.exchange(serveOpenAPI))
 	a.mux.Handle("/", a.exchange(a.unrouted))
 	return a.mux
 }

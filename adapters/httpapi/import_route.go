@@ -17,7 +17,7 @@ type importQuery struct {
 
 func importRoute() route {
 	return route{
-		method: http.MethodPost, path: "/v1/promotion-codes/import", id: "importCodes", needs: domain.Administer, creates: true,
+		method: http.MethodPost, path: "/v1/promotion-codes/import", id: "importCodes", needs: domain.Administer, creates: true, repeatable: true,
 		summary: "Import promotion codes from CSV, TSV, xlsx or a bare list; answers 200 if it adds nothing",
 		query:   reflect.TypeFor[importQuery](), answer: reflect.TypeFor[wire.ImportResult](),
 		bodyTypes: []string{"application/octet-stream"}, serve: importCodes,
@@ -41,9 +41,5 @@ func importCodes(c *call) error {
 	if err != nil {
 		return err
 	}
-	status := http.StatusOK
-	if answer.Recorded {
-		status = http.StatusCreated
-	}
-	return c.reply(status, answer.Outcome, wire.ImportResult{Imported: answer.Value, Notes: file.Notes})
+	return c.reply(statusOf(true, answer.Outcome), answer.Outcome, wire.ImportResult{Imported: answer.Value, Notes: file.Notes})
 }

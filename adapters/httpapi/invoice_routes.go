@@ -9,7 +9,7 @@ import (
 
 func invoiceRoutes(s *commands.Service) []route {
 	return []route{
-		creating("POST /v1/invoices", "finalizeInvoice", "Finalize an invoice; a repeat gets the first answer", domain.RunBilling, shown(plain(s.FinalizeInvoice), wire.InvoiceOf)),
+		creating("POST /v1/invoices", "finalizeInvoice", "Finalize an invoice; a repeat gets the first answer", domain.RunBilling, shown(plain(s.FinalizeInvoice), wire.InvoiceOf)).orRepeating(),
 		batchRoute(),
 		on("POST /v1/quotes", "quoteInvoice", "Price an invoice without recording it", domain.RunBilling, shown(plain(s.Quote), wire.QuoteOf)),
 		on("GET /v1/invoices", "listInvoices", "List invoices", domain.ReadBusinessData, shown(plain(s.Invoices), invoicePage)),

@@ -11,6 +11,7 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 
 	"github.com/couponry/couponry/adapters/wire"
+	"github.com/couponry/couponry/commands"
 	"github.com/couponry/couponry/domain"
 )
 
@@ -23,9 +24,10 @@ var OpenAPI = sync.OnceValue(func() []byte {
 	return append(document, '\n')
 })
 
-func serveOpenAPI(w http.ResponseWriter, _ *http.Request) {
-	w.Header().Set("Content-Type", "application/json")
-	_, _ = w.Write(OpenAPI())
+func serveOpenAPI(c *call) error {
+	c.begin(http.StatusOK, commands.Outcome{Position: c.service.Position()}, "application/json")
+	_, err := c.Write(OpenAPI())
+	return err
 }
 
 func describe(routes []route) *huma.OpenAPI {
@@ -118,7 +120,7 @@ func (r route) responses(schemas huma.Registry) map[string]*huma.Response {
 	if r.creates {
 		responses["201"] = success("Created.")
 	}
-	if !r.creates || r.body == reflect.TypeFor[domain.InvoiceRequest]() {
+	if !r.creates || r.repeatable {
 		responses["200"] = success("Done.")
 	}
 	return responses

@@ -18,6 +18,7 @@ type route struct {
 	tag          string
 	needs        domain.Permission // admins only, unless it says otherwise
 	creates      bool              // answers 201 when it records something
+	repeatable   bool              // may find nothing left to create, and answer 200
 
 	query, body, answer reflect.Type
 	// bodyTypes and answerTypes name what is exchanged as something other than one JSON value.
@@ -61,12 +62,20 @@ func newRoute[In, Out any](pattern, id, summary string, needs domain.Permission,
 		if err != nil {
 			return err
 		}
-		status := http.StatusOK
-		if creates && answer.Recorded {
-			status = http.StatusCreated
-		}
-		return c.reply(status, answer.Outcome, &answer.Value)
+		return c.reply(statusOf(creates, answer.Outcome), answer.Outcome, &answer.Value)
 	}
+	return r
+}
+
+func statusOf(creates bool, outcome commands.Outcome) int {
+	if creates && outcome.Recorded {
+		return http.StatusCreated
+	}
+	return http.StatusOK
+}
+
+func (r route) orRepeating() route {
+	r.repeatable = true
 	return r
 }
 
