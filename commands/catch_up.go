@@ -79,7 +79,7 @@ func (w *writer) rebuild(ctx context.Context) error {
 	}
 	turn, cancel := context.WithTimeout(ctx, rebuildTurn)
 	defer cancel()
-	if err := w.views.CatchUp(turn, w.log); err != nil {
+	if err := w.applyLog(turn); err != nil {
 		if turn.Err() == nil {
 			w.logger.ErrorContext(ctx, "cannot rebuild the views", "error", err)
 		}
@@ -113,7 +113,7 @@ func (w *writer) catchUp(ctx context.Context) error {
 			}
 		}
 	}
-	return w.views.CatchUp(ctx, w.log)
+	return w.applyLog(ctx)
 }
 
 // follow tells the writer when the log grows, or may have, so that the views of

@@ -7,18 +7,15 @@ import (
 	"github.com/couponry/couponry/projections"
 )
 
-// followingViews are the writer's views of a log that others may be writing to.
-type followingViews struct{ *projections.Views }
-
-// CatchUp applies at least what the log held when it was called. Reading until
+// applyLog applies at least what the log held when it was called. Reading until
 // nothing is left would last as long as another instance stayed busy, and this
 // one would answer no command meanwhile.
-func (v followingViews) CatchUp(ctx context.Context, log Log) error {
-	head, err := log.Head(ctx)
+func (w *writer) applyLog(ctx context.Context) error {
+	head, err := w.log.Head(ctx)
 	if err != nil {
 		return err
 	}
-	return v.Views.CatchUp(ctx, &horizon{source: log, position: head})
+	return w.views.CatchUp(ctx, &horizon{source: w.log, position: head})
 }
 
 // A horizon ends a source with the first page that reaches a position and ends a command.

@@ -72,7 +72,7 @@ func New(config Config) *Service {
 	}
 	s.outlets.Store(&Outlets{Secret: rand.Text()})
 	s.draining, s.drain = context.WithCancel(context.Background())
-	s.writer = newWriter(s)
+	s.writer = newWriter(s, config.Store)
 	return s
 }
 

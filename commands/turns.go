@@ -35,12 +35,9 @@ type line struct {
 	turnEnds time.Time // for the first who is waiting
 }
 
-func newLine(log Log) line {
-	if timed, ok := log.(timedLog); ok {
-		log = timed.Log
-	}
+func newLine(store Store) line {
 	l := line{ours: Claim{ID: rand.Text(), Done: true}}
-	if intercom, ok := log.(Intercom); ok {
+	if intercom, ok := store.(Intercom); ok {
 		l.intercom, l.claims = intercom, intercom.Claims()
 	}
 	return l

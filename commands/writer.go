@@ -19,7 +19,6 @@ const (
 // The writer is the one goroutine that changes the log and the views.
 type writer struct {
 	*Service
-	views followingViews
 	queue chan *job
 	line  line
 
@@ -33,12 +32,11 @@ type writer struct {
 	doubt   atomic.Bool // the log may hold events that the views lack, without our having heard
 }
 
-func newWriter(s *Service) *writer {
+func newWriter(s *Service, store Store) *writer {
 	return &writer{
 		Service: s,
-		views:   followingViews{s.views},
 		queue:   make(chan *job, queueLength),
-		line:    newLine(s.log),
+		line:    newLine(store),
 		closing: make(chan struct{}),
 		started: make(chan struct{}),
 		news:    make(chan struct{}, 1),
