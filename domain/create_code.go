@@ -13,17 +13,27 @@ func (r CodeLimitsRequest) validate(p *Problems) {
 	p.label("customer_id", r.CustomerID)
 }
 
-// resolve fixes the dates in the ledger's zone and checks the limits against the coupon's.
-func (r CodeLimitsRequest) resolve(s State, coupon Coupon) (CodeLimits, error) {
+// resolve fixes the dates in the ledger's zone, and notes limits that are looser than the coupon's.
+func (r CodeLimitsRequest) resolve(p *Problems, s State, coupon Coupon) CodeLimits {
 	limits := CodeLimits{
 		MaxAttachments: r.MaxAttachments,
 		CustomerID:     NullString(r.CustomerID),
 		Validity:       validityOf(r.StartsAt, r.ExpiresAt, s.Settings().TimeZone),
 	}
+	limits.validate(p)
+	limits.validateAgainst(p, coupon)
+	return limits
+}
+
+// forCoupon finds the coupon that new codes are to lead to, and their limits under it.
+func (r CodeLimitsRequest) forCoupon(s State, name string) (Coupon, CodeLimits, error) {
+	coupon, err := FindCoupon(s, name)
+	if err != nil {
+		return Coupon{}, CodeLimits{}, err
+	}
 	var p Problems
-	limits.validate(&p)
-	limits.validateAgainst(&p, coupon)
-	return limits, p.Err()
+	limits := r.resolve(&p, s, coupon)
+	return coupon, limits, p.Err()
 }
 
 // A CodeRequest asks for one promotion code.
@@ -44,11 +54,7 @@ func (r CodeRequest) Validate() error {
 
 // CreateCode adds an active promotion code to a coupon.
 func CreateCode(s State, env Env, r CodeRequest) (Decision, error) {
-	coupon, err := FindCoupon(s, r.Coupon)
-	if err != nil {
-		return Decision{}, err
-	}
-	limits, err := r.resolve(s, coupon)
+	coupon, limits, err := r.forCoupon(s, r.Coupon)
 	if err != nil {
 		return Decision{}, err
 	}

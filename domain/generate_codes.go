@@ -52,11 +52,7 @@ func placesFor(count int64) (places int) {
 // reuses a text, not even a deactivated one. pick must return an unpredictable
 // number below n.
 func GenerateCodes(s State, env Env, r GenerateRequest, count int, pick func(n int) int) (Decision, error) {
-	coupon, err := FindCoupon(s, r.Coupon)
-	if err != nil {
-		return Decision{}, err
-	}
-	limits, err := r.resolve(s, coupon)
+	coupon, limits, err := r.forCoupon(s, r.Coupon)
 	if err != nil {
 		return Decision{}, err
 	}

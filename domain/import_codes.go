@@ -39,15 +39,9 @@ func (t SheetTime) in(z Zone) Moment {
 // limits resolves the row's limits and notes what is wrong with them.
 func (r CodeRow) limits(p *Problems, s State, coupon Coupon) CodeLimits {
 	zone := s.Settings().TimeZone
-	CodeLimitsRequest{MaxAttachments: r.MaxAttachments, CustomerID: r.CustomerID}.validate(p)
-	limits := CodeLimits{
-		MaxAttachments: r.MaxAttachments,
-		CustomerID:     NullString(r.CustomerID),
-		Validity:       validityOf(r.StartsAt.in(zone), r.ExpiresAt.in(zone), zone),
-	}
-	limits.validate(p)
-	limits.validateAgainst(p, coupon)
-	return limits
+	request := CodeLimitsRequest{MaxAttachments: r.MaxAttachments, CustomerID: r.CustomerID, StartsAt: r.StartsAt.in(zone), ExpiresAt: r.ExpiresAt.in(zone)}
+	request.validate(p)
+	return request.resolve(p, s, coupon)
 }
 
 // An ImportRequest asks for the promotion codes of a file.
@@ -112,7 +106,7 @@ func PlanImport(s State, r ImportRequest, had func(couponID string, text Code) b
 }
 
 func (r CodeRow) checkNew(p *Problems, s State, coupon Coupon) CodeLimits {
-	if holder, err := findCodeByText(s, r.Code.text); err == nil && holder.Active {
+	if holder, taken := activeCode(s, r.Code); taken {
 		other, _ := s.Coupon(holder.CouponID)
 		p.Add("code", "%s is taken by the coupon %s (%s); deactivate it there or choose other text", r.Code, other.Reference, CodeTaken)
 	}

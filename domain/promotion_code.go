@@ -80,8 +80,14 @@ func orphaned(s State, code PromotionCode) bool {
 	return coupon.Status == Deleted
 }
 
+// activeCode finds the code that keeps a text from being used for another.
+func activeCode(s State, text Code) (PromotionCode, bool) {
+	code, found := s.CodeByText(text)
+	return code, found && code.Active && !orphaned(s, code)
+}
+
 func checkCodeFree(s State, text Code) error {
-	if holder, err := findCodeByText(s, text.text); err == nil && holder.Active {
+	if holder, taken := activeCode(s, text); taken {
 		return Refuse(CodeTaken, "the code %s is active as %s; deactivate that one or choose other text", text, holder.ID)
 	}
 	return nil

@@ -4,23 +4,18 @@ import (
 	"io"
 
 	"github.com/couponry/couponry/adapters/codefile"
-	"github.com/couponry/couponry/commands"
+	"github.com/couponry/couponry/adapters/wire"
 	"github.com/couponry/couponry/domain"
 )
 
-type importResult struct {
-	commands.Imported
-	Notes []string
-}
-
 func importPage(v *visit) error { return showImport(v, nil) }
 
-func showImport(v *visit, result *importResult) error {
+func showImport(v *visit, result *wire.ImportResult) error {
 	coupon, err := v.pathCoupon()
 	if err != nil {
 		return err
 	}
-	return v.render("codes_import", couponTab[*importResult]{coupon, "import", result})
+	return v.render("codes_import", couponTab[*wire.ImportResult]{coupon, "import", result})
 }
 
 // importCodes answers with its result and not a redirect, since the notes on a file can be long.
@@ -51,5 +46,5 @@ func importCodes(v *visit) error {
 		return err
 	}
 	v.Form.values.Del(tokenField) // the next file is another request
-	return showImport(v, &importResult{answer.Value, file.Notes})
+	return showImport(v, &wire.ImportResult{Imported: answer.Value, Notes: file.Notes})
 }

@@ -139,23 +139,28 @@ func (d *decoder) leaf(l leaf, kind jsontext.Kind) {
 	}
 }
 
-func (d *decoder) object(v reflect.Value) {
-	fields := fieldsOf(v.Type())
-	var given uint64
+// members goes through an object. read takes each value, and its problems are filed under the name.
+func (d *decoder) members(read func(name string)) {
 	for d.token(); d.more(); {
 		token := d.token()
 		if d.err != nil {
 			return
 		}
 		name := token.String()
-		d.problems.Within(name, func() {
-			if i := fields.index(name); i < 0 {
-				d.reject("is not a known field" + fields.hint())
-			} else if d.value(v.FieldByIndex(fields[i].path)) {
-				given |= 1 << i
-			}
-		})
+		d.problems.Within(name, func() { read(name) })
 	}
+}
+
+func (d *decoder) object(v reflect.Value) {
+	fields := fieldsOf(v.Type())
+	var given uint64
+	d.members(func(name string) {
+		if i := fields.index(name); i < 0 {
+			d.reject("is not a known field" + fields.hint())
+		} else if d.value(v.FieldByIndex(fields[i].path)) {
+			given |= 1 << i
+		}
+	})
 	for i, f := range fields {
 		if f.required && given&(1<<i) == 0 {
 			d.problems.Add(f.name, "is required")
@@ -188,22 +193,15 @@ func (d *decoder) list(v reflect.Value) {
 // pairs reads a map. A null value is kept if the map can hold it, as a patch's can.
 func (d *decoder) pairs(v reflect.Value) {
 	v.Set(reflect.MakeMap(v.Type()))
-	for d.token(); d.more(); {
-		token := d.token()
-		if d.err != nil {
-			return
+	d.members(func(name string) {
+		key, value := reflect.New(v.Type().Key()).Elem(), reflect.New(v.Type().Elem()).Elem()
+		keyLeaf, _ := leafOf(key.Addr().Interface(), key)
+		if err := keyLeaf.parse(name); err != nil {
+			d.reject(err.Error())
+		} else if v.MapIndex(key).IsValid() {
+			d.reject("is given twice")
+		} else if d.value(value) || value.Kind() == reflect.Pointer {
+			v.SetMapIndex(key, value)
 		}
-		name := token.String()
-		d.problems.Within(name, func() {
-			key, value := reflect.New(v.Type().Key()).Elem(), reflect.New(v.Type().Elem()).Elem()
-			keyLeaf, _ := leafOf(key.Addr().Interface(), key)
-			if err := keyLeaf.parse(name); err != nil {
-				d.reject(err.Error())
-			} else if v.MapIndex(key).IsValid() {
-				d.reject("is given twice")
-			} else if d.value(value) || value.Kind() == reflect.Pointer {
-				v.SetMapIndex(key, value)
-			}
-		})
-	}
+	})
 }

@@ -11,7 +11,7 @@ import (
 // Codes that the transport gives, and no rule does.
 const (
 	MethodNotAllowed domain.RefusalCode = "method_not_allowed"
-	Internal         domain.RefusalCode = "internal"
+	internal         domain.RefusalCode = "internal"
 )
 
 // An Error is an RFC 9457 problem.
@@ -31,7 +31,7 @@ func ErrorOf(err error) Error {
 	case errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded):
 		refusal = &domain.Refusal{Code: domain.Unavailable, Detail: "the request ended before its answer, and may or may not have been recorded"}
 	default:
-		refusal = &domain.Refusal{Code: Internal, Detail: "something went wrong on our side; the server's log has more under this request's id"}
+		refusal = &domain.Refusal{Code: internal, Detail: "something went wrong on our side; the server's log has more under this request's id"}
 	}
 	status, listed := statuses[refusal.Code]
 	if !listed {
@@ -49,6 +49,6 @@ var statuses = map[domain.RefusalCode]int{
 	MethodNotAllowed:    http.StatusMethodNotAllowed,
 	domain.TooLarge:     http.StatusRequestEntityTooLarge,
 	domain.Invalid:      http.StatusUnprocessableEntity,
-	Internal:            http.StatusInternalServerError,
+	internal:            http.StatusInternalServerError,
 	domain.Unavailable:  http.StatusServiceUnavailable,
 }

@@ -18,29 +18,20 @@ type exportInput struct {
 // withExport opens a file, or standard input for "-". What arrives through a
 // pipe is first copied to a temporary file.
 func withExport(path string, use func(exportInput) error) (err error) {
-	file := os.Stdin
-	if path != "-" {
-		if file, err = os.Open(path); err != nil {
-			return err
-		}
-		defer file.Close()
-	}
-	info, err := file.Stat()
-	switch {
-	case err != nil:
+	file, size, err := openInput(path)
+	if err != nil {
 		return err
-	case info.IsDir():
-		return fmt.Errorf("%s is a folder, not an export", path)
-	case info.Mode().IsRegular():
-		return use(exportInput{file, info.Size()})
+	}
+	defer file.Close()
+	if size >= 0 {
+		return use(exportInput{file, size})
 	}
 	spool, err := os.CreateTemp("", "couponry-")
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, spool.Close(), os.Remove(spool.Name())) }()
-	size, err := io.Copy(spool, file)
-	if err != nil {
+	if size, err = io.Copy(spool, file); err != nil {
 		return fmt.Errorf("reading %s: %w", path, err)
 	}
 	return use(exportInput{spool, size})
