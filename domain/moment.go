@@ -1,0 +1,58 @@
+package domain
+
+import (
+	"errors"
+	"strings"
+	"time"
+)
+
+// A Moment is a time as a caller writes it: an instant, or a bare date that
+// needs the ledger's zone to become one. The zero value is "absent".
+type Moment struct {
+	time time.Time
+	bare bool
+}
+
+// At returns the moment of an instant.
+func At(t time.Time) Moment { return Moment{time: clamped(t)} }
+
+// ParseMoment reads an RFC 3339 time or a bare date.
+func ParseMoment(text string) (Moment, error) {
+	text = strings.ToUpper(strings.TrimSpace(text))
+	layout, bare := time.RFC3339, len(text) == len(time.DateOnly)
+	if bare {
+		layout = time.DateOnly
+	}
+	t, err := time.Parse(layout, text)
+	if err != nil {
+		return Moment{}, errors.New("must be a date (2027-04-17) or an RFC 3339 time with an offset (2027-04-17T09:30:00Z)")
+	}
+	if t.Year() < 1900 {
+		return Moment{}, errors.New("must be in the year 1900 or later")
+	}
+	return Moment{time: clamped(t), bare: bare}, nil
+}
+
+// IsZero reports whether m is absent.
+func (m Moment) IsZero() bool { return m.time.IsZero() }
+
+// Start resolves m, taking a bare date as the start of that day.
+func (m Moment) Start(z Zone) NullTime { return m.resolve(z, 0) }
+
+// End resolves m as an exclusive end, so a bare date lasts through that day.
+func (m Moment) End(z Zone) NullTime { return m.resolve(z, 1) }
+
+func (m Moment) resolve(z Zone, daysLater int) NullTime {
+	if !m.bare {
+		return NullTime{m.time}
+	}
+	return NullTime{z.startOfDay(m.time.Year(), m.time.Month(), m.time.Day()+daysLater)}
+}
+
+// MarshalText implements [encoding.TextMarshaler].
+func (m Moment) MarshalText() ([]byte, error) {
+	if m.bare {
+		return m.time.AppendFormat(nil, time.DateOnly), nil
+	}
+	return m.time.MarshalText()
+}

@@ -1,0 +1,27 @@
+package domain
+
+// A Validity is when a coupon or a promotion code can be attached. Either end may be open.
+type Validity struct {
+	StartsAt  NullTime `json:"starts_at"`
+	ExpiresAt NullTime `json:"expires_at" doc:"Exclusive."`
+}
+
+func validityOf(startsAt, expiresAt Moment, z Zone) Validity {
+	return Validity{StartsAt: startsAt.Start(z), ExpiresAt: expiresAt.End(z)}
+}
+
+func (v Validity) patched(startsAt, expiresAt Patch[Moment], z Zone) Validity {
+	if startsAt.Given {
+		v.StartsAt = startsAt.Value.Start(z)
+	}
+	if expiresAt.Given {
+		v.ExpiresAt = expiresAt.Value.End(z)
+	}
+	return v
+}
+
+func (v Validity) validate(p *Problems) {
+	if !v.StartsAt.IsZero() && v.ExpiresAt.Reached(v.StartsAt.Time) {
+		p.Add("expires_at", "must be after starts_at")
+	}
+}
