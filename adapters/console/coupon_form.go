@@ -113,11 +113,11 @@ func (f *form) terms() domain.Terms {
 	offer := domain.Offer{Type: domain.OfferType(f.text("discount.type"))}
 	switch offer.Type {
 	case domain.PercentOff:
-		offer.Percent, offer.MaxAmounts = read(f, "discount.percent", typed(domain.ParsePercent)), f.amounts("discount.max_amounts", 1)
+		offer.Percent, offer.MaxAmounts = read(f, "discount.percent", percentage(domain.ParsePercent)), f.amounts("discount.max_amounts", 1)
 	case domain.AmountOff:
 		offer.Amounts, offer.CarryOver = f.requiredAmounts("discount.amounts", 1), f.checked("discount.carry_over")
 	case domain.FreeUsage:
-		offer.Quantity = read(f, "discount.quantity", typed(domain.ParseDecimal))
+		offer.Quantity = read(f, "discount.quantity", parseQuantity)
 	}
 	duration := domain.Duration{Type: domain.DurationType(f.text("duration.type"))}
 	switch duration.Type {

@@ -60,6 +60,15 @@ func TestARefusedFormKeepsWhatWasTypedAndMarksEachField(t *testing.T) {
 	s.holds("/v1/coupons", "data.0.[status,description,limits.budget,starts_at]", `["active","Kept",{"EUR":100000},"2027-05-01T00:00:00Z"]`)
 }
 
+func TestFreeUnitsWithAPointBetweenThousandsAreNotTakenForAFew(t *testing.T) {
+	s := newSite(t)
+	refused := s.signIn(testkit.AdminKey).get("coupons/new").form("Save as draft",
+		"name", "Calls", "discount.type", "usage", "discount.quantity", "5.000",
+	).send().has(http.StatusUnprocessableEntity, "5.000 is ambiguous: it could mean 5000 or 5")
+
+	refused.form("Save as draft", "discount.quantity", "1.125").send().has(http.StatusOK, "1.125 free metered units")
+}
+
 func TestARulesRefusalMarksTheFieldThatCausedIt(t *testing.T) {
 	s := newSite(t)
 	s.stock("cus_1")

@@ -68,14 +68,24 @@ func parseMoney(text string, currency domain.Currency) (domain.Amount, error) {
 	return domain.Amount(minor.IntPart()), nil
 }
 
-// typed lets a parser of the domain's decimals read them as people type them.
-func typed[T any](parse func(string) (T, error)) func(string) (T, error) {
+// percentage lets a parser of the domain's decimals read a rate as people type it.
+func percentage[T any](parse func(string) (T, error)) func(string) (T, error) {
 	return func(text string) (value T, err error) {
 		if text, err = plainNumber(strings.TrimSpace(strings.TrimSuffix(text, "%")), true); err != nil {
 			return value, err
 		}
 		return parse(text)
 	}
+}
+
+// parseQuantity reads a number of units. 1.125 is a fraction, but nobody who
+// means 2.5 needs the zeros of 2.500, which is how many write 2500.
+func parseQuantity(text string) (domain.Decimal, error) {
+	number, err := plainNumber(text, !strings.HasSuffix(text, "0"))
+	if err != nil {
+		return domain.Decimal{}, err
+	}
+	return domain.ParseDecimal(number)
 }
 
 // ordinaryUnits writes an amount as parseMoney reads it: 1234.50.

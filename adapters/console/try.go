@@ -67,8 +67,8 @@ func (r lineRow) line(currency domain.Currency) domain.Line {
 		Plan: r.Plan, Category: r.Category, Product: r.Product, Component: r.Component,
 		Metered: r.Kind == meteredLine, Discountable: new(r.Kind != excludedLine),
 		Amount:   readText(r.form, r.path("amount"), r.Amount, func(text string) (domain.Amount, error) { return parseMoney(text, currency) }),
-		Quantity: readText(r.form, r.path("quantity"), r.Quantity, typed(domain.ParseDecimal)),
-		TaxRate:  readText(r.form, r.path("tax_rate"), r.TaxRate, typed(domain.ParseDecimal)),
+		Quantity: readText(r.form, r.path("quantity"), r.Quantity, parseQuantity),
+		TaxRate:  readText(r.form, r.path("tax_rate"), r.TaxRate, percentage(domain.ParseDecimal)),
 	}
 }
 
