@@ -24,7 +24,7 @@ func isFatal(err error) bool {
 // start catches up for the first time, for as long as the store stays away.
 func (w *writer) start(ctx context.Context) error {
 	for attempt := 0; ctx.Err() == nil; attempt++ {
-		err := w.catchUp(ctx)
+		err := w.views.Filling(func() error { return w.catchUp(ctx) })
 		if errors.Is(err, errOtherLog) {
 			w.logger.WarnContext(ctx, "rebuilding the views: they come from another log, or the log was restored to an earlier point",
 				"views_position", w.views.Position())

@@ -52,7 +52,7 @@ func InspectViews(ctx context.Context, path string, query func(*projections.Snap
 }
 
 func removeDatabase(path string) error {
-	for _, suffix := range []string{"-wal", "-shm", ""} {
+	for _, suffix := range []string{"-wal", "-shm", "-journal", ""} {
 		if err := os.Remove(path + suffix); err != nil && !errors.Is(err, os.ErrNotExist) {
 			return err
 		}
