@@ -2,6 +2,7 @@ package simulation
 
 import (
 	"fmt"
+	"slices"
 	"sync"
 
 	"github.com/couponry/couponry/adapters/testkit"
@@ -96,8 +97,8 @@ func summary(invoice domain.Invoice) string {
 
 // lastInvoice is the newest that has been acknowledged, which other instances may not have heard of.
 func (w *world) lastInvoice() *request {
-	for i := len(w.requests) - 1; i >= 0; i-- {
-		if r := w.requests[i]; r.kind == "finalize" && r.acknowledged() {
+	for _, r := range slices.Backward(w.requests) {
+		if r.kind == "finalize" && r.acknowledged() {
 			return r
 		}
 	}
