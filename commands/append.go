@@ -11,8 +11,6 @@ import (
 )
 
 const (
-	// callTimeout bounds one call to the store. EventStoreDB gives up a write after 2 s.
-	callTimeout = 3 * time.Second
 	// patience is how long a batch keeps starting new attempts.
 	patience = 5 * time.Second
 	// maxResends bounds the attempts to settle an append whose outcome is unknown.
@@ -26,7 +24,7 @@ var errUnsettled = errors.New("the outcome of an append is unknown")
 func (w *writer) append(ctx context.Context, records []journal.Record) error {
 	began := time.Now()
 	for attempt := 0; ; attempt++ {
-		err := w.log.Append(ctx, records)
+		err := w.store.Append(ctx, records)
 		if errors.Is(err, ErrConflict) {
 			// The winner may be ourselves: an earlier send whose reply was lost.
 			err = w.whoWon(ctx, records[0])
@@ -44,7 +42,7 @@ func (w *writer) append(ctx context.Context, records []journal.Record) error {
 // whoWon looks at the position that an append asked for. The hash there covers
 // a random event id, and an append lands whole, so one record tells all.
 func (w *writer) whoWon(ctx context.Context, first journal.Record) error {
-	stored, err := w.log.Read(ctx, first.Position-1, 1)
+	stored, err := w.store.Read(ctx, first.Position-1, 1)
 	switch {
 	case err != nil:
 		return err
@@ -66,25 +64,4 @@ func sleep(ctx context.Context, d time.Duration) {
 	case <-time.After(d):
 	case <-ctx.Done():
 	}
-}
-
-// timedLog gives each call a deadline, so that a silent store cannot hold the writer.
-type timedLog struct{ Log }
-
-func (l timedLog) Append(ctx context.Context, records []journal.Record) error {
-	ctx, cancel := context.WithTimeout(ctx, callTimeout)
-	defer cancel()
-	return l.Log.Append(ctx, records)
-}
-
-func (l timedLog) Read(ctx context.Context, after int64, limit int) ([]journal.Record, error) {
-	ctx, cancel := context.WithTimeout(ctx, callTimeout)
-	defer cancel()
-	return l.Log.Read(ctx, after, limit)
-}
-
-func (l timedLog) Head(ctx context.Context) (int64, error) {
-	ctx, cancel := context.WithTimeout(ctx, callTimeout)
-	defer cancel()
-	return l.Log.Head(ctx)
 }

@@ -74,7 +74,7 @@ func (s *Service) findKey(ctx context.Context, find func(*projections.Snapshot) 
 
 // reachHead waits, briefly, until the views hold all that the log holds now.
 func (s *Service) reachHead(ctx context.Context) error {
-	head, err := s.log.Head(ctx)
+	head, err := s.store.Head(ctx)
 	if err != nil {
 		return s.orUnavailable(ctx, "the ledger's store cannot be reached", err)
 	}

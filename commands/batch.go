@@ -134,7 +134,7 @@ func (w *writer) add(ctx context.Context, b *batch, j *job) (fits bool) {
 // confirmHead stands in for the append of a batch that has only refusals and
 // repeats: nothing else has checked that the views were current.
 func (w *writer) confirmHead(ctx context.Context) error {
-	head, err := w.log.Head(ctx)
+	head, err := w.store.Head(ctx)
 	if err == nil && head != w.views.Head().Position {
 		return ErrConflict
 	}

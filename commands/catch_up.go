@@ -95,12 +95,12 @@ func (w *writer) catchUp(ctx context.Context) error {
 	head := w.views.Head()
 	// A restore begins only on an empty ledger, so there is no other time to look for one.
 	if head.Position == 0 || !w.current.Load() {
-		if last, err := Extent(ctx, w.log, w.slots); err != nil || last == 0 && head.Position == 0 {
+		if last, err := Extent(ctx, w.store); err != nil || last == 0 && head.Position == 0 {
 			return err
 		}
 	}
 	if head.Position > 0 {
-		records, err := w.log.Read(ctx, head.Position-1, 2)
+		records, err := w.store.Read(ctx, head.Position-1, 2)
 		switch {
 		case err != nil:
 			return err
@@ -108,7 +108,7 @@ func (w *writer) catchUp(ctx context.Context) error {
 			return fmt.Errorf("%w, event %d; if the store was restored, restart this instance", errOtherLog, head.Position)
 		case len(records) == 1:
 			// A read may return fewer records than there are, so ask once more.
-			if last, err := w.log.Head(ctx); err != nil || last == head.Position {
+			if last, err := w.store.Head(ctx); err != nil || last == head.Position {
 				return err
 			}
 		}
@@ -123,7 +123,7 @@ func (w *writer) follow(ctx context.Context) {
 		return
 	}
 	for ctx.Err() == nil {
-		position, err := w.log.Wait(ctx, max(w.heard.Load(), w.Position()))
+		position, err := w.store.Wait(ctx, max(w.heard.Load(), w.Position()))
 		if err != nil {
 			w.nudge()
 			sleep(ctx, retryInterval)

@@ -80,7 +80,7 @@ func (s *Service) Integrations(ctx context.Context, c Caller) (Answer[projection
 }
 
 func (s *Service) deliveries(ctx context.Context, destination string, start int64) (Deliveries, error) {
-	p, _, err := loadProgress(ctx, s.slots, destination, start)
+	p, _, err := loadProgress(ctx, s.store, destination, start)
 	return Deliveries{destination, p.Cursor, max(0, s.Position()-p.Cursor), p.Attempts, p.Failed, p.UnlistedFrom},
 		s.orUnavailable(ctx, "the ledger's store cannot be reached", err)
 }

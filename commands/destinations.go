@@ -70,9 +70,9 @@ type Outlets struct {
 // Until then, the service has a random master secret and sends nothing.
 func (s *Service) Connect(ctx context.Context, outlets Outlets) error {
 	for _, integration := range outlets.Integrations {
-		head, err := s.log.Head(ctx)
+		head, err := s.store.Head(ctx)
 		if err == nil {
-			_, err = saveProgress(ctx, s.slots, integration.Name, progress{Cursor: head, Obeyed: head}, 0)
+			_, err = saveProgress(ctx, s.store, integration.Name, progress{Cursor: head, Obeyed: head}, 0)
 		}
 		if err != nil && !errors.Is(err, ErrConflict) {
 			return fmt.Errorf("placing the cursor of %s: %w", integration.Name, err)

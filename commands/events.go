@@ -92,10 +92,10 @@ func (s *Service) fetch(ctx context.Context, positions []int64) iter.Seq2[journa
 			var err error
 			if at() < 0 {
 				first, last := spanOf(positions[i:])
-				span, err = s.log.Read(ctx, first-1, int(last-first+1))
+				span, err = s.store.Read(ctx, first-1, int(last-first+1))
 			}
 			if err == nil && at() < 0 { // a read of large events may stop short
-				span, err = s.log.Read(ctx, position-1, 1)
+				span, err = s.store.Read(ctx, position-1, 1)
 			}
 			if err == nil && at() < 0 {
 				err = fmt.Errorf("the log lacks event %d", position)

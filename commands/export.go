@@ -24,7 +24,7 @@ func Export(ctx context.Context, store Store, to Archive) (head journal.Head, _ 
 	if err != nil {
 		return head, fmt.Errorf("reading the relays' cursors: %w", err)
 	}
-	last, err := Extent(ctx, store, store)
+	last, err := Extent(ctx, store)
 	if err != nil {
 		return head, err
 	}

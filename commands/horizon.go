@@ -11,11 +11,11 @@ import (
 // nothing is left would last as long as another instance stayed busy, and this
 // one would answer no command meanwhile.
 func (w *writer) applyLog(ctx context.Context) error {
-	head, err := w.log.Head(ctx)
+	head, err := w.store.Head(ctx)
 	if err != nil {
 		return err
 	}
-	return w.views.CatchUp(ctx, &horizon{source: w.log, position: head})
+	return w.views.CatchUp(ctx, &horizon{source: w.store, position: head})
 }
 
 // A horizon ends a source with the first page that reaches a position and ends a command.

@@ -13,7 +13,7 @@ const (
 	renewInterval = 2 * time.Second
 	// leaseTerm outlasts a renewal and its timeout, so that a holder who cannot
 	// renew has stopped before another takes over.
-	leaseTerm = renewInterval + slotTimeout + time.Second
+	leaseTerm = renewInterval + callTimeout + time.Second
 	leasePoll = 500 * time.Millisecond
 )
 
@@ -39,7 +39,7 @@ func (s *Service) underLease(ctx context.Context, name string, work func(context
 		work(ctx)
 		return
 	}
-	l := lease{slots: s.slots, name: "lease/" + name, self: rand.Text()}
+	l := lease{slots: s.store, name: "lease/" + name, self: rand.Text()}
 	for ; ctx.Err() == nil; sleep(ctx, leasePoll) {
 		if l.acquire(ctx) != nil {
 			continue
@@ -55,9 +55,7 @@ func (s *Service) underLease(ctx context.Context, name string, work func(context
 }
 
 func (l *lease) acquire(ctx context.Context) error {
-	loading, cancel := context.WithTimeout(ctx, slotTimeout)
-	defer cancel()
-	slot, err := l.slots.Load(loading, l.name)
+	slot, err := l.slots.Load(ctx, l.name)
 	if err != nil {
 		return err
 	}
@@ -91,8 +89,6 @@ func (l *lease) hold(ctx context.Context, work func(context.Context)) (err error
 }
 
 func (l *lease) write(ctx context.Context, holder string) error {
-	ctx, cancel := context.WithTimeout(ctx, slotTimeout)
-	defer cancel()
 	value, err := json.Marshal(leaseValue{holder})
 	if err != nil {
 		return err

@@ -31,7 +31,7 @@ func (s *Service) locate(ctx context.Context, c Caller, needs domain.Permission,
 }
 
 func (s *Service) lastIncluded(ctx context.Context, point journal.Point, zone domain.Zone) (int64, error) {
-	head, err := s.log.Head(ctx)
+	head, err := s.store.Head(ctx)
 	header := func(position int64) (h journal.Header) {
 		var record journal.Record
 		if err == nil {

@@ -21,7 +21,6 @@ const (
 	// saveInterval spaces out the saves of a cursor, which share the log's disk.
 	// A crash repeats about this much of the deliveries.
 	saveInterval = time.Second
-	slotTimeout  = 3 * time.Second
 )
 
 var (
@@ -73,9 +72,7 @@ func (r *relay) run(ctx context.Context) {
 }
 
 func (r *relay) load(ctx context.Context) error {
-	ctx, cancel := context.WithTimeout(ctx, slotTimeout)
-	defer cancel()
-	p, version, err := loadProgress(ctx, r.slots, r.name, r.start)
+	p, version, err := loadProgress(ctx, r.store, r.name, r.start)
 	if err == nil {
 		r.progress, r.version, r.unsaved = p, version, false
 		r.measure()
@@ -84,9 +81,7 @@ func (r *relay) load(ctx context.Context) error {
 }
 
 func (r *relay) save(ctx context.Context) error {
-	ctx, cancel := context.WithTimeout(ctx, slotTimeout)
-	defer cancel()
-	version, err := saveProgress(ctx, r.slots, r.name, r.progress, r.version)
+	version, err := saveProgress(ctx, r.store, r.name, r.progress, r.version)
 	if err == nil {
 		r.version, r.unsaved, r.savedAt = version, false, time.Now()
 	}
@@ -175,7 +170,7 @@ func (r *relay) advance(ctx context.Context, to Destination, head int64) error {
 
 // each visits events that the log is known to hold, while the visitor asks for more.
 func (r *relay) each(ctx context.Context, after int64, limit int, visit func(Event) (more bool, err error)) error {
-	records, err := r.log.Read(ctx, after, limit)
+	records, err := r.store.Read(ctx, after, limit)
 	if err != nil {
 		return err
 	} else if len(records) == 0 {

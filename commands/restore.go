@@ -27,8 +27,8 @@ type restoreMark struct {
 var ErrHalfRestored = errors.New("a restore into this ledger has not finished; if it was interrupted, run couponry restore again with the same file, and it will carry on")
 
 // Extent returns the position of a ledger's last event, or [ErrHalfRestored].
-func Extent(ctx context.Context, log Log, slots Slots) (int64, error) {
-	site, err := surveyRestore(ctx, log, slots)
+func Extent(ctx context.Context, store Store) (int64, error) {
+	site, err := surveyRestore(ctx, store)
 	if err == nil && site.unfinished {
 		err = ErrHalfRestored
 	}
@@ -43,27 +43,26 @@ type restoreSite struct {
 	unfinished bool
 }
 
-func surveyRestore(ctx context.Context, log Log, slots Slots) (site restoreSite, err error) {
-	ctx, cancel := context.WithTimeout(ctx, 2*callTimeout)
-	defer cancel()
+func surveyRestore(ctx context.Context, store Store) (site restoreSite, err error) {
+	store = timedStore{store}
 	// The head before the mark: a restore that wrote any of those events had marked the ledger by then.
-	if site.last, err = log.Head(ctx); err != nil {
+	if site.last, err = store.Head(ctx); err != nil {
 		return site, err
 	}
-	if site.slot, err = slots.Load(ctx, restoreSlot); err != nil || site.slot.Version == 0 {
+	if site.slot, err = store.Load(ctx, restoreSlot); err != nil || site.slot.Version == 0 {
 		return site, err
 	}
 	if err := json.Unmarshal(site.slot.Value, &site.mark); err != nil || site.mark.Finished {
 		return site, err
 	}
-	first, err := log.Read(ctx, 0, 1)
+	first, err := store.Read(ctx, 0, 1)
 	site.unfinished = len(first) == 0 || first[0].Hash == site.mark.First
 	return site, err
 }
 
 // CheckRestorable refuses a ledger that is neither empty nor half restored.
 func CheckRestorable(ctx context.Context, store Store) error {
-	site, err := surveyRestore(ctx, store, store)
+	site, err := surveyRestore(ctx, store)
 	if err != nil {
 		return err
 	}
@@ -86,14 +85,14 @@ type Backup struct {
 
 // Restore writes a backup into an empty ledger, or finishes doing so.
 func Restore(ctx context.Context, store Store, backup Backup) error {
-	site, err := surveyRestore(ctx, store, store)
+	site, err := surveyRestore(ctx, store)
 	if err != nil {
 		return err
 	}
 	if err := site.vacant(); err != nil {
 		return err
 	}
-	r := restorer{store: store, restoreSite: site}
+	r := restorer{store: timedStore{store}, restoreSite: site}
 	if err := r.copyLog(ctx, backup); err != nil {
 		return r.explain(ctx, err)
 	}
@@ -165,7 +164,7 @@ func (r *restorer) claim(ctx context.Context, command []journal.Entry) error {
 	case first.Position > r.last || command[len(command)-1].Position < r.last:
 		return nil
 	}
-	stored, err := timedLog{r.store}.Read(ctx, r.last-1, 1)
+	stored, err := r.store.Read(ctx, r.last-1, 1)
 	if err == nil && (len(stored) == 0 || stored[0].Head() != command[len(command)-1].Record.Head()) {
 		return errOtherBackup
 	}
@@ -176,7 +175,7 @@ func (r *restorer) append(ctx context.Context, records []journal.Record) error {
 	if len(records) == 0 {
 		return nil
 	}
-	if err := (timedLog{r.store}).Append(ctx, records); err != nil {
+	if err := r.store.Append(ctx, records); err != nil {
 		return fmt.Errorf("writing event %d: %w", records[0].Position, err)
 	}
 	return nil
@@ -186,8 +185,6 @@ func (r *restorer) copySlot(ctx context.Context, slot Slot) error {
 	if transient(slot.Name) {
 		return nil
 	}
-	ctx, cancel := context.WithTimeout(ctx, 2*callTimeout)
-	defer cancel()
 	old, err := r.store.Load(ctx, slot.Name)
 	if slot.Version = old.Version; err == nil {
 		_, err = r.store.Swap(ctx, slot)
@@ -196,8 +193,6 @@ func (r *restorer) copySlot(ctx context.Context, slot Slot) error {
 }
 
 func (r *restorer) saveMark(ctx context.Context) (err error) {
-	ctx, cancel := context.WithTimeout(ctx, callTimeout)
-	defer cancel()
 	if r.slot.Value, err = json.Marshal(r.mark); err == nil {
 		r.slot.Version, err = r.store.Swap(ctx, r.slot)
 	}

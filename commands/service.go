@@ -38,8 +38,7 @@ type Config struct {
 
 // A Service is one instance on one ledger.
 type Service struct {
-	log          Log
-	slots        Slots
+	store        Store
 	views        *projections.Views
 	writer       *writer
 	logger       *slog.Logger
@@ -57,8 +56,7 @@ type Service struct {
 // New returns a service, which refuses as Unavailable until [Service.Run] has caught up with the log.
 func New(config Config) *Service {
 	s := &Service{
-		log:      timedLog{config.Store},
-		slots:    config.Store,
+		store:    timedStore{config.Store},
 		views:    config.Views,
 		logger:   cmp.Or(config.Logger, slog.New(slog.DiscardHandler)),
 		observer: cmp.Or[Observer](config.Observer, unobserved{}),

@@ -51,7 +51,7 @@ func (f ledgerFlags) withLedger(ctx context.Context, std streams, doing string, 
 		return err
 	}
 	defer func() { err = errors.Join(err, store.Close()) }()
-	last, err := commands.Extent(ctx, store, store)
+	last, err := commands.Extent(ctx, store)
 	if err != nil {
 		return err
 	}
