@@ -32,6 +32,9 @@ func (w *writer) start(ctx context.Context) error {
 				continue
 			}
 		}
+		if err == nil {
+			err = w.placeCursors(ctx, w.Position())
+		}
 		switch {
 		case err == nil:
 			w.current.Store(true)

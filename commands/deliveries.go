@@ -69,7 +69,7 @@ func (s *Service) Integrations(ctx context.Context, c Caller) (Answer[projection
 	if err != nil {
 		return answer, err
 	}
-	for _, integration := range s.outlets.Load().Integrations {
+	for _, integration := range s.outlets.Integrations {
 		deliveries, err := s.deliveries(ctx, integration.Name, 0)
 		if err != nil {
 			return answer, err
@@ -96,7 +96,7 @@ func (s *Service) RedeliverWebhook(ctx context.Context, c Caller, id string, r d
 // RedeliverIntegration is RedeliverWebhook for an integration.
 func (s *Service) RedeliverIntegration(ctx context.Context, c Caller, name string, r domain.RedeliveryRequest) (Answer[domain.RedeliveryRequested], error) {
 	return s.redeliver(ctx, c, name, r, func(domain.State) error {
-		if !slices.ContainsFunc(s.outlets.Load().Integrations, func(i Integration) bool { return i.Name == name }) {
+		if !slices.ContainsFunc(s.outlets.Integrations, func(i Integration) bool { return i.Name == name }) {
 			return domain.Missing("integration", name)
 		}
 		return nil

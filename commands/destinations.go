@@ -55,9 +55,9 @@ type Integration struct {
 	InOrder bool
 }
 
-// Outlets are all that a service needs to send events out.
+// Outlets are all that a service needs to send events out. With the zero value it sends nothing.
 type Outlets struct {
-	// Secret is the master secret, which all instances of a ledger share.
+	// Secret is the master secret, which all instances of a ledger share. If it is empty, a random one serves.
 	Secret       string
 	Webhooks     WebhookSender
 	Integrations []Integration
@@ -65,24 +65,7 @@ type Outlets struct {
 	Shared bool
 }
 
-// Connect gives the service its outlets. It must come before the first request:
-// an integration that is new starts at the position where the log stands now.
-// Until then, the service has a random master secret and sends nothing.
-func (s *Service) Connect(ctx context.Context, outlets Outlets) error {
-	for _, integration := range outlets.Integrations {
-		head, err := s.store.Head(ctx)
-		if err == nil {
-			_, err = saveProgress(ctx, s.store, integration.Name, progress{Cursor: head, Obeyed: head}, 0)
-		}
-		if err != nil && !errors.Is(err, ErrConflict) {
-			return fmt.Errorf("placing the cursor of %s: %w", integration.Name, err)
-		}
-	}
-	s.outlets.Store(&outlets)
-	return nil
-}
-
-func (s *Service) keyring() keyring { return keyring(s.outlets.Load().Secret) }
+func (s *Service) keyring() keyring { return keyring(s.outlets.Secret) }
 
 // webhookDestination is a webhook as it stood at one position.
 type webhookDestination struct {
@@ -93,7 +76,7 @@ type webhookDestination struct {
 func (d webhookDestination) Wants(event Event) bool { return d.webhook.Wants(event.Type) }
 
 func (d webhookDestination) Deliver(ctx context.Context, event Event) error {
-	keys, sender := d.service.keyring(), d.service.outlets.Load().Webhooks
+	keys, sender := d.service.keyring(), d.service.outlets.Webhooks
 	if sender == nil {
 		return errors.New("this instance sends no webhooks")
 	}

@@ -35,7 +35,7 @@ type leaseValue struct {
 // underLease runs work whenever this instance holds a lease, until the work
 // returns of its own accord or the context is done.
 func (s *Service) underLease(ctx context.Context, name string, work func(context.Context)) {
-	if !s.outlets.Load().Shared {
+	if !s.outlets.Shared {
 		work(ctx)
 		return
 	}

@@ -2,6 +2,8 @@ package commands
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"sync"
 	"time"
 
@@ -19,7 +21,7 @@ const rosterInterval = 200 * time.Millisecond
 func (s *Service) RunRelays(ctx context.Context) {
 	var relays sync.WaitGroup
 	defer relays.Wait()
-	for _, integration := range s.outlets.Load().Integrations {
+	for _, integration := range s.outlets.Integrations {
 		relays.Go(func() {
 			s.underLease(ctx, integration.Name, func(ctx context.Context) {
 				r := relay{Service: s, name: integration.Name, inOrder: integration.InOrder}
@@ -33,6 +35,18 @@ func (s *Service) RunRelays(ctx context.Context) {
 			s.underLease(ctx, "webhooks", s.relayWebhooks)
 		}
 	}
+}
+
+// placeCursors starts each integration that is new after a position. It must
+// come before the first command, whose events would otherwise be passed over.
+func (s *Service) placeCursors(ctx context.Context, position int64) error {
+	for _, integration := range s.outlets.Integrations {
+		_, err := saveProgress(ctx, s.store, integration.Name, progress{Cursor: position, Obeyed: position}, 0)
+		if err != nil && !errors.Is(err, ErrConflict) {
+			return fmt.Errorf("placing the cursor of %s: %w", integration.Name, err)
+		}
+	}
+	return nil
 }
 
 // webhookStarts is not known while the service is unavailable.

@@ -16,7 +16,6 @@ import (
 	"encoding/hex"
 	"log/slog"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/google/uuid"
@@ -25,12 +24,13 @@ import (
 	"github.com/couponry/couponry/projections"
 )
 
-// Config holds what a Service runs on. The last three may be left out.
+// Config holds what a Service runs on. The last four may be left out.
 type Config struct {
 	Store    Store
 	Views    *projections.Views
 	AdminKey string // the bootstrap key; empty for none
 
+	Outlets  Outlets
 	Logger   *slog.Logger
 	Observer Observer
 	Now      func() time.Time
@@ -46,7 +46,7 @@ type Service struct {
 	clock        func() time.Time
 	adminKeyHash string
 	admitted     sync.Map // an admission for the hash of each good key that has been used
-	outlets      atomic.Pointer[Outlets]
+	outlets      Outlets
 	relays       sync.Map // those that run here, by name
 
 	draining context.Context
@@ -60,6 +60,7 @@ func New(config Config) *Service {
 		views:    config.Views,
 		logger:   cmp.Or(config.Logger, slog.New(slog.DiscardHandler)),
 		observer: cmp.Or[Observer](config.Observer, unobserved{}),
+		outlets:  config.Outlets,
 		clock:    config.Now,
 	}
 	if s.clock == nil {
@@ -68,7 +69,7 @@ func New(config Config) *Service {
 	if config.AdminKey != "" {
 		s.adminKeyHash = hashSecret(config.AdminKey)
 	}
-	s.outlets.Store(&Outlets{Secret: rand.Text()})
+	s.outlets.Secret = cmp.Or(s.outlets.Secret, rand.Text())
 	s.draining, s.drain = context.WithCancel(context.Background())
 	s.writer = newWriter(s, config.Store)
 	return s

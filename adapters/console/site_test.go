@@ -26,11 +26,14 @@ type site struct {
 	config console.Config
 }
 
-func newSite(t testing.TB) *site {
+func newSite(t testing.TB) *site { return newSiteWith(t, commands.Outlets{}) }
+
+func newSiteWith(t testing.TB, outlets commands.Outlets) *site {
 	clock := testkit.NewClock()
 	return serve(t, clock, console.Config{
-		Service: testkit.Start(t, commands.Config{Now: clock.Now}), Logger: slog.New(slog.NewTextHandler(t.Output(), &slog.HandlerOptions{Level: slog.LevelWarn})),
-		Secret: "test-master-secret", AdminKey: testkit.AdminKey, OpenAPI: httpapi.OpenAPI, Now: clock.Now,
+		Service: testkit.Start(t, commands.Config{Now: clock.Now, Outlets: outlets}),
+		Logger:  slog.New(slog.NewTextHandler(t.Output(), &slog.HandlerOptions{Level: slog.LevelWarn})),
+		Secret:  "test-master-secret", AdminKey: testkit.AdminKey, OpenAPI: httpapi.OpenAPI, Now: clock.Now,
 	})
 }
 

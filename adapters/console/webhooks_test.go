@@ -27,10 +27,8 @@ func (e *endpoint) Send(_ context.Context, _ string, secrets []string, _ command
 }
 
 func TestAWebhookIsAddedWatchedAndMended(t *testing.T) {
-	s, receiver := newSite(t), new(endpoint)
-	if err := s.config.Service.Connect(t.Context(), commands.Outlets{Secret: s.config.Secret, Webhooks: receiver}); err != nil {
-		t.Fatal(err)
-	}
+	receiver := new(endpoint)
+	s := newSiteWith(t, commands.Outlets{Webhooks: receiver})
 	var relays sync.WaitGroup
 	relays.Go(func() { s.config.Service.RunRelays(t.Context()) })
 	t.Cleanup(relays.Wait)

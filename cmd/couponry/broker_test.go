@@ -196,3 +196,24 @@ func TestBrokerCommandOutlastsOutages(t *testing.T) {
 		}
 	})
 }
+
+func TestANewBrokerWaitsForTheStoreAndGetsOnlyLaterEvents(t *testing.T) {
+	t.Parallel()
+	testkit.OnBrokers(t, func(t *testing.T, bus *testkit.Bus) {
+		toStore := testkit.NewProxy(t, pgtest.URL(t))
+		earlier := serve(t, "--store", toStore.URL)
+		subscribeAs(earlier, "before")
+		earlier.stop()
+
+		toStore.Down()
+		p := newProcess(t, "--store", toStore.URL, "--broker", bus.URL, "--broker-prefix", bus.Prefix)
+		p.startUnready()
+		p.Refused(503, "unavailable", "GET /readyz", "")
+		toStore.Up()
+		awaitStatus(p.Client, 201, "POST /v1/subscriptions", `{"id":"after","customer_id":"c"}`)
+		testkit.Eventually(t, "an event", func() bool { return len(bus.Received("events")) > 0 })
+		if first := bus.Received("events")[0]; first.Get("data.id").Str != "after" {
+			t.Errorf("the first event was %s", first.Raw)
+		}
+	})
+}

@@ -52,8 +52,7 @@ func (e exchange) askedOf(c testkit.Client) exchange {
 func serveAt(t *testing.T, data string, now func() time.Time) (testkit.Client, commands.Store) {
 	t.Helper()
 	store := ledgerFlags{Data: dataDir(data), Ledger: defaultLedger}.opened(t)
-	service := testkit.Start(t, commands.Config{Store: store, Now: now})
-	mustDo(t, service.Connect(t.Context(), commands.Outlets{Secret: "the golden ledgers' master secret"}))
+	service := testkit.Start(t, commands.Config{Store: store, Now: now, Outlets: commands.Outlets{Secret: "the golden ledgers' master secret"}})
 	server := httptest.NewServer(httpapi.New(service, slog.New(slog.DiscardHandler)))
 	t.Cleanup(server.Close)
 	return testkit.Client{T: t, URL: server.URL, Key: testkit.AdminKey}, store

@@ -14,7 +14,7 @@ import (
 // An instance is a service with all that it holds open.
 type instance struct {
 	service  *commands.Service
-	store    commands.Store
+	outlets  outlets
 	metrics  *metrics.Metrics
 	logger   *slog.Logger
 	adminKey secret
@@ -22,7 +22,7 @@ type instance struct {
 	closers  []func() error
 }
 
-func openInstance(ctx context.Context, flags ledgerFlags, logger *slog.Logger) (_ *instance, err error) {
+func openInstance(ctx context.Context, flags ledgerFlags, out outletFlags, logger *slog.Logger) (_ *instance, err error) {
 	in := &instance{logger: logger, metrics: metrics.New()}
 	defer func() {
 		if err != nil {
@@ -40,16 +40,22 @@ func openInstance(ctx context.Context, flags ledgerFlags, logger *slog.Logger) (
 	if in.secret, err = flags.loadSecret("COUPONRY_SECRET", secretFile); err != nil {
 		return nil, err
 	}
-	if in.store, err = flags.openStore(ctx, false); err != nil {
+	if in.outlets, err = out.outlets(flags, in.secret.value, logger); err != nil {
 		return nil, err
 	}
-	in.closers = append(in.closers, in.store.Close)
+	store, err := flags.openStore(ctx, false)
+	if err != nil {
+		return nil, err
+	}
+	in.closers = append(in.closers, store.Close)
 	views, err := sqlite.OpenViews(ctx, flags.Data.path(viewsFile), logger)
 	if err != nil {
 		return nil, err
 	}
 	in.closers = append(in.closers, views.Close)
-	in.service = commands.New(commands.Config{Store: in.store, Views: views, AdminKey: in.adminKey.value, Logger: logger, Observer: in.metrics})
+	in.service = commands.New(commands.Config{
+		Store: store, Views: views, AdminKey: in.adminKey.value, Outlets: in.outlets.Outlets, Logger: logger, Observer: in.metrics,
+	})
 	in.metrics.Watch(in.service)
 	return in, nil
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"sync"
 
 	"github.com/couponry/couponry/adapters/broker"
@@ -24,37 +25,44 @@ type outletFlags struct {
 	RecurlyURL          string   `name:"recurly-url" default:"https://v3.recurly.com" placeholder:"URL" help:"Recurly's API (default: ${default})."`
 }
 
-// connect gives an instance its outlets, and returns what runs them until its context is done.
-func (f outletFlags) connect(ctx context.Context, in *instance, ledger ledgerFlags) (run func(context.Context), err error) {
-	outlets := commands.Outlets{
-		Secret: in.secret.value, Shared: !ledger.embedded(), Webhooks: webhooks.NewSender(ledger.Ledger, f.WebhookAllowPrivate),
-	}
-	var bus *broker.Broker
-	if f.Broker != "" {
-		config := broker.Config{URL: f.Broker, Prefix: cmp.Or(f.BrokerPrefix, "couponry_"+ledger.Ledger), Ledger: ledger.Ledger, Logger: in.logger}
-		if bus, err = broker.New(config); err != nil {
-			return nil, fmt.Errorf("--broker and --broker-prefix: %w", err)
+// outlets are where an instance sends events, and takes commands from.
+type outlets struct {
+	commands.Outlets
+	bus     *broker.Broker // nil without --broker
+	consume bool
+}
+
+// outlets checks the flags and connects to nothing yet.
+func (f outletFlags) outlets(ledger ledgerFlags, secret string, logger *slog.Logger) (o outlets, err error) {
+	o.Outlets = commands.Outlets{Secret: secret, Shared: !ledger.embedded(), Webhooks: webhooks.NewSender(ledger.Ledger, f.WebhookAllowPrivate)}
+	if o.consume = f.BrokerCommands; f.Broker != "" {
+		config := broker.Config{URL: f.Broker, Prefix: cmp.Or(f.BrokerPrefix, "couponry_"+ledger.Ledger), Ledger: ledger.Ledger, Logger: logger}
+		if o.bus, err = broker.New(config); err != nil {
+			return o, fmt.Errorf("--broker and --broker-prefix: %w", err)
 		}
-		outlets.Integrations = append(outlets.Integrations, commands.Integration{Name: "broker", Destination: bus, InOrder: true})
-	} else if f.BrokerCommands {
-		return nil, errors.New("--broker-commands needs --broker")
+		o.Integrations = append(o.Integrations, commands.Integration{Name: "broker", Destination: o.bus, InOrder: true})
+	} else if o.consume {
+		return o, errors.New("--broker-commands needs --broker")
 	}
 	if f.RecurlyAPIKey != "" {
 		redeemer, err := recurly.New(f.RecurlyURL, f.RecurlyAPIKey, f.RecurlyAllow)
 		if err != nil {
-			return nil, fmt.Errorf("--recurly-url and --recurly-allow: %w", err)
+			return o, fmt.Errorf("--recurly-url and --recurly-allow: %w", err)
 		}
-		outlets.Integrations = append(outlets.Integrations, commands.Integration{Name: "recurly", Destination: redeemer})
+		o.Integrations = append(o.Integrations, commands.Integration{Name: "recurly", Destination: redeemer})
 	}
-	return func(ctx context.Context) {
-		var consuming sync.WaitGroup
-		defer consuming.Wait()
-		if bus != nil {
-			defer bus.Close()
-		}
-		if f.BrokerCommands {
-			consuming.Go(func() { bus.Consume(ctx, in.service) })
-		}
-		in.service.RunRelays(ctx)
-	}, in.service.Connect(ctx, outlets)
+	return o, nil
+}
+
+// run relays events and takes commands until the context is done.
+func (o outlets) run(ctx context.Context, service *commands.Service) {
+	var consuming sync.WaitGroup
+	defer consuming.Wait()
+	if o.bus != nil {
+		defer o.bus.Close()
+	}
+	if o.consume {
+		consuming.Go(func() { o.bus.Consume(ctx, service) })
+	}
+	service.RunRelays(ctx)
 }

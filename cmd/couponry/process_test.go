@@ -114,6 +114,17 @@ func (p *process) start() {
 	})
 }
 
+// startUnready returns once a first start is listening, whether or not it can serve.
+func (p *process) startUnready() {
+	p.T.Helper()
+	p.launch()
+	testkit.Eventually(p.T, "the service to listen", func() bool {
+		address, _ := os.ReadFile(dataDir(p.data).path(urlFile))
+		p.URL = strings.TrimSpace(string(address))
+		return p.URL != ""
+	})
+}
+
 // launch starts the process without waiting for it.
 func (p *process) launch() {
 	p.T.Helper()

@@ -23,15 +23,11 @@ func (c *serveCommand) Run(ctx context.Context, std streams) error {
 // serve runs an instance until the context is done, and calls ready once it takes requests.
 func (c *serveCommand) serve(ctx context.Context, std streams, ready func(in *instance, url string)) (err error) {
 	logger := slog.New(slog.NewJSONHandler(std.err, &slog.HandlerOptions{Level: c.LogLevel}))
-	in, err := openInstance(ctx, c.ledgerFlags, logger)
+	in, err := openInstance(ctx, c.ledgerFlags, c.outletFlags, logger)
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, in.close()) }()
-	runOutlets, err := c.connect(ctx, in, c.ledgerFlags)
-	if err != nil {
-		return err
-	}
 	server, err := c.listen(ctx, in.handler(), logger)
 	if err != nil {
 		return err
@@ -53,7 +49,7 @@ func (c *serveCommand) serve(ctx context.Context, std streams, ready func(in *in
 	if in.service.WaitReady(ctx) == nil {
 		logger.InfoContext(ctx, "ready", "url", server.url, "ledger", c.Ledger, "position", in.service.Position(), "version", currentVersion())
 		group.Go(func() error {
-			runOutlets(ctx)
+			in.outlets.run(ctx, in.service)
 			return nil
 		})
 		ready(in, server.url)

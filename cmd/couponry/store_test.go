@@ -103,12 +103,7 @@ func TestAnInstanceRidesOutOutages(t *testing.T) {
 
 		network.Down()
 		p := newProcess(t, "--store", network.URL)
-		p.launch()
-		testkit.Eventually(t, "the service to listen", func() bool {
-			address, _ := os.ReadFile(dataDir(p.data).path(urlFile))
-			p.URL = strings.TrimSpace(string(address))
-			return p.URL != ""
-		})
+		p.startUnready()
 		wantUnavailable(p)
 		discounted(p)
 
