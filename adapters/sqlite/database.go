@@ -62,6 +62,10 @@ func connect(ctx context.Context, path string, options url.Values) (*sql.DB, err
 
 // lacksRoom reports whether SQLite could not make the files that it keeps beside a database.
 func lacksRoom(err error) bool {
+	return hasCode(err, codes.SQLITE_READONLY_DIRECTORY) || hasCode(err, codes.SQLITE_CANTOPEN)
+}
+
+func hasCode(err error, code int) bool {
 	failure, ok := errors.AsType[*driver.Error](err)
-	return ok && (failure.Code() == codes.SQLITE_READONLY_DIRECTORY || failure.Code() == codes.SQLITE_CANTOPEN)
+	return ok && failure.Code() == code
 }

@@ -7,6 +7,8 @@ import (
 	"log/slog"
 	"os"
 
+	codes "modernc.org/sqlite/lib"
+
 	"github.com/couponry/couponry/projections"
 )
 
@@ -41,14 +43,21 @@ func OpenViews(ctx context.Context, path string, logger *slog.Logger) (*projecti
 	return views(renew())
 }
 
+// ErrViewsFilling marks views that a starting service has to itself: see [projections.Views.Filling].
+var ErrViewsFilling = errors.New("a service is rebuilding them")
+
 // InspectViews runs a query on the views in a file, which a running service may
-// be writing to. It changes nothing, and fails with [os.ErrNotExist] if there are none.
+// be writing to. It changes nothing. It fails with [os.ErrNotExist] if there are
+// none, and with [ErrViewsFilling].
 func InspectViews(ctx context.Context, path string, query func(*projections.Snapshot) error) error {
 	db, err := open(ctx, path, true)
-	if err != nil {
-		return err
+	if err == nil {
+		err = errors.Join(projections.Inspect(ctx, db, query), db.Close())
 	}
-	return errors.Join(projections.Inspect(ctx, db, query), db.Close())
+	if hasCode(err, codes.SQLITE_BUSY) {
+		return ErrViewsFilling
+	}
+	return err
 }
 
 func removeDatabase(path string) error {

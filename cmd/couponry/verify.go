@@ -8,6 +8,7 @@ import (
 	"os"
 
 	"github.com/couponry/couponry/adapters/exportfile"
+	"github.com/couponry/couponry/adapters/sqlite"
 	"github.com/couponry/couponry/commands"
 	"github.com/couponry/couponry/projections"
 )
@@ -36,6 +37,8 @@ func (c *verifyCommand) Run(ctx context.Context, std streams) error {
 		views = fmt.Sprintf("not compared: there are none in %s", c.Data)
 	case errors.Is(failure, projections.ErrOutdated):
 		views = "not compared: another release wrote them, and this one rebuilds them at start"
+	case errors.Is(failure, sqlite.ErrViewsFilling):
+		views = "not compared: " + failure.Error()
 	case ctx.Err() != nil:
 		return ctx.Err()
 	default:

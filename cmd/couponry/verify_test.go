@@ -1,6 +1,7 @@
 package main
 
 import (
+	"database/sql"
 	"fmt"
 	"math/rand/v2"
 	"os"
@@ -138,6 +139,19 @@ func TestVerifyCatchesAnEditToAnyTableOfTheViews(t *testing.T) {
 		failsWith(t, "the views do not match the log: .*"+want, "verify", "--data", p.data)
 	}
 	succeeds(t, "verify", "--data", p.data, "--skip-views")
+}
+
+func TestVerifyDoesNotBlameViewsThatAreBeingFilled(t *testing.T) {
+	t.Parallel()
+	p := restoredGolden(t)
+	starting, err := sql.Open("sqlite", filepath.Join(p.data, viewsFile))
+	mustDo(t, err)
+	defer starting.Close()
+	_, err = starting.Exec(`PRAGMA journal_mode = DELETE; BEGIN EXCLUSIVE`)
+	mustDo(t, err)
+	if output := succeeds(t, "verify", "--data", p.data); !strings.Contains(output, "not compared: a service is rebuilding them") {
+		t.Errorf("got %s", output)
+	}
 }
 
 // Whatever the rules accept, in whatever batches, verify must accept too.
