@@ -63,3 +63,22 @@ func TestAnAmountThatAFormShowsReadsBackTheSame(t *testing.T) {
 		}
 	}
 }
+
+func FuzzMoney(f *testing.F) {
+	for _, text := range []string{"10", "1,234.50", "1.234,50", "1 234,5", "−0,5", "1.000", "1e3", ".", "--1"} {
+		f.Add(text)
+	}
+	significant := func(text string) string { return strings.Trim(notDigit.ReplaceAllString(text, ""), "0") }
+	f.Fuzz(func(t *testing.T, text string) {
+		for _, code := range []string{"EUR", "JPY", "KWD"} {
+			amount, err := parseMoney(text, currency(code))
+			if err != nil {
+				continue
+			}
+			shown := ordinaryUnits(amount, currency(code))
+			if again, err := parseMoney(shown, currency(code)); again != amount || err != nil || significant(shown) != significant(text) {
+				t.Errorf("%q is read as %s %s, and that as %d, %v", text, shown, code, again, err)
+			}
+		}
+	})
+}

@@ -175,6 +175,20 @@ func TestCommandsFromTheBroker(t *testing.T) {
 	})
 }
 
+func TestAnOversizedCommandIsParkedAndTheNextOneRuns(t *testing.T) {
+	t.Parallel()
+	testkit.OnBrokers(t, func(t *testing.T, bus *testkit.Bus) {
+		serve(t, "--broker", bus.URL, "--broker-prefix", bus.Prefix, "--broker-commands")
+		bus.Command(finalizeMessage("huge") + strings.Repeat(" ", 1<<20-2<<10)) // as large as NATS takes
+		bus.Command(finalizeMessage("next"))
+		awaitResult(t, bus, "next", "status", "201")
+		testkit.Eventually(t, "the parked message", func() bool { return len(bus.Received("poison")) > 0 })
+		if reason := bus.Received("poison")[0].PoisonReason; !strings.Contains(reason, "limit") {
+			t.Errorf("parked as %q", reason)
+		}
+	})
+}
+
 func TestBrokerCommandOutlastsOutages(t *testing.T) {
 	t.Parallel()
 	testkit.OnBrokers(t, func(t *testing.T, bus *testkit.Bus) {

@@ -202,6 +202,37 @@ func TestWebhookRequestsAreChecked(t *testing.T) {
 	}
 }
 
+func TestALedgerHasAtMostAHundredWebhooks(t *testing.T) {
+	t.Parallel()
+	p, e := serve(t), newEndpoint(t, accepting)
+	var last string
+	for range 100 {
+		last, _ = e.register(p, "")
+	}
+	p.Refused(409, "too_many_webhooks", "POST /v1/webhooks", `{"url":"`+e.url+`"}`)
+	p.OK("DELETE "+last, "")
+	e.register(p, "")
+}
+
+func TestAWebhookIsMendedAfterTheMasterSecretChanges(t *testing.T) {
+	t.Parallel()
+	p, e := serve(t, "--webhook-allow-private"), newEndpoint(t, accepting)
+	path, before := e.register(p, "")
+	p.stop()
+	p.env = append(slices.Clone(testSecrets), "COUPONRY_SECRET=another-master-secret-0123")
+	p.start()
+	subscribeAs(p, "a")
+	testkit.Eventually(t, "an attempt that names the cause", func() bool {
+		return strings.Contains(p.OK("GET "+path+"/deliveries", "").Get("failed.0.error").Str, "another COUPONRY_SECRET")
+	})
+
+	after := p.OK("POST "+path+"/rotate", `{"overlap_seconds":0}`).Get("secret").Str
+	p.OK("PATCH "+path, `{"url":"`+e.url+`"}`)
+	if held := e.await(t, "a")[0]; !held.signedWith(after) || held.signedWith(before) {
+		t.Errorf("the held event must come signed with the new secret alone: %v", held.header)
+	}
+}
+
 func TestOneInstanceRelaysAndAnotherTakesOver(t *testing.T) {
 	t.Parallel()
 	onSharedStores(t, func(t *testing.T, store string) {
