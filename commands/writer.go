@@ -119,6 +119,7 @@ func (w *writer) serve(ctx context.Context) error {
 			// The store has gone silent, and those who queued meanwhile would only wait for it again.
 			fail(w.take(nil, queueLength), unavailable("the ledger's store does not answer"))
 		}
+		w.views.Tidy()
 	}
 }
 

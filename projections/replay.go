@@ -146,20 +146,3 @@ func (v *Views) Replay(commands iter.Seq2[[]journal.Entry, error]) error {
 	}
 	return tx.Commit()
 }
-
-// Filling runs fill, during which nothing may Read. If the views are empty it
-// swaps their write-ahead log for a rollback journal meanwhile, which is as safe
-// and writes each new page once instead of twice.
-func (v *Views) Filling(fill func() error) error {
-	if v.Position() > 0 {
-		return fill()
-	}
-	// This fails, and does no harm, if an auditor has the file open.
-	_ = v.writer.setJournal("DELETE")
-	return errors.Join(fill(), v.writer.setJournal("WAL"))
-}
-
-func (s *session) setJournal(mode string) error {
-	_, err := s.conn.ExecContext(context.Background(), "PRAGMA journal_mode = "+mode)
-	return err
-}

@@ -61,6 +61,7 @@ func (tx *Tx) Commit() error {
 		return fmt.Errorf("writing the views: %w", tx.err)
 	}
 	tx.committed = tx.progress
+	tx.views.untidy++
 	tx.end(true)
 	tx.views.reached.Set(tx.head.Position)
 	return nil

@@ -33,6 +33,7 @@ type Views struct {
 	writer  *Tx
 	readers chan *Snapshot // idle ones; nil stands for one not opened yet
 	reached Watermark
+	untidy  int // commits since the last checkpoint
 	health  health
 
 	keyEpoch atomic.Int64

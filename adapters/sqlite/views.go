@@ -17,10 +17,10 @@ import (
 func OpenViews(ctx context.Context, path string, logger *slog.Logger) (*projections.Views, error) {
 	connection := func() (*sql.DB, error) {
 		// With synchronous NORMAL a power cut can lose the last commits but cannot
-		// corrupt the file, and the log replays what was lost. A checkpoint stalls
-		// the writer, so its size trades throughput against the slowest answers.
+		// corrupt the file, and the log replays what was lost. The automatic
+		// checkpoint is only a bound: see [projections.Views.Tidy].
 		return open(context.WithoutCancel(ctx), path, false,
-			"journal_mode(WAL)", "synchronous(NORMAL)", "cache_size(-16384)", "wal_autocheckpoint(800)", "journal_size_limit(134217728)")
+			"journal_mode(WAL)", "synchronous(NORMAL)", "cache_size(-16384)", "wal_autocheckpoint(4000)", "journal_size_limit(134217728)")
 	}
 	renew := func() (*sql.DB, error) {
 		if err := removeDatabase(path); err != nil {
