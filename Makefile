@@ -13,8 +13,9 @@ RACE = $(if $(filter 1,$(shell go env CGO_ENABLED)),-race)
 build:
 	$(BUILD) -o couponry ./cmd/couponry
 
+# Vet is part of lint.
 test:
-	go test $(RACE) -timeout 15m ./...
+	go test $(RACE) -vet=off -timeout 15m ./...
 
 lint: $(LINT)
 	$(LINT) run ./...

@@ -30,10 +30,7 @@ jobs:
           go-version-file: go.mod
       - name: Start NATS with JetStream
         run: docker run --detach --publish 127.0.0.1:4222:4222 nats:2.11-alpine --jetstream
-      - uses: golangci/golangci-lint-action@v8
-        with:
-          version: v2.15.0
-      - run: go test -race ./...
+      - run: .ci/run
 
   eventstoredb:
     runs-on: ubuntu-24.04
