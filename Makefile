@@ -5,20 +5,27 @@ BUILD      = CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X main.version=$(
 LINT_VERSION = v2.15.0
 LINT         = .tools/golangci-lint-$(LINT_VERSION)/golangci-lint
 
-# The race detector needs a C compiler; without one the tests run plain.
-RACE = $(if $(filter 1,$(shell go env CGO_ENABLED)),-race)
+# The race detector needs a C compiler; without one the tests run plain. Its checks
+# of pointer arithmetic are left out of SQLite, which is translated C and full of it.
+RACE = $(if $(filter 1,$(shell go env CGO_ENABLED)),-race -gcflags=modernc.org/...=-d=checkptr=0)
 
-.PHONY: build test lint bench simulate fuzz openapi dist
+# With the same flags, lint, the type check and the tests compile the dependencies once.
+CHECKED = GOFLAGS="$(RACE) $(shell go env GOFLAGS)"
+
+.PHONY: build test lint typecheck bench simulate fuzz openapi dist
 
 build:
 	$(BUILD) -o couponry ./cmd/couponry
 
 # Vet is part of lint.
 test:
-	go test $(RACE) -vet=off -timeout 15m ./...
+	$(CHECKED) go test -vet=off -timeout 15m ./...
 
 lint: $(LINT)
-	$(LINT) run ./...
+	$(CHECKED) $(LINT) run ./...
+
+typecheck:
+	$(CHECKED) go build ./...
 
 $(LINT):
 	GOBIN="$(CURDIR)/$(@D)" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)

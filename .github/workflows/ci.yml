@@ -32,6 +32,18 @@ jobs:
         run: docker run --detach --publish 127.0.0.1:4222:4222 nats:2.11-alpine --jetstream
       - run: .ci/run
 
+  release:
+    runs-on: ubuntu-24.04
+    timeout-minutes: 15
+    steps:
+      - uses: actions/checkout@v5
+        with:
+          fetch-depth: 0 # the check pushes the commit, which a shallow clone cannot do
+      - uses: actions/setup-go@v6
+        with:
+          go-version-file: go.mod
+      - run: .ci/check-release
+
   eventstoredb:
     runs-on: ubuntu-24.04
     timeout-minutes: 20
