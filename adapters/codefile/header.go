@@ -124,13 +124,7 @@ func (f *File) layOut(rows table, options Options) (header, error) {
 		}
 		return f.readHeader(t.rows[t.header], options)
 	}
-	first := t.rows[0]
-	if len(first.cells) > 1 {
-		return header{}, domain.InvalidField(domain.RowField(first.number, "header"),
-			"has no column named code, and a list without a header must have one code to a row")
-	}
-	f.note("There is no header, so every row was read as a code, starting with %s.", quoted(first.cells[0].text))
-	return header{columns: map[int]column{first.cells[0].column: codeColumn}}, nil
+	return f.bareList(t.rows[0])
 }
 
 // passOverTitle refuses what is more likely a bare list with the word "code" in it.

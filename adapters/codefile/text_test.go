@@ -176,6 +176,16 @@ func TestDoubtfulFilesAreRefusedByRow(t *testing.T) {
 	}
 }
 
+func TestAHeadingNeverBecomesACode(t *testing.T) {
+	for _, heading := range []string{"email", "E-Mail", "EMAIL_ADDRESS", "customer_id", "Name", "Voucher", "Coupons", "Gutscheincode", "gift_code", "Column1"} {
+		wantMention(t, heading+"\nABC\nDEF", codefile.Options{}, fmt.Sprintf("row 1: header %q looks like the name of a column", heading))
+		wantRows(t, "under a header", "code\n"+heading, codefile.Options{}, heading+"||||")
+	}
+	for _, code := range []string{"WELCOME", "welcome", "SECRETCODE", "code-a", "PROMO1", "email10", "ann@example.com"} {
+		wantRows(t, "bare list", code+"\nABC", codefile.Options{}, code+"||||", "ABC||||")
+	}
+}
+
 func TestWhatIsPassedOverIsNoted(t *testing.T) {
 	file, err := codefile.Read([]byte("Spring\ncode,active,id,Owner\nABC,true,1,\xE9\nDEF,false,2,b"), codefile.Options{IgnoreColumns: "x, owner"})
 	want := []string{
