@@ -54,7 +54,7 @@ func (f *File) decode(data []byte) (string, error) {
 		text, err = charmap.Windows1252.NewDecoder().Bytes(text)
 	}
 	if err != nil {
-		return "", domain.Refuse(domain.Malformed, "the file's text cannot be decoded: %v", err)
+		return "", domain.Refuse(domain.Malformed, "%v", err)
 	}
 	if before, _, binary := bytes.Cut(text, []byte{0}); binary {
 		return "", domain.Refuse(domain.Malformed, "line %d has a NUL byte, so the file is neither text nor xlsx; save it as CSV or xlsx", 1+bytes.Count(before, []byte("\n")))

@@ -10,6 +10,7 @@ import (
 
 	"github.com/go-json-experiment/json"
 
+	"github.com/couponry/couponry/adapters/plaintext"
 	"github.com/couponry/couponry/commands"
 	"github.com/couponry/couponry/domain/journal"
 )
@@ -27,9 +28,9 @@ type Reader struct {
 	err   error // met after the records last returned
 }
 
-// NewReader returns a reader of one export.
+// NewReader returns a reader of one export, in whichever way a shell or a transfer has saved its text.
 func NewReader(in io.Reader) *Reader {
-	lines := bufio.NewScanner(in)
+	lines := bufio.NewScanner(plaintext.NewReader(in))
 	lines.Buffer(make([]byte, 256<<10), journal.MaxAppendBytes)
 	return &Reader{lines: lines}
 }
@@ -60,8 +61,7 @@ func (r *Reader) Slots() []commands.Slot { return r.slots }
 func (r *Reader) next() (journal.Record, error) {
 	for r.lines.Scan() {
 		r.line++
-		// Editors and transfers add these, and they are no part of any event.
-		line := bytes.TrimSpace(bytes.TrimPrefix(r.lines.Bytes(), []byte("\uFEFF")))
+		line := bytes.TrimSpace(r.lines.Bytes())
 		switch {
 		case len(line) == 0:
 		case len(r.slots) > 0 || bytes.HasPrefix(line, []byte(`{"slot":`)):

@@ -13,9 +13,13 @@ import (
 
 // NewReader turns UTF-16 and UTF-32 into UTF-8, drops a byte order mark, and
 // ends every line with LF. Other bytes pass as they are, valid UTF-8 or not.
+// If the input is an archive or a database, reading fails and says which.
 func NewReader(r io.Reader) io.Reader {
 	in := bufio.NewReader(r)
 	start, _ := in.Peek(sniffed) // a failure shows again on reading
+	if err := notText(start); err != nil {
+		return failing{err}
+	}
 	var text io.Reader = in
 	if decoder := decoderFor(start); decoder != nil {
 		text = transform.NewReader(in, decoder)
