@@ -27,8 +27,9 @@ type Result struct {
 
 func (r Result) settled() bool { return r.Invoice != nil || r.Failure != nil }
 
-// Sums are the amounts of a finalized invoice.
+// Sums are the id and amounts of a finalized invoice.
 type Sums struct {
+	ID            string          `json:"id"`
 	Currency      domain.Currency `json:"currency"`
 	Subtotal      domain.Amount   `json:"subtotal"`
 	DiscountTotal domain.Amount   `json:"discount_total"`

@@ -48,6 +48,7 @@ func (f clientFlags) client(std streams) (*apiclient.Client, error) {
 // goes only to the loopback address at which that same folder is being served.
 func (f clientFlags) locate() (address, key string, err error) {
 	address, key = strings.TrimRight(strings.TrimSpace(f.URL), "/"), strings.TrimSpace(f.Key)
+	address = strings.TrimSuffix(address, "/v1") // people paste the base of their curl lines
 	if address != "" {
 		if u, err := url.Parse(address); err != nil || u.Scheme != "http" && u.Scheme != "https" || u.Host == "" || strings.ContainsAny(address, "@?#") {
 			return "", "", errors.New("--url must look like https://HOST or http://HOST:PORT")

@@ -68,6 +68,24 @@ func TestFinalizeRunsAFileAndIsSafeToRepeat(t *testing.T) {
 	piped(t, "", testSecrets, "finalize", "-", "--data", p.data).wantEnd(t, 1, "the file is empty")
 }
 
+func TestAnInvoiceThatIsTwiceInAFileIsSummedOnce(t *testing.T) {
+	t.Parallel()
+	p := serve(t)
+	const invoice = `{"id": "a", "customer_id": "c", "currency": "JPY", "lines": [{"id": "l", "amount": 1000}]}` + "\n"
+	got := piped(t, invoice+invoice, testSecrets, "finalize", "-", "--data", p.data)
+	got.wantEnd(t, 0, "1 finalized, 0 failed", "1 more repeated an earlier invoice", "JPY 1 1000 0 0 1000")
+	if answers := gjson.Get(got.stdout, "..#.id").Raw; answers != `["a","a"]` {
+		t.Errorf("want an answer for each line, got %s", answers)
+	}
+}
+
+func TestTheURLMayEndInTheAPIsVersion(t *testing.T) {
+	t.Parallel()
+	p := serve(t)
+	const invoice = `{"id": "a", "customer_id": "c", "currency": "JPY", "lines": [{"id": "l", "amount": 1000}]}`
+	piped(t, invoice, nil, "finalize", "-", "--url", p.URL+"/v1/", "--key", p.Key).wantEnd(t, 0, "1 finalized, 0 failed")
+}
+
 func TestCodesImportChecksCountsAndReports(t *testing.T) {
 	p := serve(t)
 	p.OK("POST /v1/coupons", springCoupon)

@@ -45,7 +45,7 @@ func (c *finalizeCommand) Run(ctx context.Context, std streams) error {
 	if size < 0 {
 		bar.ChangeMax64(size)
 	}
-	run := billingRun{totals: map[domain.Currency]*runTotals{}}
+	run := billingRun{seen: map[string]bool{}, totals: map[domain.Currency]*runTotals{}}
 	err = client.Finalize(ctx, invoicefile.Read(meteredFile{file, bar}), func(results []apiclient.Result) error {
 		_ = bar.Clear() // it is drawn again as the file is read
 		return run.report(std, results)
@@ -67,6 +67,8 @@ func (c *finalizeCommand) Run(ctx context.Context, std streams) error {
 // A billingRun adds up the results so far.
 type billingRun struct {
 	finalized, failed int
+	repeated          int             // entries whose invoice came earlier in the file
+	seen              map[string]bool // the ids of the finalized
 	totals            map[domain.Currency]*runTotals
 }
 
@@ -103,6 +105,11 @@ func describeFailure(f *wire.FailedLine) string {
 }
 
 func (run *billingRun) add(invoice apiclient.Sums) {
+	if run.seen[invoice.ID] {
+		run.repeated++
+		return
+	}
+	run.seen[invoice.ID] = true
 	totals := run.totals[invoice.Currency]
 	if totals == nil {
 		totals = new(runTotals)
@@ -117,6 +124,9 @@ func (run *billingRun) add(invoice apiclient.Sums) {
 
 func (run *billingRun) summarize(w io.Writer) {
 	fmt.Fprintf(w, "%d finalized, %d failed\n", run.finalized, run.failed)
+	if run.repeated > 0 {
+		fmt.Fprintf(w, "%d more repeated an earlier invoice of the file, which is counted once\n", run.repeated)
+	}
 	if run.finalized == 0 {
 		return
 	}
