@@ -110,7 +110,7 @@ func (s *Service) redeliver(ctx context.Context, c Caller, destination string, r
 			if err := find(state); err != nil {
 				return domain.Decision{}, err
 			}
-			return domain.Redeliver(destination, r)
+			return domain.Redeliver(state, destination, r)
 		},
 		answer: func(*projections.Snapshot, time.Time, string) domain.RedeliveryRequested {
 			return domain.RedeliveryRequested{Destination: destination, RedeliveryRequest: r}

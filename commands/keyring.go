@@ -1,6 +1,7 @@
 package commands
 
 import (
+	"cmp"
 	"crypto/aes"
 	"crypto/cipher"
 	"crypto/hmac"
@@ -9,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"net/url"
+	"strconv"
 
 	"github.com/couponry/couponry/domain"
 )
@@ -41,6 +43,9 @@ func (k keyring) seal(address string) (domain.Endpoint, error) {
 	parsed, err := url.Parse(address)
 	if err != nil || parsed.Hostname() == "" {
 		return domain.Endpoint{}, domain.InvalidField("url", "must be an http or https URL")
+	}
+	if port, err := strconv.ParseUint(cmp.Or(parsed.Port(), "443"), 10, 16); err != nil || port == 0 {
+		return domain.Endpoint{}, domain.InvalidField("url", "must have a port from 1 to 65535, or none")
 	}
 	aead, err := k.urlCipher()
 	if err != nil {

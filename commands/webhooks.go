@@ -14,14 +14,14 @@ import (
 
 // A Webhook is a webhook as an admin sees it.
 type Webhook struct {
-	ID            string               `json:"id"`
-	URL           string               `json:"url"`
-	Description   string               `json:"description"`
-	Types         []domain.EventType   `json:"types" doc:"None means all."`
-	Status        domain.WebhookStatus `json:"status"`
-	OverlapEndsAt domain.NullTime      `json:"overlap_ends_at" doc:"Until when the secret before the last rotation signs too."`
-	CreatedAt     time.Time            `json:"created_at"`
-	Secret        string               `json:"secret,omitzero" doc:"Shown only in the first answer to creating or rotating."`
+	ID            string                 `json:"id"`
+	URL           string                 `json:"url"`
+	Description   string                 `json:"description"`
+	Types         []domain.PublishedType `json:"types" doc:"None means all."`
+	Status        domain.WebhookStatus   `json:"status"`
+	OverlapEndsAt domain.NullTime        `json:"overlap_ends_at" doc:"Until when the secret before the last rotation signs too."`
+	CreatedAt     time.Time              `json:"created_at"`
+	Secret        string                 `json:"secret,omitzero" doc:"Shown only in the first answer to creating or rotating."`
 
 	secretVersion int64
 }

@@ -12,10 +12,10 @@ var webURL = regexp.MustCompile(`^(?i:https?)://[^\s/?#]+\S*$`)
 
 // A WebhookRequest asks for a new webhook.
 type WebhookRequest struct {
-	URL          string      `json:"url"`
-	Types        []EventType `json:"types,omitempty" doc:"The types to send. None means all."`
-	Description  string      `json:"description,omitzero"`
-	FromPosition *int64      `json:"from_position,omitzero" doc:"Send earlier events too, from this position on."`
+	URL          string          `json:"url"`
+	Types        []PublishedType `json:"types,omitempty" doc:"The types to send. None means all."`
+	Description  string          `json:"description,omitzero"`
+	FromPosition *int64          `json:"from_position,omitzero" doc:"Send earlier events too, from this position on."`
 }
 
 // Validate names every bad field.
@@ -36,9 +36,9 @@ func (p *Problems) webhookURL(url string) {
 	p.text("url", url, maxTextLength)
 }
 
-func (p *Problems) publishedTypes(types []EventType) {
+func (p *Problems) publishedTypes(types []PublishedType) {
 	for i, t := range types {
-		if !t.Published() {
+		if !EventType(t).Published() {
 			p.Add(fmt.Sprintf("types[%d]", i), "must be the type of a business event, such as %s", TypeCouponRedeemed)
 		}
 	}
@@ -48,6 +48,9 @@ func (p *Problems) publishedTypes(types []EventType) {
 func CreateWebhook(s State, env Env, r WebhookRequest, endpoint Endpoint) (Decision, error) {
 	if s.WebhookCount() >= maxWebhooks {
 		return Decision{}, Refuse(TooManyWebhooks, "a ledger has at most %d webhooks; delete one first", maxWebhooks)
+	}
+	if err := checkFromPosition(s, r.FromPosition); err != nil {
+		return Decision{}, err
 	}
 	webhook := Webhook{
 		ID:              env.NewID("whk_"),
@@ -61,6 +64,6 @@ func CreateWebhook(s State, env Env, r WebhookRequest, endpoint Endpoint) (Decis
 	return decided(webhook.ID, WebhookCreated{webhook})
 }
 
-func typeSet(types []EventType) []EventType {
+func typeSet(types []PublishedType) []PublishedType {
 	return slices.Compact(slices.Sorted(slices.Values(types)))
 }

@@ -12,10 +12,10 @@ const (
 
 // A WebhookPatch edits, pauses or resumes a webhook.
 type WebhookPatch struct {
-	URL         Patch[string]        `json:"url,omitzero"`
-	Types       Patch[[]EventType]   `json:"types,omitzero"`
-	Description Patch[string]        `json:"description,omitzero"`
-	Status      Patch[WebhookStatus] `json:"status,omitzero" doc:"active or paused."`
+	URL         Patch[string]          `json:"url,omitzero"`
+	Types       Patch[[]PublishedType] `json:"types,omitzero"`
+	Description Patch[string]          `json:"description,omitzero"`
+	Status      Patch[WebhookStatus]   `json:"status,omitzero" doc:"active or paused."`
 }
 
 // Validate names every bad field.

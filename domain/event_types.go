@@ -131,3 +131,11 @@ func decodeAs[E Event](data []byte) (Event, error) {
 	err := json.Unmarshal(data, &event)
 	return event, err
 }
+
+// A PublishedType is the type of a business event, as an integration asks for it.
+type PublishedType EventType
+
+// Options implements [Enum].
+func (PublishedType) Options() []string {
+	return options(slices.DeleteFunc(EventTypes(), func(t EventType) bool { return !t.Published() })...)
+}

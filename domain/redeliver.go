@@ -18,6 +18,14 @@ func (p *Problems) fromPosition(position *int64) {
 	}
 }
 
+// checkFromPosition allows the next event's position, and none that is further ahead.
+func checkFromPosition(s State, position *int64) error {
+	if position != nil && *position > s.Position()+1 {
+		return InvalidField("from_position", "is beyond the ledger, which ends at position %d", s.Position())
+	}
+	return nil
+}
+
 // RedeliveryRequested records a request, for whichever instance relays to the destination.
 type RedeliveryRequested struct {
 	Destination string `json:"destination"` // a webhook's id, or an integration's name
@@ -31,6 +39,9 @@ func (RedeliveryRequested) Type() EventType { return TypeRedeliveryRequested }
 func (e RedeliveryRequested) Subjects() []Subject { return []Subject{{KindDestination, e.Destination}} }
 
 // Redeliver asks for events to be sent to a destination again.
-func Redeliver(destination string, r RedeliveryRequest) (Decision, error) {
+func Redeliver(s State, destination string, r RedeliveryRequest) (Decision, error) {
+	if err := checkFromPosition(s, r.FromPosition); err != nil {
+		return Decision{}, err
+	}
 	return decided(destination, RedeliveryRequested{destination, r})
 }

@@ -5,6 +5,8 @@ import "time"
 // State is what a ledger knows at one position. Callers must not modify the
 // maps and slices inside the values that it returns.
 type State interface {
+	// Position is that of the ledger's last event.
+	Position() int64
 	Settings() Settings
 	// Coupon and Code find deleted ones too; FindCoupon and FindCode do not.
 	Coupon(id string) (Coupon, bool)

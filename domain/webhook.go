@@ -30,10 +30,10 @@ type Endpoint struct {
 
 // WebhookSettings are the parts of a webhook that can be edited.
 type WebhookSettings struct {
-	Endpoint    Endpoint      `json:"endpoint"`
-	Description string        `json:"description"`
-	Types       []EventType   `json:"types"`
-	Status      WebhookStatus `json:"status"`
+	Endpoint    Endpoint        `json:"endpoint"`
+	Description string          `json:"description"`
+	Types       []PublishedType `json:"types"`
+	Status      WebhookStatus   `json:"status"`
 }
 
 // A SigningKey tells which secrets sign a webhook's deliveries. The secrets
@@ -62,7 +62,9 @@ type Webhook struct {
 }
 
 // Wants reports whether the webhook's filter lets a type through.
-func (w Webhook) Wants(t EventType) bool { return len(w.Types) == 0 || slices.Contains(w.Types, t) }
+func (w Webhook) Wants(t EventType) bool {
+	return len(w.Types) == 0 || slices.Contains(w.Types, PublishedType(t))
+}
 
 // Evolve folds in an event that names the webhook.
 func (w Webhook) Evolve(event Event) Webhook {

@@ -24,6 +24,9 @@ type progress struct {
 // Head is the last event that the snapshot holds.
 func (s *Snapshot) Head() journal.Head { return s.head }
 
+// Position implements [domain.State].
+func (s *Snapshot) Position() int64 { return s.head.Position }
+
 // Time is when the last event that the snapshot holds was recorded.
 func (s *Snapshot) Time() time.Time { return s.at }
 

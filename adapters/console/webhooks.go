@@ -37,12 +37,10 @@ func webhookPage(v *visit) error {
 }
 
 // EventTypes lists the types that a webhook can ask for, with whether the form has each ticked.
-func (f *form) EventTypes() map[domain.EventType]bool {
-	ticked := map[domain.EventType]bool{}
-	for _, eventType := range domain.EventTypes() {
-		if eventType.Published() {
-			ticked[eventType] = slices.Contains(f.values["types"], string(eventType))
-		}
+func (f *form) EventTypes() map[string]bool {
+	ticked := map[string]bool{}
+	for _, eventType := range domain.PublishedType("").Options() {
+		ticked[eventType] = slices.Contains(f.values["types"], eventType)
 	}
 	return ticked
 }
@@ -50,7 +48,7 @@ func (f *form) EventTypes() map[domain.EventType]bool {
 func (f *form) webhook() domain.WebhookRequest {
 	request := domain.WebhookRequest{URL: f.text("url"), Description: f.text("description")}
 	for _, name := range slices.Sorted(slices.Values(f.values["types"])) {
-		request.Types = append(request.Types, domain.EventType(name))
+		request.Types = append(request.Types, domain.PublishedType(name))
 	}
 	return request
 }

@@ -190,10 +190,19 @@ func TestRejectedEventLetsOthersThroughAndOutlivesARestart(t *testing.T) {
 func TestWebhookRequestsAreChecked(t *testing.T) {
 	t.Parallel()
 	p, e := serve(t), newEndpoint(t, accepting)
-	for _, body := range []string{`{}`, `{"url":"127.0.0.1"}`, `{"url":"` + e.url + `/%zz"}`, `{"url":"` + e.url + `","types":["api_key.created"]}`} {
+	for _, body := range []string{
+		`{}`, `{"url":"127.0.0.1"}`, `{"url":"` + e.url + `/%zz"}`, `{"url":"http://127.0.0.1:65536"}`, `{"url":"http://127.0.0.1:0"}`,
+		`{"url":"` + e.url + `","types":["api_key.created"]}`, `{"url":"` + e.url + `","from_position":2}`,
+	} {
 		p.Refused(422, "invalid", "POST /v1/webhooks", body)
 	}
+	offered := p.Refused(422, "invalid", "POST /v1/webhooks", `{"url":"`+e.url+`","types":["invoice.finalised"]}`).Get("detail").Str
+	if !strings.Contains(offered, "invoice.finalized") || strings.Contains(offered, "api_key.created") {
+		t.Errorf("want the business types alone, got %s", offered)
+	}
 	path, _ := e.register(p, "")
+	p.Refused(422, "invalid", "POST "+path+"/redeliver", `{"from_position":3}`)
+	p.OK("POST "+path+"/redeliver", `{"from_position":2}`)
 	p.Refused(422, "invalid", "PATCH "+path, `{"status":"deleted"}`)
 	p.Refused(404, "not_found", "POST /v1/integrations/broker/redeliver", "")
 	p.As(p.OK("POST /v1/api-keys", `{"name":"n","role":"auditor"}`).Get("key").Str).Refused(403, "forbidden", "GET "+path, "")
