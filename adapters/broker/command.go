@@ -118,11 +118,17 @@ func (c command) run(ctx context.Context, service *commands.Service, r *result) 
 	if c.Data.Kind() == 'n' {
 		c.Data = nil
 	}
+	if c.ID == "" && (c.Name == "void_invoice" || c.Name == "cancel_subscription") {
+		return domain.InvalidField("id", "is required, beside command and not inside data")
+	}
 	switch c.Name {
 	case "finalize_invoice":
 		request, err := wire.Decode[domain.InvoiceRequest](c.Data)
 		if err != nil {
 			return err
+		}
+		if c.ID != "" && c.ID != request.ID {
+			return domain.InvalidField("id", "must be left out, or be the same as the id in data")
 		}
 		answer, err := service.FinalizeInvoice(ctx, caller, request)
 		if answer.Recorded {

@@ -3,6 +3,7 @@ package broker
 import (
 	"context"
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/ThreeDotsLabs/watermill"
@@ -16,6 +17,8 @@ const (
 	// consumerName is that of the durable consumer that all instances share.
 	consumerName = "couponry"
 	ackWait      = 10 * time.Second
+	// watchEvery is how often a subscriber looks whether its consumer still exists.
+	watchEvery = 2 * time.Second
 )
 
 // jetStream makes of each topic a stream with one subject of the same name.
@@ -27,7 +30,6 @@ type jetStream struct {
 	streams map[string]bool
 }
 
-// declare leaves a stream that exists as its operator has set it up.
 func (j *jetStream) declare(topic string) (js nats.JetStreamContext, err error) {
 	if j.conn == nil || j.conn.IsClosed() {
 		j.streams = map[string]bool{}
@@ -44,11 +46,53 @@ func (j *jetStream) declare(topic string) (js nats.JetStreamContext, err error) 
 	if js, err = j.conn.JetStream(nats.MaxWait(confirmTimeout)); err != nil || j.streams[topic] {
 		return js, err
 	}
-	if _, err = js.StreamInfo(topic); errors.Is(err, nats.ErrStreamNotFound) {
-		_, err = js.AddStream(&nats.StreamConfig{Name: topic, Subjects: []string{topic}, Storage: nats.FileStorage})
-	}
+	err = makeStream(js, topic)
 	j.streams[topic] = err == nil
 	return js, err
+}
+
+// makeStream leaves a stream that exists as its operator has set it up.
+func makeStream(js nats.JetStreamContext, topic string) error {
+	_, err := js.StreamInfo(topic)
+	switch {
+	case errors.Is(err, nats.ErrStreamNotFound):
+		_, err = js.AddStream(&nats.StreamConfig{Name: topic, Subjects: []string{topic}, Storage: nats.FileStorage})
+	case errors.Is(err, nats.ErrNoResponders):
+		err = fmt.Errorf("JetStream does not answer; is the server started with --jetstream? %w", err)
+	}
+	return err
+}
+
+// makeConsumer does not leave that to the client. One that the client made would
+// be deleted when it unsubscribes, and each start would run every command again.
+func makeConsumer(js nats.JetStreamContext, topic string) (made bool, err error) {
+	if _, err = js.ConsumerInfo(topic, consumerName); !errors.Is(err, nats.ErrConsumerNotFound) && !errors.Is(err, nats.ErrStreamNotFound) {
+		return false, err
+	}
+	if err = makeStream(js, topic); err != nil {
+		return false, err
+	}
+	_, err = js.AddConsumer(topic, &nats.ConsumerConfig{
+		Durable: consumerName, DeliverGroup: consumerName, DeliverSubject: topic + "_delivery",
+		AckPolicy: nats.AckExplicitPolicy, AckWait: ackWait, MaxAckPending: 1,
+	})
+	return err == nil, err
+}
+
+// watch makes the consumer again if the server loses it, which no subscriber is
+// told. The subject that it delivers to is the same, so the subscription goes on.
+func (j *jetStream) watch(conn *nats.Conn, js nats.JetStreamContext, topic string) {
+	fields := watermill.LogFields{"topic": topic}
+	for range time.Tick(watchEvery) {
+		switch made, err := makeConsumer(js, topic); {
+		case conn.IsClosed():
+			return
+		case err != nil:
+			j.logger.Error("cannot take commands from the broker", err, fields)
+		case made:
+			j.logger.Error("the broker had lost the consumer of commands, and it was made again", nats.ErrConsumerNotFound, fields)
+		}
+	}
 }
 
 func (j *jetStream) publish(ctx context.Context, topic string, m *message.Message) error {
@@ -69,22 +113,15 @@ func (j *jetStream) publish(ctx context.Context, topic string, m *message.Messag
 	return err
 }
 
-// subscriber makes the consumer itself. One that the client made would be
-// deleted when it unsubscribes, and each start would run every command again.
 func (j *jetStream) subscriber(topic string) (message.Subscriber, error) {
 	js, err := j.declare(topic)
 	if err != nil {
 		return nil, err
 	}
-	if _, err = js.ConsumerInfo(topic, consumerName); errors.Is(err, nats.ErrConsumerNotFound) {
-		_, err = js.AddConsumer(topic, &nats.ConsumerConfig{
-			Durable: consumerName, DeliverGroup: consumerName, DeliverSubject: topic + "_delivery",
-			AckPolicy: nats.AckExplicitPolicy, AckWait: ackWait, MaxAckPending: 1,
-		})
-	}
-	if err != nil {
+	if _, err := makeConsumer(js, topic); err != nil {
 		return nil, err
 	}
+	go j.watch(j.conn, js, topic)
 	return wmnats.NewSubscriberWithNatsConn(j.conn, wmnats.SubscriberSubscriptionConfig{
 		Unmarshaler: natsUnmarshaler{}, AckWaitTimeout: ackWait, CloseTimeout: closeTimeout,
 		SubjectCalculator: func(_, topic string) *wmnats.SubjectDetail {

@@ -143,9 +143,12 @@ func shortString(text string) string {
 	return text
 }
 
-// Unmarshal never fails. The default does at a header that is not text, and the
-// message then returns to the head of its queue for ever.
+// Unmarshal takes every message. The default fails at a header that is not text,
+// and the message then returns to the head of its queue for ever.
 func (rabbitMarshaler) Unmarshal(d amqp091.Delivery) (*message.Message, error) {
+	if d.Acknowledger == nil { // Watermill passes on the zero value of a closed channel
+		return nil, errors.New("the subscription to RabbitMQ has ended")
+	}
 	header, _ := d.Headers[middleware.CorrelationIDMetadataKey].(string)
 	return incoming(cmp.Or(d.CorrelationId, header), d.Body), nil
 }

@@ -19,6 +19,8 @@ type Bus struct {
 	URL, Prefix string
 	// Command sends a body to the commands topic.
 	Command func(body string)
+	// LoseCommands deletes the commands topic, and returns when it can be sent to again.
+	LoseCommands func()
 
 	mu       sync.Mutex
 	received map[string][]Message
@@ -83,6 +85,12 @@ func (b *Bus) openRabbit(t *testing.T) {
 			b.Command = func(body string) {
 				succeed(t, channel.Publish("", name, false, false, amqp.Publishing{Body: []byte(body), Headers: amqp.Table{"not-text": 1}}))
 			}
+			b.LoseCommands = func() {
+				_, err := channel.QueueDelete(name, false, false, false)
+				succeed(t, err)
+				_, err = channel.QueueDeclare(name, true, false, false, false, nil)
+				succeed(t, err)
+			}
 			continue
 		}
 		deliveries, err := channel.Consume(name, "", true, false, false, false, nil)
@@ -114,8 +122,18 @@ func (b *Bus) openNATS(t *testing.T) {
 		_, err := js.AddStream(&nats.StreamConfig{Name: name})
 		succeed(t, err)
 		t.Cleanup(func() { succeed(t, js.DeleteStream(name)) })
+		if topic == "commands" {
+			continue
+		}
 		_, err = js.Subscribe(name, func(m *nats.Msg) { b.receive(topic, m.Data, m.Header.Get("reason_poisoned")) }, nats.OrderedConsumer())
 		succeed(t, err)
+	}
+	b.LoseCommands = func() {
+		succeed(t, js.DeleteStream(b.Prefix+"_commands"))
+		Eventually(t, "the service to make the stream again", func() bool {
+			_, err := js.StreamInfo(b.Prefix + "_commands")
+			return err == nil
+		})
 	}
 	b.Command = func(body string) {
 		_, err := js.PublishMsg(&nats.Msg{Subject: b.Prefix + "_commands", Data: []byte(body), Header: nats.Header{"Twice": {"a", "b"}}})

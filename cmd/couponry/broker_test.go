@@ -211,6 +211,38 @@ func TestBrokerCommandOutlastsOutages(t *testing.T) {
 	})
 }
 
+func TestCommandsResumeAfterTheBrokerLosesTheirTopic(t *testing.T) {
+	t.Parallel()
+	testkit.OnBrokers(t, func(t *testing.T, bus *testkit.Bus) {
+		serve(t, "--broker", bus.URL, "--broker-prefix", bus.Prefix, "--broker-commands")
+		bus.Command(finalizeMessage("before"))
+		awaitResult(t, bus, "before", "status", "201")
+		bus.LoseCommands()
+		bus.Command(finalizeMessage("after"))
+		awaitResult(t, bus, "after", "status", "200")
+
+		bus.Command(`not JSON`) // it arrives behind anything parked earlier
+		testkit.Eventually(t, "the parked message", func() bool { return len(bus.Received("poison")) > 0 })
+		if first := bus.Received("poison")[0]; !strings.Contains(first.PoisonReason, "invalid character") {
+			t.Errorf("a message that nobody sent was parked: %#v", first)
+		}
+	})
+}
+
+func TestABrokerCommandsIDMustBeInItsPlace(t *testing.T) {
+	t.Parallel()
+	testkit.OnBrokers(t, func(t *testing.T, bus *testkit.Bus) {
+		p := serve(t, "--broker", bus.URL, "--broker-prefix", bus.Prefix, "--broker-commands")
+		bus.Command(`{"command":"void_invoice","correlation_id":"inside","data":{"id":"inv_1"}}`)
+		bus.Command(`{"command":"cancel_subscription","correlation_id":"none"}`)
+		bus.Command(`{"command":"finalize_invoice","correlation_id":"two","id":"inv_2","data":` + invoiceFor("inv_1", "c") + `}`)
+		awaitResult(t, bus, "inside", "[status,error.detail]", `[422,"id is required, beside command and not inside data"]`)
+		awaitResult(t, bus, "none", "[status,error.errors.0.field]", `[422,"id"]`)
+		awaitResult(t, bus, "two", "[status,error.detail]", `[422,"id must be left out, or be the same as the id in data"]`)
+		p.Refused(404, "not_found", "GET /v1/invoices/inv_1", "")
+	})
+}
+
 func TestANewBrokerWaitsForTheStoreAndGetsOnlyLaterEvents(t *testing.T) {
 	t.Parallel()
 	testkit.OnBrokers(t, func(t *testing.T, bus *testkit.Bus) {
