@@ -66,6 +66,19 @@ func TestSpendIsReportedByTheInvoicesDayNetOfVoids(t *testing.T) {
 	checkSpend(t, spending(t, commands.Config{}))
 }
 
+func TestASpendReportSaysWhichWholeDaysItCovers(t *testing.T) {
+	t.Parallel()
+	s := spending(t, commands.Config{})
+	for query, want := range map[string]string{
+		`{"from": "2027-03-01", "to": "2027-04-01"}`:                     "2027-03-01 2027-03-31",
+		`{"from": "2027-03-01T00:00:00Z", "to": "2027-04-01T00:00:00Z"}`: "2027-03-01 2027-04-01", // 09:00 in Tokyo
+	} {
+		if report := do(t, s.SpendReport, "%s", query); report.FirstDay+" "+report.LastDay != want {
+			t.Errorf("%s: got %s to %s, want %s", query, report.FirstDay, report.LastDay, want)
+		}
+	}
+}
+
 func TestEmptyOrForeignViewsAreRebuiltFromTheLog(t *testing.T) {
 	t.Parallel()
 	store := testkit.NewStore(t)

@@ -104,7 +104,9 @@ type SpendRow struct {
 // A SpendReport is one page of rows, and the totals of all pages.
 type SpendReport struct {
 	Page[SpendRow]
-	Totals map[domain.Currency]Spend `json:"totals"`
+	Totals   map[domain.Currency]Spend `json:"totals"`
+	FirstDay string                    `json:"first_day,omitzero" doc:"The day on which from falls, which counts whole."`
+	LastDay  string                    `json:"last_day,omitzero" doc:"The day that to ends or cuts, which counts whole."`
 }
 
 // SpendReport reports discount spend, net of voids.
@@ -118,18 +120,20 @@ func (s *Snapshot) SpendReport(q SpendQuery) (SpendReport, error) {
 	if err != nil {
 		return SpendReport{}, err
 	}
+	report := SpendReport{Totals: map[domain.Currency]Spend{}}
+	if !from.IsZero() {
+		report.FirstDay = zone.Day(from.Time)
+	}
+	if !to.IsZero() {
+		report.LastDay = zone.Day(to.Add(-time.Nanosecond))
+	}
 	within := func(grouping Grouping) (where filter) {
 		where.add(`grouping = ?`, string(grouping))
-		if !from.IsZero() {
-			where.add(`day >= ?`, zone.Day(from.Time))
-		}
-		if !to.IsZero() {
-			where.add(`day <= ?`, zone.Day(to.Add(-time.Nanosecond)))
-		}
+		where.addIf(`day >= ?`, report.FirstDay)
+		where.addIf(`day <= ?`, report.LastDay)
 		return where
 	}
 
-	report := SpendReport{Totals: map[domain.Currency]Spend{}}
 	s.eachSpend(within(ByDay), func(_ string, currency domain.Currency, spend Spend) bool {
 		total := report.Totals[currency]
 		report.Totals[currency] = Spend{total.Redemptions + spend.Redemptions, total.Amount.Plus(spend.Amount)}
