@@ -2,6 +2,7 @@ package commands
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"github.com/couponry/couponry/domain"
@@ -50,6 +51,18 @@ func (s *Service) SubscriptionDiscounts(ctx context.Context, c Caller, id string
 			return projections.Page[domain.Discount]{}, err
 		}
 		return view.DiscountsOf(domain.Subject{Kind: domain.KindSubscription, ID: id}, q)
+	})
+}
+
+// AddonDiscounts lists the active discounts of all of a subscription's add-ons.
+func (s *Service) AddonDiscounts(ctx context.Context, c Caller, id string) (Answer[[]domain.Discount], error) {
+	return read(ctx, s, c, domain.ReadSubscriptions, func(view *projections.Snapshot, now time.Time) ([]domain.Discount, error) {
+		subscription, err := domain.FindSubscription(view, c.Actor, id)
+		if err != nil {
+			return nil, err
+		}
+		open := view.OpenDiscounts(subscription.Target().Owner())
+		return slices.DeleteFunc(open, func(d domain.Discount) bool { return d.AddonID == "" || !d.ActiveAt(now) }), nil
 	})
 }
 

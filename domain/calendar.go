@@ -61,6 +61,16 @@ func (z Zone) Day(t time.Time) string {
 	return endOfTime.Format(time.DateOnly)
 }
 
+// spell writes an instant as a caller would give it in this zone: as a bare date,
+// if that resolves to it. daysLater is 1 for an exclusive end, and 0 for a start.
+func (z Zone) spell(t NullTime, daysLater int) string {
+	day := z.Day(t.Add(-time.Duration(daysLater)))
+	if bare, err := ParseMoment(day); err == nil && bare.resolve(z, daysLater).Equal(t.Time) {
+		return day
+	}
+	return t.String()
+}
+
 // startOfDay returns the first instant of a date, which may be denormal as for
 // [time.Date]. Where clocks change at midnight, 00:00 occurs twice or never.
 func (z Zone) startOfDay(year int, month time.Month, day int) time.Time {

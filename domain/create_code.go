@@ -15,13 +15,14 @@ func (r CodeLimitsRequest) validate(p *Problems) {
 
 // resolve fixes the dates in the ledger's zone, and notes limits that are looser than the coupon's.
 func (r CodeLimitsRequest) resolve(p *Problems, s State, coupon Coupon) CodeLimits {
+	zone := s.Settings().TimeZone
 	limits := CodeLimits{
 		MaxAttachments: r.MaxAttachments,
 		CustomerID:     NullString(r.CustomerID),
-		Validity:       validityOf(r.StartsAt, r.ExpiresAt, s.Settings().TimeZone),
+		Validity:       validityOf(r.StartsAt, r.ExpiresAt, zone),
 	}
 	limits.validate(p)
-	limits.validateAgainst(p, coupon)
+	limits.validateAgainst(p, coupon, zone)
 	return limits
 }
 

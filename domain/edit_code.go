@@ -28,7 +28,7 @@ func EditCode(s State, name string, r CodePatch) (Decision, error) {
 
 	var p Problems
 	limits.validate(&p)
-	r.applyTo(CodeLimits{}, zone).validateAgainst(&p, coupon)
+	r.applyTo(CodeLimits{}, zone).validateAgainst(&p, coupon, zone)
 	if err := p.Err(); err != nil {
 		return Decision{}, err
 	}

@@ -15,15 +15,15 @@ type CodeLimits struct {
 }
 
 // validateAgainst notes the limits that promise more than the coupon allows.
-func (l CodeLimits) validateAgainst(p *Problems, coupon Coupon) {
+func (l CodeLimits) validateAgainst(p *Problems, coupon Coupon, zone Zone) {
 	if most := coupon.Limits.Attachments; most != nil && l.MaxAttachments != nil && *l.MaxAttachments > *most {
 		p.Add("max_attachments", "must not exceed the coupon's limit of %d attachments", *most)
 	}
 	if !l.StartsAt.IsZero() && l.StartsAt.Before(coupon.StartsAt.Time) {
-		p.Add("starts_at", "must not be before the coupon's, %s", coupon.StartsAt)
+		p.Add("starts_at", "must not be before the coupon's, %s", zone.spell(coupon.StartsAt, 0))
 	}
 	if !coupon.ExpiresAt.IsZero() && l.ExpiresAt.After(coupon.ExpiresAt.Time) {
-		p.Add("expires_at", "must not be after the coupon's, %s", coupon.ExpiresAt)
+		p.Add("expires_at", "must not be after the coupon's, %s", zone.spell(coupon.ExpiresAt, 1))
 	}
 }
 

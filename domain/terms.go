@@ -23,7 +23,7 @@ func (t Terms) validate(p *Problems) {
 	p.Within("applies_to", func() { t.AppliesTo.validate(p) })
 	p.amounts("minimum_subtotal", t.MinimumSubtotal, 0)
 	if t.Offer.CarryOver && t.Duration.Type == Once {
-		p.Add("discount.carry_over", "cannot go with duration once, which would lose the balance; use forever, cycles or period")
+		p.Add("discount.carry_over", "cannot go with duration once, which would lose the balance; choose a longer duration")
 	}
 }
 

@@ -71,10 +71,15 @@ func subscriptionPage(v *visit) error {
 	if err != nil {
 		return err
 	}
+	onAddons, err := v.service.AddonDiscounts(v.ctx, v.caller, id)
+	if err != nil {
+		return err
+	}
 	page := struct {
 		Subscription projections.SubscriptionDetails
+		OnAddons     []domain.Discount
 		account
-	}{subscription.Value, account{URL: link("subscriptions", id), Discounts: discounts.Value}}
+	}{subscription.Value, onAddons.Value, account{URL: link("subscriptions", id), Discounts: discounts.Value}}
 	if v.MayRead() {
 		invoices, err := v.service.Invoices(v.ctx, v.caller, projections.InvoiceQuery{SubscriptionID: id, Paging: newest(recentRows)})
 		if err != nil {

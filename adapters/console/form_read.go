@@ -84,9 +84,14 @@ func (f *form) amounts(name string, least domain.Amount) domain.Amounts {
 		if text == "" {
 			continue
 		}
-		currency, err := domain.ParseCurrency(f.item(name+currencySuffix, row))
-		if err != nil {
+		code := f.item(name+currencySuffix, row)
+		currency, err := domain.ParseCurrency(code)
+		switch {
+		case code == "":
 			f.problems.Add(name, "give %s a currency code, such as EUR", text)
+			continue
+		case err != nil:
+			f.problems.Add(name, "the currency %.10q %v", code, err)
 			continue
 		}
 		amount, err := parseMoney(text, currency)

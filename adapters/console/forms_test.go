@@ -89,6 +89,17 @@ func TestARulesRefusalMarksTheFieldThatCausedIt(t *testing.T) {
 	}
 }
 
+func TestARefusalSpeaksInTheFormsTerms(t *testing.T) {
+	s := newSite(t)
+	s.OK("PATCH /v1/settings", `{"time_zone": "Europe/Berlin"}`)
+	s.stock("cus_1")
+	u := s.signIn(testkit.AdminKey)
+	u.get("coupons/SPRING/codes/new").form("Add the code", "code", "LATE", "expires_at", "2027-01-21").send().
+		has(http.StatusUnprocessableEntity, "Must not be after the coupon's, 2027-01-20.")
+	u.get("offerings").form("Add the offering", "id", "max", "name", "Max", "prices", "1", "prices.currency", "EUE").send().
+		has(http.StatusUnprocessableEntity, `The currency "EUE" must be an ISO 4217 currency code`)
+}
+
 func TestAFormSentTwiceActsOnce(t *testing.T) {
 	s := newSite(t)
 	s.stock("cus_1")

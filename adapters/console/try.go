@@ -38,6 +38,8 @@ func (r lineRow) Detailed() bool {
 type trial struct {
 	Lines []lineRow
 	Quote *waterfall
+	// Stranger is the subscription's id, if the ledger does not know it. Billing may send one, and a person more likely mistyped it.
+	Stranger string
 }
 
 // Spare is a blank row, for a browser that runs no script to add one.
@@ -112,5 +114,13 @@ func tryInvoice(v *visit) error {
 		coupons[step.CouponID] = coupon.Coupon
 	}
 	explanation := domain.ExplainInvoice(answer.Value, domain.NullTime{}, func(id string) domain.Coupon { return coupons[id] })
-	return v.render("try", trial{v.Form.lines(), new(newWaterfall(answer.Value, explanation))})
+	page := trial{Lines: v.Form.lines(), Quote: new(newWaterfall(answer.Value, explanation))}
+	if id := request.SubscriptionID; id != "" {
+		if _, err := v.service.Subscription(v.ctx, v.caller, id); domain.CodeOf(err) == domain.NotFound {
+			page.Stranger = id
+		} else if err != nil {
+			return err
+		}
+	}
+	return v.render("try", page)
 }

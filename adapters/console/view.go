@@ -34,6 +34,11 @@ func (v *visit) MayBill() bool       { return v.Actor.May(domain.RunBilling) }
 // Date is an instant's day in the ledger's zone.
 func (v *visit) Date(t time.Time) string { return t.In(v.Zone.Location()).Format(dateLayout) }
 
+// InvoiceDate is an invoice's day in the zone that it was finalized under, as reports count it.
+func (*visit) InvoiceDate(invoice domain.Invoice) string {
+	return invoice.IssuedAt.In(invoice.TimeZone.Location()).Format(dateLayout)
+}
+
 // Time is an instant in the ledger's zone.
 func (v *visit) Time(t time.Time) string { return t.In(v.Zone.Location()).Format(timeLayout) }
 
