@@ -1,0 +1,132 @@
+package main
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/couponry/couponry/adapters/postgres/pgtest"
+	"github.com/couponry/couponry/adapters/testkit"
+)
+
+func awaitResult(t *testing.T, bus *testkit.Bus, id, fields, want string) {
+	t.Helper()
+	var got string
+	testkit.Eventually(t, "the result of "+id, func() bool {
+		for _, m := range bus.Received("results") {
+			if m.Get("correlation_id").Str == id {
+				got = m.Get(fields).Raw
+				return true
+			}
+		}
+		return false
+	})
+	if got != want {
+		t.Errorf("%s: got %s, want %s", id, got, want)
+	}
+}
+
+func finalizeMessage(correlationID string) string {
+	return `{"command":"finalize_invoice","correlation_id":"` + correlationID + `","data":` + invoiceFor("inv_1", "c") + `}`
+}
+
+func TestCommandsFromTheBroker(t *testing.T) {
+	t.Parallel()
+	testkit.OnBrokers(t, func(t *testing.T, bus *testkit.Bus) {
+		bus.Command(`not JSON`)
+		p := serve(t, "--broker", bus.URL, "--broker-prefix", bus.Prefix, "--broker-commands")
+		discounted(p)
+		subscribeAs(p, "sub_9")
+		bus.Command(finalizeMessage("first"))
+		bus.Command(`{"command":"delete_coupon","correlation_id":"x"}`)
+		bus.Command(finalizeMessage("again"))
+		awaitResult(t, bus, "first", "[status,invoice.applied.#]", "[201,1]")
+		awaitResult(t, bus, "again", "[status,invoice.applied.#]", "[200,1]")
+		wantRedeemed(p, 1)
+		if got := p.OK("GET /v1/events?type=invoice.finalized", "").Get("data.#.[actor,request_id]").Raw; got != `[["broker","first"]]` {
+			t.Errorf("recorded as %s", got)
+		}
+
+		p.stop()
+		bus.Command(`{"command":"void_invoice","correlation_id":"void","id":"inv_1"}`)
+		bus.Command(finalizeMessage("late"))
+		bus.Command(`{"command":"finalize_invoice","correlation_id":"bad","data":{"id":"inv_2"}}`)
+		bus.Command(`{"command":"cancel_subscription","correlation_id":"cancel","id":"sub_9"}`)
+		p.start()
+		awaitResult(t, bus, "void", "invoice.status", `"void"`)
+		awaitResult(t, bus, "late", "[status,error.code]", `[409,"invoice_void"]`)
+		awaitResult(t, bus, "bad", "[status,error.code]", `[422,"invalid"]`)
+		awaitResult(t, bus, "cancel", "[status,subscription.id]", `[200,"sub_9"]`)
+		parked := bus.Received("poison")
+		if len(parked) != 2 || !strings.Contains(parked[0].PoisonReason, "JSON") || !strings.Contains(parked[1].PoisonReason, "delete_coupon") {
+			t.Errorf("parked: %#v", parked)
+		}
+	})
+}
+
+func TestAnOversizedCommandIsParkedAndTheNextOneRuns(t *testing.T) {
+	t.Parallel()
+	testkit.OnBrokers(t, func(t *testing.T, bus *testkit.Bus) {
+		serve(t, "--broker", bus.URL, "--broker-prefix", bus.Prefix, "--broker-commands")
+		bus.Command(finalizeMessage("huge") + strings.Repeat(" ", 1<<20-2<<10)) // as large as NATS takes
+		bus.Command(finalizeMessage("next"))
+		awaitResult(t, bus, "next", "status", "201")
+		testkit.Eventually(t, "the parked message", func() bool { return len(bus.Received("poison")) > 0 })
+		if reason := bus.Received("poison")[0].PoisonReason; !strings.Contains(reason, "limit") {
+			t.Errorf("parked as %q", reason)
+		}
+	})
+}
+
+func TestBrokerCommandOutlastsOutages(t *testing.T) {
+	t.Parallel()
+	testkit.OnBrokers(t, func(t *testing.T, bus *testkit.Bus) {
+		toStore, toBroker := testkit.NewProxy(t, pgtest.URL(t)), testkit.NewProxy(t, bus.URL)
+		p := serve(t, "--store", toStore.URL, "--broker", toBroker.URL, "--broker-prefix", bus.Prefix, "--broker-commands")
+		discounted(p)
+		toStore.Down()
+		bus.Command(finalizeMessage("patient"))
+		testkit.Eventually(t, "a try during the outage", func() bool {
+			return strings.Contains(p.OK("GET /metrics", "").Body, `{command="finalize_invoice",outcome="unavailable"}`)
+		})
+		toStore.Up()
+		awaitResult(t, bus, "patient", "invoice.applied.#", "1")
+		toBroker.Cut()
+		bus.Command(finalizeMessage("reconnected"))
+		awaitResult(t, bus, "reconnected", "status", "200")
+		if parked := bus.Received("poison"); len(parked) > 0 {
+			t.Errorf("parked: %#v", parked)
+		}
+	})
+}
+
+func TestCommandsResumeAfterTheBrokerLosesTheirTopic(t *testing.T) {
+	t.Parallel()
+	testkit.OnBrokers(t, func(t *testing.T, bus *testkit.Bus) {
+		serve(t, "--broker", bus.URL, "--broker-prefix", bus.Prefix, "--broker-commands")
+		bus.Command(finalizeMessage("before"))
+		awaitResult(t, bus, "before", "status", "201")
+		bus.LoseCommands()
+		bus.Command(finalizeMessage("after"))
+		awaitResult(t, bus, "after", "status", "200")
+
+		bus.Command(`not JSON`) // it arrives behind anything parked earlier
+		testkit.Eventually(t, "the parked message", func() bool { return len(bus.Received("poison")) > 0 })
+		if first := bus.Received("poison")[0]; !strings.Contains(first.PoisonReason, "invalid character") {
+			t.Errorf("a message that nobody sent was parked: %#v", first)
+		}
+	})
+}
+
+func TestABrokerCommandsIDMustBeInItsPlace(t *testing.T) {
+	t.Parallel()
+	testkit.OnBrokers(t, func(t *testing.T, bus *testkit.Bus) {
+		p := serve(t, "--broker", bus.URL, "--broker-prefix", bus.Prefix, "--broker-commands")
+		bus.Command(`{"command":"void_invoice","correlation_id":"inside","data":{"id":"inv_1"}}`)
+		bus.Command(`{"command":"cancel_subscription","correlation_id":"none"}`)
+		bus.Command(`{"command":"finalize_invoice","correlation_id":"two","id":"inv_2","data":` + invoiceFor("inv_1", "c") + `}`)
+		awaitResult(t, bus, "inside", "[status,error.detail]", `[422,"id is required, beside command and not inside data"]`)
+		awaitResult(t, bus, "none", "[status,error.errors.0.field]", `[422,"id"]`)
+		awaitResult(t, bus, "two", "[status,error.detail]", `[422,"id must be left out, or be the same as the id in data"]`)
+		p.Refused(404, "not_found", "GET /v1/invoices/inv_1", "")
+	})
+}
