@@ -21,6 +21,8 @@ const (
 	watchEvery = 2 * time.Second
 )
 
+var errNATSDown = errors.New("the connection to NATS is down")
+
 // jetStream makes of each topic a stream with one subject of the same name.
 type jetStream struct {
 	url    string
@@ -41,7 +43,7 @@ func (j *jetStream) declare(topic string) (js nats.JetStreamContext, err error) 
 		}
 	}
 	if !j.conn.IsConnected() {
-		return nil, errors.New("the connection to NATS is down")
+		return nil, errNATSDown
 	}
 	if js, err = j.conn.JetStream(nats.MaxWait(confirmTimeout)); err != nil || j.streams[topic] {
 		return js, err
@@ -87,6 +89,8 @@ func (j *jetStream) watch(conn *nats.Conn, js nats.JetStreamContext, topic strin
 		switch made, err := makeConsumer(js, topic); {
 		case conn.IsClosed():
 			return
+		case !conn.IsConnected():
+			j.logger.Error("cannot take commands from the broker", errNATSDown, fields)
 		case err != nil:
 			j.logger.Error("cannot take commands from the broker", err, fields)
 		case made:
