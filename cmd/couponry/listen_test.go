@@ -57,18 +57,23 @@ func TestLargeBodiesAreShedWhileSmallOnesPass(t *testing.T) {
 	p := serve(t)
 	padding := strings.Repeat(" ", 20<<20)
 	var hogs []net.Conn
-	for range 3 {
-		conn, _ := p.stall("/v1/invoices/batch", 32<<20)
-		if _, err := io.WriteString(conn, padding); err != nil {
-			t.Fatal(err)
-		}
-		hogs = append(hogs, conn)
-	}
 	large := func() int { return p.Do("POST /v1/invoices", padding[:500<<10]+plainInvoice).Status }
-	testkit.Eventually(t, "a large body to be shed", func() bool { return large() == http.StatusServiceUnavailable })
+	// Three hogs fill the budget. But one whose bytes are still arriving can lose
+	// its room to the probe and be shed itself, so they come until the probe is.
+	testkit.Eventually(t, "a large body to be shed", func() bool {
+		conn, _ := p.stall("/v1/invoices/batch", 32<<20)
+		_, _ = io.WriteString(conn, padding) // fails if this hog is shed
+		hogs = append(hogs, conn)
+		return large() == http.StatusServiceUnavailable
+	})
+	if len(hogs) < 3 {
+		t.Errorf("a large body was shed beside only %d hogs", len(hogs))
+	}
 	p.OK("POST /v1/invoices", plainInvoice)
 
-	hogs[0].Close()
+	for _, conn := range hogs {
+		conn.Close()
+	}
 	testkit.Eventually(t, "a large body to pass", func() bool { return large() == http.StatusOK })
 }
 
