@@ -56,24 +56,32 @@ func TestSlowClientsHoldNothingUp(t *testing.T) {
 func TestLargeBodiesAreShedWhileSmallOnesPass(t *testing.T) {
 	p := serve(t)
 	padding := strings.Repeat(" ", 20<<20)
-	var hogs []net.Conn
-	large := func() int { return p.Do("POST /v1/invoices", padding[:500<<10]+plainInvoice).Status }
-	// Three hogs fill the budget. But one whose bytes are still arriving can lose
-	// its room to the probe and be shed itself, so they come until the probe is.
-	testkit.Eventually(t, "a large body to be shed", func() bool {
+	hog := func() (net.Conn, error) {
 		conn, _ := p.stall("/v1/invoices/batch", 32<<20)
-		_, _ = io.WriteString(conn, padding) // fails if this hog is shed
-		hogs = append(hogs, conn)
-		return large() == http.StatusServiceUnavailable
-	})
-	if len(hogs) < 3 {
-		t.Errorf("a large body was shed beside only %d hogs", len(hogs))
+		_, err := io.WriteString(conn, padding)
+		return conn, err
 	}
+	large := func() int { return p.Do("POST /v1/invoices", padding[:500<<10]+plainInvoice).Status }
+	var hogs []net.Conn
+	for range 3 {
+		if large() == http.StatusServiceUnavailable {
+			t.Fatalf("a large body was shed beside only %d hogs", len(hogs))
+		}
+		conn, err := hog()
+		mustDo(t, err)
+		hogs = append(hogs, conn)
+	}
+	testkit.Eventually(t, "a large body to be shed", func() bool {
+		if large() == http.StatusServiceUnavailable {
+			return true
+		}
+		// The last hog, with its bytes still arriving, may have lost its room to the probe.
+		_, _ = hog() // if it has not, this one is shed and its write fails
+		return false
+	})
 	p.OK("POST /v1/invoices", plainInvoice)
 
-	for _, conn := range hogs {
-		conn.Close()
-	}
+	hogs[0].Close()
 	testkit.Eventually(t, "a large body to pass", func() bool { return large() == http.StatusOK })
 }
 
