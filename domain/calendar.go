@@ -61,12 +61,16 @@ func (z Zone) Day(t time.Time) string {
 	return endOfTime.Format(time.DateOnly)
 }
 
-// spell writes an instant as a caller would give it in this zone: as a bare date,
-// if that resolves to it. daysLater is 1 for an exclusive end, and 0 for a start.
-func (z Zone) spell(t NullTime, daysLater int) string {
-	day := z.Day(t.Add(-time.Duration(daysLater)))
-	if bare, err := ParseMoment(day); err == nil && bare.resolve(z, daysLater).Equal(t.Time) {
-		return day
+// LastDay returns the last date that an exclusive end leaves any part of.
+func (z Zone) LastDay(end time.Time) string { return z.Day(end.Add(-time.Nanosecond)) }
+
+// AtMidnight reports whether an instant is the first of its day.
+func (z Zone) AtMidnight(t time.Time) bool { return z.LastDay(t) != z.Day(t) }
+
+// spell writes a limit as a caller would give it: as its day, if it falls between two days.
+func (z Zone) spell(t NullTime, day func(time.Time) string) string {
+	if z.AtMidnight(t.Time) {
+		return day(t.Time)
 	}
 	return t.String()
 }

@@ -20,10 +20,10 @@ func (l CodeLimits) validateAgainst(p *Problems, coupon Coupon, zone Zone) {
 		p.Add("max_attachments", "must not exceed the coupon's limit of %d attachments", *most)
 	}
 	if !l.StartsAt.IsZero() && l.StartsAt.Before(coupon.StartsAt.Time) {
-		p.Add("starts_at", "must not be before the coupon's, %s", zone.spell(coupon.StartsAt, 0))
+		p.Add("starts_at", "must not be before the coupon's, %s", zone.spell(coupon.StartsAt, zone.Day))
 	}
 	if !coupon.ExpiresAt.IsZero() && l.ExpiresAt.After(coupon.ExpiresAt.Time) {
-		p.Add("expires_at", "must not be after the coupon's, %s", zone.spell(coupon.ExpiresAt, 1))
+		p.Add("expires_at", "must not be after the coupon's, %s", zone.spell(coupon.ExpiresAt, zone.LastDay))
 	}
 }
 

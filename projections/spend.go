@@ -3,7 +3,6 @@ package projections
 import (
 	"cmp"
 	"strings"
-	"time"
 
 	"github.com/couponry/couponry/domain"
 )
@@ -125,7 +124,7 @@ func (s *Snapshot) SpendReport(q SpendQuery) (SpendReport, error) {
 		report.FirstDay = zone.Day(from.Time)
 	}
 	if !to.IsZero() {
-		report.LastDay = zone.Day(to.Add(-time.Nanosecond))
+		report.LastDay = zone.LastDay(to.Time)
 	}
 	within := func(grouping Grouping) (where filter) {
 		where.add(`grouping = ?`, string(grouping))

@@ -3,7 +3,6 @@ package console
 import (
 	"net/url"
 	"strconv"
-	"time"
 
 	"github.com/couponry/couponry/domain"
 )
@@ -76,6 +75,6 @@ func setValidity(values url.Values, validity domain.Validity, zone domain.Zone) 
 		values.Set("starts_at", zone.Day(validity.StartsAt.Time))
 	}
 	if !validity.ExpiresAt.IsZero() {
-		values.Set("expires_at", zone.Day(validity.ExpiresAt.Add(-time.Nanosecond)))
+		values.Set("expires_at", zone.LastDay(validity.ExpiresAt.Time))
 	}
 }

@@ -44,8 +44,8 @@ func (v *visit) Time(t time.Time) string { return t.In(v.Zone.Location()).Format
 
 // Through shows an exclusive end as people say it: as the last day, if it ends with one.
 func (v *visit) Through(end time.Time) string {
-	if last := end.Add(-time.Nanosecond); v.Zone.Day(last) != v.Zone.Day(end) {
-		return v.Date(last)
+	if v.Zone.AtMidnight(end) {
+		return v.Date(end.Add(-time.Nanosecond))
 	}
 	return v.Time(end)
 }
