@@ -82,8 +82,7 @@ func TestAnInvoiceThatIsTwiceInAFileIsSummedOnce(t *testing.T) {
 func TestTheURLMayEndInTheAPIsVersion(t *testing.T) {
 	t.Parallel()
 	p := serve(t)
-	const invoice = `{"id": "a", "customer_id": "c", "currency": "JPY", "lines": [{"id": "l", "amount": 1000}]}`
-	piped(t, invoice, nil, "finalize", "-", "--url", p.URL+"/v1/", "--key", p.Key).wantEnd(t, 0, "1 finalized, 0 failed")
+	piped(t, plainInvoice, nil, "finalize", "-", "--url", p.URL+"/v1/", "--key", p.Key).wantEnd(t, 0, "1 finalized, 0 failed")
 }
 
 func TestCodesImportChecksCountsAndReports(t *testing.T) {

@@ -45,13 +45,13 @@ func (c *finalizeCommand) Run(ctx context.Context, std streams) error {
 	if size < 0 {
 		bar.ChangeMax64(size)
 	}
-	run := billingRun{seen: map[string]bool{}, totals: map[domain.Currency]*runTotals{}}
+	run := billingRun{finalized: map[string]bool{}, totals: map[domain.Currency]*runTotals{}}
 	err = client.Finalize(ctx, invoicefile.Read(meteredFile{file, bar}), func(results []apiclient.Result) error {
 		_ = bar.Clear() // it is drawn again as the file is read
 		return run.report(std, results)
 	})
 	_ = bar.Close()
-	if err != nil && run.finalized+run.failed == 0 {
+	if err != nil && len(run.finalized)+run.failed == 0 {
 		return err
 	}
 	run.summarize(std.err)
@@ -59,17 +59,17 @@ func (c *finalizeCommand) Run(ctx context.Context, std streams) error {
 	case err != nil:
 		return fmt.Errorf("the run stopped before the end of the file, and running it again is safe: %w", err)
 	case run.failed > 0:
-		return fmt.Errorf("%d of %d invoices failed; correct them and run the file again", run.failed, run.failed+run.finalized)
+		return fmt.Errorf("%d of %d invoices failed; correct them and run the file again", run.failed, run.failed+len(run.finalized))
 	}
 	return nil
 }
 
 // A billingRun adds up the results so far.
 type billingRun struct {
-	finalized, failed int
-	repeated          int             // entries whose invoice came earlier in the file
-	seen              map[string]bool // the ids of the finalized
-	totals            map[domain.Currency]*runTotals
+	finalized map[string]bool // by invoice id
+	repeated  int             // entries whose invoice came earlier in the file
+	failed    int
+	totals    map[domain.Currency]*runTotals
 }
 
 type runTotals struct {
@@ -105,17 +105,16 @@ func describeFailure(f *wire.FailedLine) string {
 }
 
 func (run *billingRun) add(invoice apiclient.Sums) {
-	if run.seen[invoice.ID] {
+	if run.finalized[invoice.ID] {
 		run.repeated++
 		return
 	}
-	run.seen[invoice.ID] = true
+	run.finalized[invoice.ID] = true
 	totals := run.totals[invoice.Currency]
 	if totals == nil {
 		totals = new(runTotals)
 		run.totals[invoice.Currency] = totals
 	}
-	run.finalized++
 	totals.invoices++
 	for i, amount := range []domain.Amount{invoice.Subtotal, invoice.DiscountTotal, invoice.TaxTotal, invoice.Total} {
 		totals.sums[i] = totals.sums[i].Add(decimal.New(int64(amount), -invoice.Currency.Digits()))
@@ -123,11 +122,11 @@ func (run *billingRun) add(invoice apiclient.Sums) {
 }
 
 func (run *billingRun) summarize(w io.Writer) {
-	fmt.Fprintf(w, "%d finalized, %d failed\n", run.finalized, run.failed)
+	fmt.Fprintf(w, "%d finalized, %d failed\n", len(run.finalized), run.failed)
 	if run.repeated > 0 {
 		fmt.Fprintf(w, "%d more repeated an earlier invoice of the file, which is counted once\n", run.repeated)
 	}
-	if run.finalized == 0 {
+	if len(run.finalized) == 0 {
 		return
 	}
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', tabwriter.AlignRight)
