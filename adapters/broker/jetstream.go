@@ -65,8 +65,8 @@ func makeStream(js nats.JetStreamContext, topic string) error {
 	return err
 }
 
-// makeConsumer does not leave that to the client. One that the client made would
-// be deleted when it unsubscribes, and each start would run every command again.
+// makeConsumer makes the durable consumer if it is missing. One that the client made
+// would be deleted when it unsubscribes, and each start would run every command again.
 func makeConsumer(js nats.JetStreamContext, topic string) (made bool, err error) {
 	if _, err = js.ConsumerInfo(topic, consumerName); !errors.Is(err, nats.ErrConsumerNotFound) && !errors.Is(err, nats.ErrStreamNotFound) {
 		return false, err

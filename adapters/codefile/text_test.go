@@ -176,7 +176,7 @@ func TestDoubtfulFilesAreRefusedByRow(t *testing.T) {
 	}
 }
 
-func TestAHeadingNeverBecomesACode(t *testing.T) {
+func TestACommonHeadingDoesNotBecomeACode(t *testing.T) {
 	for _, heading := range []string{"email", "E-Mail", "EMAIL_ADDRESS", "customer_id", "Name", "Voucher", "Coupons", "Gutscheincode", "gift_code", "Column1"} {
 		wantMention(t, heading+"\nABC\nDEF", codefile.Options{}, fmt.Sprintf("row 1: header %q looks like the name of a column", heading))
 		wantRows(t, "under a header", "code\n"+heading, codefile.Options{}, heading+"||||")
