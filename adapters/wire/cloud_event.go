@@ -1,6 +1,7 @@
 package wire
 
 import (
+	"fmt"
 	"time"
 
 	"github.com/go-json-experiment/json"
@@ -14,7 +15,7 @@ import (
 // CloudEventMediaType is that of a CloudEvent in structured mode.
 const CloudEventMediaType = "application/cloudevents+json"
 
-// cloudEvent is the CloudEvents 1.0 envelope. Position and actor are extensions.
+// cloudEvent is the CloudEvents 1.0 envelope. Position, actor and dataref are extensions.
 type cloudEvent struct {
 	SpecVersion string           `json:"specversion"`
 	ID          uuid.UUID        `json:"id"`
@@ -24,10 +25,28 @@ type cloudEvent struct {
 	Position    int64            `json:"position"`
 	Actor       string           `json:"actor"`
 	ContentType string           `json:"datacontenttype"`
-	Data        jsontext.Value   `json:"data"`
+	Data        jsontext.Value   `json:"data,omitzero"`
+	DataRef     string           `json:"dataref,omitzero"`
 }
 
 // CloudEvent encodes an event of a ledger as it leaves for any destination.
 func CloudEvent(ledger string, e commands.Event) ([]byte, error) {
-	return json.Marshal(cloudEvent{"1.0", e.ID, "/couponry/ledgers/" + ledger, e.Type, e.At, e.Position, e.Actor, "application/json", e.Data})
+	envelope := envelopeOf(ledger, e)
+	envelope.Data = e.Data
+	return json.Marshal(envelope)
+}
+
+// CloudEventReference encodes an event for a destination that has refused it for its size.
+// The envelope has no data, and its dataref says where in the pull feed to read the event.
+func CloudEventReference(ledger string, e commands.Event) ([]byte, error) {
+	envelope := envelopeOf(ledger, e)
+	envelope.DataRef = fmt.Sprintf("/v1/events?after=%d&limit=1", e.Position-1)
+	return json.Marshal(envelope)
+}
+
+func envelopeOf(ledger string, e commands.Event) cloudEvent {
+	return cloudEvent{
+		SpecVersion: "1.0", ID: e.ID, Source: "/couponry/ledgers/" + ledger, Type: e.Type, Time: e.At,
+		Position: e.Position, Actor: e.Actor, ContentType: "application/json",
+	}
 }

@@ -44,6 +44,11 @@ func TestEveryPublishedTypeHasATrueExample(t *testing.T) {
 		t.Fatal(err)
 	}
 	wantSameJSON(t, got, envelope.Raw)
+
+	if got, err = wire.CloudEventReference("default", event); err != nil {
+		t.Fatal(err)
+	}
+	wantSameJSON(t, got, examples["Events too large for a destination"])
 }
 
 func reencoded(t *testing.T, eventType domain.EventType, data string) []byte {
