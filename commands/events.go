@@ -2,9 +2,6 @@ package commands
 
 import (
 	"context"
-	"fmt"
-	"iter"
-	"slices"
 	"time"
 
 	"github.com/go-json-experiment/json/jsontext"
@@ -14,13 +11,7 @@ import (
 	"github.com/couponry/couponry/projections"
 )
 
-const (
-	maxWaitSeconds = 60
-
-	// One read fetches wanted events that are up to maxGap apart, and those between, up to maxSpan.
-	maxGap  = 8
-	maxSpan = 500
-)
+const maxWaitSeconds = 60
 
 // An Event is a stored event as the feed shows it.
 type Event struct {
@@ -79,46 +70,4 @@ func (s *Service) poll(ctx context.Context, c Caller, q EventQuery) (Answer[proj
 			return answer, err
 		}
 	}
-}
-
-// fetch yields the records at the given positions, which ascend or descend.
-func (s *Service) fetch(ctx context.Context, positions []int64) iter.Seq2[journal.Record, error] {
-	return func(yield func(journal.Record, error) bool) {
-		var span []journal.Record
-		for i, position := range positions {
-			at := func() int {
-				return slices.IndexFunc(span, func(r journal.Record) bool { return r.Position == position })
-			}
-			var err error
-			if at() < 0 {
-				first, last := spanOf(positions[i:])
-				span, err = s.store.Read(ctx, first-1, int(last-first+1))
-			}
-			if err == nil && at() < 0 { // a read of large events may stop short
-				span, err = s.store.Read(ctx, position-1, 1)
-			}
-			if err == nil && at() < 0 {
-				err = fmt.Errorf("the log lacks event %d", position)
-			}
-			if err != nil {
-				yield(journal.Record{}, err)
-				return
-			}
-			if !yield(span[at()], nil) {
-				return
-			}
-		}
-	}
-}
-
-// spanOf returns the range of the leading positions that lie close together.
-func spanOf(positions []int64) (first, last int64) {
-	first, last = positions[0], positions[0]
-	for _, position := range positions[1:] {
-		if position < first-maxGap || position > last+maxGap || last-first >= maxSpan {
-			break
-		}
-		first, last = min(first, position), max(last, position)
-	}
-	return first, last
 }

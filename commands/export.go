@@ -2,7 +2,6 @@ package commands
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"strings"
 
@@ -33,7 +32,7 @@ func Export(ctx context.Context, store Store, to Archive) (head journal.Head, _ 
 		const page = 1000
 		records, err := store.Read(ctx, head.Position, int(min(page, last-head.Position)))
 		if err == nil && len(records) == 0 {
-			err = &journal.Fault{Position: head.Position + 1, Err: errors.New("it is missing")}
+			err = &journal.Fault{Position: head.Position + 1, Err: errMissing}
 		}
 		if err != nil {
 			return head, err

@@ -2,9 +2,11 @@ package commands
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/domain/journal"
 	"github.com/couponry/couponry/projections"
 )
 
@@ -53,6 +55,9 @@ func (s *Service) orUnavailable(ctx context.Context, what string, err error) err
 		return ctx.Err()
 	}
 	s.logger.ErrorContext(ctx, what, "error", err)
+	if fault, ok := errors.AsType[*journal.Fault](err); ok {
+		return domain.Refuse(domain.Unavailable, "the stored log is damaged or has been edited near event %d; an operator must run couponry verify", fault.Position)
+	}
 	return unavailable(what)
 }
 

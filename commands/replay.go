@@ -21,7 +21,7 @@ func Replay(ctx context.Context, log projections.Source, last int64, until journ
 		return nil
 	}
 	state := into.Replaying()
-	return into.Replay(func(yield func([]journal.Entry, error) bool) {
+	err := into.Replay(func(yield func([]journal.Entry, error) bool) {
 		for command, err := range projections.Commands(ctx, log, into.Head()) {
 			if err == nil && !until.Includes(command[0].Header, state.Settings().TimeZone) {
 				return
@@ -31,4 +31,13 @@ func Replay(ctx context.Context, log projections.Source, last int64, until journ
 			}
 		}
 	})
+	if err != nil {
+		return err
+	}
+	// Only the next event reveals an edit of the last whose hash was computed again.
+	next, err := log.Read(ctx, into.Head().Position, 1)
+	if err != nil || len(next) == 0 {
+		return err
+	}
+	return next[0].Follows(into.Head())
 }

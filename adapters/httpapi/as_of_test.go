@@ -46,6 +46,7 @@ func TestAsOfGivesWhatWasThenAnswered(t *testing.T) {
 			answered[path+"as_of="+api.Now().Add(time.Hour-time.Nanosecond).In(time.FixedZone("", 7200)).Format(time.RFC3339Nano)] = now.Body
 		}
 	}
+	api.Advance(time.Hour)
 	for path, want := range answered {
 		if got := api.OK("GET "+path, "").Body; got != want {
 			t.Errorf("%s:\n got %swant %s", path, got, want)
@@ -61,12 +62,12 @@ func TestAsOfAtTheEdges(t *testing.T) {
 	api.OK("POST /v1/coupons/A/deactivate", "")
 
 	api.expect("/v1/coupons/A?as_of=2027-01-16", "status", "active")
-	api.expect("/v1/coupons/A?as_of=2999-01-01", "status", "inactive")
+	api.expect("/v1/coupons/A?as_of="+api.Now().Format(time.RFC3339), "status", "inactive")
 	api.expect("/v1/coupons/A?as_of=2", "status", "active") // created and activated by one command
 	for _, before := range []string{"0", "1", "2027-01-15"} {
 		api.Refused(404, "not_found", "GET /v1/coupons/A?as_of="+before, "")
 	}
-	for _, bad := range []string{"5", "-1", "yesterday", "2027-01-15T10:00:00", "99999999999999999999"} {
+	for _, bad := range []string{"5", "2027-01-17", "2999-01-01", "-1", "yesterday", "2027-01-15T10:00:00", "99999999999999999999"} {
 		api.Refused(422, "invalid", "GET /v1/coupons/A?as_of="+url.QueryEscape(bad), "")
 	}
 

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/couponry/couponry/domain"
 )
@@ -40,6 +41,11 @@ func (p Point) Includes(first Header, zone domain.Zone) bool {
 		return first.Position <= p.Position
 	}
 	return !first.At.After(p.Moment.Start(zone).Time)
+}
+
+// After reports whether the point is a moment later than t.
+func (p Point) After(t time.Time, zone domain.Zone) bool {
+	return !p.Moment.IsZero() && p.Moment.Start(zone).Time.After(t)
 }
 
 // String writes a head as POSITION:HASH.
