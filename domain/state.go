@@ -39,7 +39,19 @@ type Env struct {
 	Actor Actor
 	// NewID returns an unused id that starts with the prefix.
 	NewID func(prefix string) string
+	// Rules is left unset, except to decide a recorded command again.
+	Rules Rules
 }
+
+// Rules says whose rules a command is decided by. Where a rule was corrected,
+// the first release's stays in the code, so that its ledgers can be verified.
+type Rules int
+
+// The zero value is the current rules.
+const (
+	CurrentRules Rules = iota
+	RulesOfRelease1
+)
 
 // A Decision is an accepted request: the events to record, of which there are
 // none when it was already done, and the id of the resource to answer with.
