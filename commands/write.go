@@ -98,7 +98,9 @@ func (cmd command[T]) receipt(c Caller) (receipt *journal.Receipt, err error) {
 }
 
 // hashRequest goes by the decoded request, so spacing and key order do not
-// count. Hashes are stored: a field added to a request must be omitted when unset.
+// count. Hashes are stored, so a command's name, the order of its parts and the
+// JSON names and order of their fields are fixed, and a new field must be
+// omitted when unset. The tests in internal/frozen hold them to that.
 func hashRequest(name string, request ...any) (string, error) {
 	h := sha256.New()
 	err := json.MarshalWrite(h, append([]any{name}, request...), json.Deterministic(true), json.FormatNilMapAsNull(true))

@@ -23,9 +23,10 @@ func (s CouponStatus) Next() []CouponStatus {
 }
 
 // A Transition asks for one step of a coupon's lifecycle.
+// Stored request hashes depend on its JSON names.
 type Transition struct {
-	To     CouponStatus
-	Reason string
+	To     CouponStatus `json:"To"`
+	Reason string       `json:"Reason"`
 }
 
 // Validate names every bad field.

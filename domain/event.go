@@ -30,10 +30,10 @@ const (
 )
 
 // A Subject is one aggregate. Callers choose some ids, so an id alone may
-// belong to more than one kind.
+// belong to more than one kind. Stored request hashes depend on its JSON names.
 type Subject struct {
-	Kind Kind
-	ID   string
+	Kind Kind   `json:"Kind"`
+	ID   string `json:"ID"`
 }
 
 // named drops the subjects that have no id.

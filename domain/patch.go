@@ -3,9 +3,10 @@ package domain
 import "maps"
 
 // A Patch is one field of an edit: left alone, set, or cleared to its zero value.
+// Stored request hashes depend on its JSON names.
 type Patch[T any] struct {
-	Given bool
-	Value T
+	Given bool `json:"Given"`
+	Value T    `json:"Value"`
 }
 
 // Set returns a patch that sets a field.
