@@ -1,6 +1,9 @@
 package domain
 
-import "slices"
+import (
+	"cmp"
+	"slices"
+)
 
 // checkRepeat refuses a request for a finalized invoice's id unless it means
 // the same as the first one did, however it is spelt.
@@ -12,17 +15,20 @@ func checkRepeat(s State, first Invoice, r InvoiceRequest) error {
 	if !r.IssuedAt.IsZero() {
 		sameDate = r.IssuedAt.Start(first.TimeZone).Equal(first.IssuedAt)
 	}
-	if !sameDate || !sameContent(first.plain(), r.plain()) || !first.sameClaims(s, r.OneOffs) {
+	if !sameDate || !sameContent(first.plain(first.SubscriptionPlan), r.plain(first.SubscriptionPlan)) || !first.sameClaims(s, r.OneOffs) {
 		return Refuse(InvoiceConflict, "invoice %q was finalized with other content; send it unchanged, or void it and use a new id", first.ID)
 	}
 	return nil
 }
 
-// plain drops the defaults that a bill spells out, and the claims, which sameClaims compares.
-func (b Bill) plain() Bill {
+// plain spells each of a bill's defaults one way, and drops the claims, which
+// sameClaims compares. subscriptionPlan is the plan when the invoice was finalized.
+func (b Bill) plain(subscriptionPlan string) Bill {
+	b.Plan = cmp.Or(b.Plan, subscriptionPlan)
 	b.Lines, b.OneOffs = slices.Clone(b.Lines), slices.Clone(b.OneOffs)
 	for i := range b.Lines {
 		line := &b.Lines[i]
+		line.Plan = cmp.Or(line.Plan, b.Plan)
 		if line.discountable() {
 			line.Discountable = nil
 		}
