@@ -20,7 +20,7 @@ const (
 var errUnsettled = errors.New("the outcome of an append is unknown")
 
 // append returns nil if the records are in the log, ErrConflict if they never
-// will be, and errUnsettled if that cannot be told.
+// will be, and errUnsettled if that cannot be told. It gives up at once on a damaged log.
 func (w *writer) append(ctx context.Context, records []journal.Record) error {
 	began := time.Now()
 	for attempt := 0; ; attempt++ {
@@ -29,7 +29,7 @@ func (w *writer) append(ctx context.Context, records []journal.Record) error {
 			// The winner may be ourselves: an earlier send whose reply was lost.
 			err = w.whoWon(ctx, records[0])
 		}
-		if err == nil || errors.Is(err, ErrConflict) {
+		if err == nil || errors.Is(err, ErrConflict) || isFatal(err) {
 			return err
 		}
 		if attempt == maxResends || time.Since(began) > patience {

@@ -19,14 +19,18 @@ var (
 
 // A Log is one ledger's ordered stream of events. It is safe for concurrent
 // use, and each call returns promptly once its context is done.
+//
+// Read and Head return only what is as durable as an acknowledged append, since
+// answers are built on them. A store that can show a record before it is
+// replicated waits for that, or fails, unless it was opened for reading only.
 type Log interface {
 	projections.Source
 
 	// Append stores all of the records durably or none, provided that the log
 	// ends just before the first. It returns ErrConflict if the log ends
-	// elsewhere, and ErrTooLarge. After any other error the outcome is unknown,
-	// and the records may even land later. Sending the same records again never
-	// stores them twice: it returns nil or ErrConflict.
+	// elsewhere, and ErrTooLarge. After a conflict, Read finds the records that
+	// came first. After any other error the outcome is unknown, and the records
+	// may even land later. Sending the same records again never stores them twice.
 	Append(ctx context.Context, records []journal.Record) error
 
 	// Head returns the position of the last record, or 0. Like Read, it reflects
@@ -34,7 +38,8 @@ type Log interface {
 	Head(ctx context.Context) (int64, error)
 
 	// Wait returns a position above after, once the log has reached one. It
-	// fails if it loses the store, and may then be called again.
+	// fails if it loses the store, and may then be called again. The position
+	// is only a reason to read: its record may not be replicated yet.
 	Wait(ctx context.Context, after int64) (int64, error)
 }
 

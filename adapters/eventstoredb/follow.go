@@ -28,7 +28,7 @@ func (s *Store) Announce(ctx context.Context, claim commands.Claim) error {
 	if err != nil {
 		return err
 	}
-	return s.write(ctx, s.turnsStream(), esdb.Any{}, jsonEvent("turn.claimed", data))
+	return s.add(ctx, s.turnsStream(), jsonEvent("turn.claimed", data))
 }
 
 // follow is a [tail.Follow].
@@ -65,6 +65,9 @@ func (s *Store) follow(ctx context.Context, feed *tail.Feed) error {
 func (s *Store) poll(ctx context.Context, feed *tail.Feed) error {
 	ctx, cancel := context.WithTimeout(ctx, tail.PollTimeout)
 	defer cancel()
+	if err := s.checkStart(ctx); err != nil {
+		return err
+	}
 	head, err := s.Head(ctx)
 	feed.Reached(head)
 	return err

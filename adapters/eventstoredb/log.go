@@ -2,6 +2,7 @@ package eventstoredb
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"fmt"
 
@@ -21,7 +22,7 @@ const (
 
 // Append implements [commands.Log].
 func (s *Store) Append(ctx context.Context, records []journal.Record) error {
-	if err := commands.CheckAppend(records); err != nil {
+	if err := cmp.Or(commands.CheckAppend(records), s.knownLoss()); err != nil {
 		return err
 	}
 	events := make([]esdb.EventData, len(records))
@@ -35,14 +36,21 @@ func (s *Store) Append(ctx context.Context, records []journal.Record) error {
 			Metadata: fmt.Appendf(nil, beforeHash+"%s"+beforeHeader+"%s"+afterHeader, record.Hash, record.Header),
 		}
 	}
-	return s.write(ctx, s.logStream(), expectLength(records[0].Position-1), events...)
+	return s.writeLog(ctx, records[len(records)-1], events)
 }
 
 // Read implements [commands.Log].
 func (s *Store) Read(ctx context.Context, after int64, limit int) ([]journal.Record, error) {
 	events, err := s.readAfter(ctx, s.logStream(), after, limit)
-	if err != nil {
+	switch err := cmp.Or(s.knownLoss(), err); {
+	case err != nil:
 		return nil, err
+	case len(events) == 0:
+		// Either the log ends here or the server hides all of it, and Head tells which.
+		_, err := s.Head(ctx)
+		return nil, err
+	case lengthAt(events[0]) != after+1:
+		return nil, s.lost(after + 1)
 	}
 	records := make([]journal.Record, len(events))
 	for i, event := range events {
@@ -65,5 +73,8 @@ func toRecord(event *esdb.RecordedEvent) journal.Record {
 // Head implements [commands.Log].
 func (s *Store) Head(ctx context.Context) (int64, error) {
 	head, _, err := s.readLast(ctx, s.logStream())
-	return head, err
+	if err == nil && head == 0 {
+		err = s.checkNotHidden(ctx)
+	}
+	return head, cmp.Or(s.knownLoss(), err)
 }

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/EventStore/EventStore-Client-Go/v4/esdb"
 	"github.com/go-json-experiment/json"
 
 	"github.com/couponry/couponry/commands"
@@ -31,7 +30,7 @@ func (s *Store) Swap(ctx context.Context, slot commands.Slot) (int64, error) {
 			return 0, err
 		}
 	}
-	return slot.Version + 1, s.write(ctx, s.slotStream(slot.Name), expectLength(slot.Version), jsonEvent("slot.swapped", slot.Value))
+	return s.writeAt(ctx, s.slotStream(slot.Name), slot.Version, jsonEvent("slot.swapped", slot.Value))
 }
 
 // introduce bounds and lists a slot before its first value, so that a crash
@@ -48,7 +47,7 @@ func (s *Store) introduce(ctx context.Context, name string) error {
 	if err != nil {
 		return err
 	}
-	return s.write(ctx, s.namesStream(), esdb.Any{}, jsonEvent("slot.named", data))
+	return s.add(ctx, s.namesStream(), jsonEvent("slot.named", data))
 }
 
 // Names implements [commands.Slots].

@@ -21,6 +21,7 @@ import (
 
 	"github.com/couponry/couponry/adapters/tail"
 	"github.com/couponry/couponry/commands"
+	"github.com/couponry/couponry/domain/journal"
 )
 
 var errReadOnly = errors.New("the ledger is open for reading only")
@@ -33,6 +34,8 @@ type Store struct {
 	readOnly bool
 
 	turnsBounded atomic.Bool // whether this process has set the limit of the claims' stream
+
+	loss atomic.Pointer[journal.Fault] // set once an event is found to be gone from the log
 }
 
 var (
@@ -40,8 +43,8 @@ var (
 	_ commands.Intercom = (*Store)(nil)
 )
 
-// Open opens a ledger. It fails if the server turns it away, but not if the
-// server is down: each call then tries again.
+// Open opens a ledger. It fails if the server turns it away or has removed
+// events from the log, but not if the server is down: each call then tries again.
 func Open(ctx context.Context, url, ledger string) (*Store, error) {
 	return open(ctx, url, &Store{ledger: ledger})
 }
@@ -61,7 +64,7 @@ func open(ctx context.Context, url string, s *Store) (*Store, error) {
 
 	ctx, cancel := context.WithTimeout(ctx, connectTimeout)
 	defer cancel()
-	if _, err := s.Head(ctx); err != nil && (s.readOnly || isRejection(err)) {
+	if err := s.checkStart(ctx); err != nil && (s.readOnly || s.knownLoss() != nil || isRejection(err)) {
 		return nil, errors.Join(fmt.Errorf("opening the ledger in EventStoreDB: %w", err), s.Close())
 	}
 	return s, nil

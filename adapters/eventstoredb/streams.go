@@ -9,8 +9,6 @@ import (
 	"github.com/google/uuid"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
-
-	"github.com/couponry/couponry/commands"
 )
 
 const maxReadBytes = 4 << 20
@@ -31,17 +29,9 @@ func jsonEvent(eventType string, data []byte) esdb.EventData {
 	return esdb.EventData{EventID: uuid.New(), EventType: eventType, ContentType: esdb.ContentTypeJson, Data: data}
 }
 
-// write returns [commands.ErrConflict] if the stream is not as expected.
-func (s *Store) write(ctx context.Context, stream string, expected esdb.ExpectedRevision, events ...esdb.EventData) error {
-	if s.readOnly {
-		return errReadOnly
-	}
-	_, err := call(ctx, s.link, func(ctx context.Context, client *esdb.Client) (*esdb.WriteResult, error) {
-		return client.AppendToStream(ctx, stream, esdb.AppendToStreamOptions{ExpectedRevision: expected}, events...)
-	})
-	if hasCode(err, esdb.ErrorCodeWrongExpectedVersion) {
-		return commands.ErrConflict
-	}
+// add appends an event to a stream of any length.
+func (s *Store) add(ctx context.Context, stream string, event esdb.EventData) error {
+	_, err := s.write(ctx, stream, esdb.Any{}, event)
 	return err
 }
 
@@ -53,7 +43,7 @@ func (s *Store) keepOnly(ctx context.Context, stream string, count uint64) error
 	if err != nil {
 		return err
 	}
-	return s.write(ctx, "$$"+stream, esdb.Any{}, jsonEvent("$metadata", data))
+	return s.add(ctx, "$$"+stream, jsonEvent("$metadata", data))
 }
 
 // readAfter returns up to limit events that follow a length, or fewer if they are large.

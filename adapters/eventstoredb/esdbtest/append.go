@@ -4,7 +4,6 @@ import (
 	"errors"
 	"io"
 	"slices"
-	"strconv"
 	"time"
 
 	"github.com/EventStore/EventStore-Client-Go/v4/protos/streams"
@@ -41,15 +40,23 @@ func (n streamsService) Append(call streams.Streams_AppendServer) error {
 	if err := n.admit(call); err != nil {
 		return err
 	}
-	response, err := n.server.commit(options, events)
+	reply, err := n.server.commit(options, events)
+	if err == nil && reply.after != nil {
+		err = awaitCommit(call.Context(), reply.after)
+	}
 	if err != nil {
 		return err
 	}
-	return call.SendAndClose(response)
+	return call.SendAndClose(reply.response)
+}
+
+// A reply is the answer to an append. If it has a channel, it is sent once that is closed.
+type reply struct {
+	response *streams.AppendResp
+	after    <-chan struct{}
 }
 
 func receive(call streams.Streams_AppendServer, options *streams.AppendReq_Options) (events []Event, _ error) {
-	const tick = 100 * time.Nanosecond
 	for size := 0; ; {
 		request, err := call.Recv()
 		if errors.Is(err, io.EOF) {
@@ -65,7 +72,7 @@ func receive(call streams.Streams_AppendServer, options *streams.AppendReq_Optio
 		if size += len(proposed.Data) + len(proposed.CustomMetadata) + 2*len(system["type"]); size > maxAppendSize {
 			return nil, status.Error(codes.InvalidArgument, "the append is over the maximum size")
 		}
-		system["created"] = strconv.FormatInt(time.Now().UnixNano()/int64(tick), 10)
+		system["created"] = ticksAt(time.Now())
 		events = append(events, &streams.ReadResp_ReadEvent_RecordedEvent{
 			Id: proposed.Id, StreamIdentifier: options.StreamIdentifier,
 			Metadata: system, CustomMetadata: proposed.CustomMetadata, Data: proposed.Data,
@@ -73,7 +80,7 @@ func receive(call streams.Streams_AppendServer, options *streams.AppendReq_Optio
 	}
 }
 
-func (s *Server) commit(options *streams.AppendReq_Options, events []Event) (*streams.AppendResp, error) {
+func (s *Server) commit(options *streams.AppendReq_Options, events []Event) (reply, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if len(s.appendFaults) == 0 {
@@ -84,20 +91,25 @@ func (s *Server) commit(options *streams.AppendReq_Options, events []Event) (*st
 	if fault.Commit {
 		s.store(options, events)
 	}
-	return nil, status.Error(fault.Code, "an injected fault")
+	return reply{}, status.Error(fault.Code, "an injected fault")
 }
 
-func (s *Server) store(options *streams.AppendReq_Options, events []Event) *streams.AppendResp {
+func (s *Server) store(options *streams.AppendReq_Options, events []Event) reply {
 	name := string(options.GetStreamIdentifier().GetStreamName())
-	stream := s.streams[name]
+	stream, deleted := s.streams[name], softDeleted(s.streams, name)
 	at := len(stream)
 	switch expected := options.ExpectedStreamRevision.(type) {
 	case *streams.AppendReq_Options_NoStream:
-		at = 0
+		if !deleted {
+			at = 0
+		}
 	case *streams.AppendReq_Options_Revision:
 		at = int(expected.Revision) + 1
 	}
 	end := at + len(events)
+	success := reply{response: &streams.AppendResp{Result: &streams.AppendResp_Success_{Success: &streams.AppendResp_Success{
+		CurrentRevisionOption: &streams.AppendResp_Success_CurrentRevision{CurrentRevision: uint64(end - 1)},
+	}}}}
 
 	switch {
 	case at == len(stream):
@@ -105,15 +117,24 @@ func (s *Server) store(options *streams.AppendReq_Options, events []Event) *stre
 			event.StreamRevision = uint64(at + i)
 		}
 		s.streams[name] = append(stream, events...)
-		close(s.grown)
-		s.grown = make(chan struct{})
+		if deleted {
+			s.setMetadata(name, truncateBefore(int64(at)))
+		}
+		if s.hold != nil {
+			success.after = s.hold.released
+		}
+		s.wakeSubscribers()
+		return success
 	case end <= len(stream) && slices.EqualFunc(stream[at:end], events, func(a, b Event) bool { return proto.Equal(a.Id, b.Id) }):
 		// A repeat succeeds without writing. Only the ids are compared.
-	default:
-		// A conflict is an answer and not a gRPC error.
-		return &streams.AppendResp{Result: &streams.AppendResp_WrongExpectedVersion_{WrongExpectedVersion: &streams.AppendResp_WrongExpectedVersion{}}}
+		if end <= len(s.indexed()[name]) {
+			return success
+		}
+		// One that comes before the first send is indexed is dropped, and times out.
+		s.refusals++
+		return reply{after: make(chan struct{})}
 	}
-	return &streams.AppendResp{Result: &streams.AppendResp_Success_{Success: &streams.AppendResp_Success{
-		CurrentRevisionOption: &streams.AppendResp_Success_CurrentRevision{CurrentRevision: uint64(end - 1)},
-	}}}
+	// A conflict is an answer and not a gRPC error. It does not wait for the winner to be indexed.
+	s.refusals++
+	return reply{response: &streams.AppendResp{Result: &streams.AppendResp_WrongExpectedVersion_{WrongExpectedVersion: &streams.AppendResp_WrongExpectedVersion{}}}}
 }

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/EventStore/EventStore-Client-Go/v4/protos/streams"
-	"github.com/tidwall/gjson"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 )
@@ -24,26 +23,17 @@ func (s *Server) Events(stream string) []Event {
 	return kept(s.streams, stream)
 }
 
-// kept applies the $maxCount in a stream's metadata.
-func kept(all map[string][]Event, name string) []Event {
-	events := all[name]
-	if settings := all["$$"+name]; len(settings) > 0 {
-		if limit := int(gjson.GetBytes(settings[len(settings)-1].Data, "$maxCount").Int()); limit > 0 {
-			return events[max(0, len(events)-limit):]
-		}
-	}
-	return events
-}
-
-// visible returns what this node has of a stream, and a channel that tells when to look again.
-func (n *Node) visible(name string) ([]Event, <-chan struct{}) {
+// visible returns what this node shows of a stream, and a channel that tells when
+// to look again. A stream that is truncated to nothing exists, and a soft-deleted one does not.
+func (n *Node) visible(name string) (_ []Event, exists bool, _ <-chan struct{}) {
 	s := n.server
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	all := s.indexed()
 	if s.leader != n {
-		return kept(n.stale, name), s.grown
+		all = n.stale
 	}
-	return kept(s.streams, name), s.grown
+	return kept(all, name), len(all[name]) > 0 && !softDeleted(all, name), s.grown
 }
 
 // from drops the events before a revision.
@@ -70,8 +60,8 @@ func (n streamsService) Read(request *streams.ReadReq, call streams.Streams_Read
 		return n.subscribe(name, call)
 	}
 
-	events, _ := n.visible(name)
-	if len(events) == 0 {
+	events, exists, _ := n.visible(name)
+	if !exists {
 		return call.Send(&streams.ReadResp{Content: &streams.ReadResp_StreamNotFound_{
 			StreamNotFound: &streams.ReadResp_StreamNotFound{StreamIdentifier: start.StreamIdentifier},
 		}})
@@ -103,11 +93,11 @@ func (s *Server) cut(count int) (int, error) {
 
 func (n *Node) subscribe(name string, call streams.Streams_ReadServer) error {
 	n.server.mu.Lock()
-	next, dropped := uint64(len(n.server.streams[name])), n.server.dropped
+	next, dropped := uint64(len(n.server.indexed()[name])), n.server.dropped
 	n.server.mu.Unlock()
 	err := call.Send(&streams.ReadResp{Content: &streams.ReadResp_Confirmation{Confirmation: &streams.ReadResp_SubscriptionConfirmation{}}})
 	for err == nil {
-		events, grown := n.visible(name)
+		events, _, grown := n.visible(name)
 		if events = from(events, next); len(events) > 0 {
 			next = events[len(events)-1].StreamRevision + 1
 			if err := send(call, events); err != nil {

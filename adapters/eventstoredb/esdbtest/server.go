@@ -1,7 +1,7 @@
 // Package esdbtest is a double of an EventStoreDB cluster, for tests only. The
 // real client talks to it over gRPC on loopback. It follows the server's
-// behaviour for appending to, reading and subscribing to one stream, and for
-// gossip, and it injects faults. It keeps everything in memory.
+// behaviour for appending to, reading and subscribing to one stream, for its
+// metadata and for gossip, and it injects faults. It keeps everything in memory.
 package esdbtest
 
 import (
@@ -51,6 +51,9 @@ type Server struct {
 	streams map[string][]Event
 	grown   chan struct{} // closed and replaced by each append
 	leader  *Node
+
+	hold     *indexHold // nil while appends are indexed at once
+	refusals int
 	faults
 }
 
