@@ -59,9 +59,13 @@ func (s *Store) subscribe(ctx context.Context) (*pgx.Conn, error) {
 	return conn, nil
 }
 
+// poll asks for the head, and notices rights that were revoked since the connection opened.
 func (s *Store) poll(ctx context.Context, conn *pgx.Conn, feed *tail.Feed) error {
 	ctx, cancel := context.WithTimeout(ctx, tail.PollTimeout)
 	defer cancel()
+	if err := s.checkRights(ctx, conn); err != nil {
+		return err
+	}
 	var head int64
 	err := conn.QueryRow(ctx, headSQL, s.ledger).Scan(&head)
 	feed.Reached(head)

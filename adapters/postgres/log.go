@@ -50,11 +50,11 @@ func (s *Store) Append(ctx context.Context, records []journal.Record) error {
 	for i := range records {
 		hashes[i], headers[i], data[i] = records[i].Hash[:], records[i].Header, records[i].Data
 	}
-	result, err := s.pool.Exec(ctx, appendSQL, s.ledger, records[0].Position-1, hashes, headers, data)
+	written, err := s.write(ctx, logLength, records[n-1].Position, appendSQL, s.ledger, records[0].Position-1, hashes, headers, data)
 	if failure, ok := errors.AsType[*pgconn.PgError](err); ok && failure.Code == uniqueViolation {
 		return commands.ErrConflict
 	}
-	if err == nil && result.RowsAffected() == 0 {
+	if err == nil && !written {
 		return commands.ErrConflict
 	}
 	return err
@@ -62,20 +62,39 @@ func (s *Store) Append(ctx context.Context, records []journal.Record) error {
 
 // Read implements [commands.Log].
 func (s *Store) Read(ctx context.Context, after int64, limit int) ([]journal.Record, error) {
-	rows, err := s.pool.Query(ctx, readSQL, s.ledger, after, limit, maxReadBytes)
+	var records []journal.Record
+	err := s.read(ctx, logLength, func(conn *pgx.Conn) (int64, error) {
+		rows, err := conn.Query(ctx, readSQL, s.ledger, after, limit, maxReadBytes)
+		if err != nil {
+			return 0, err
+		}
+		if records, err = pgx.CollectRows(rows, scanRecord); err != nil || len(records) == 0 {
+			return 0, err
+		}
+		return records[len(records)-1].Position, nil
+	})
 	if err != nil {
 		return nil, err
 	}
-	return pgx.CollectRows(rows, func(row pgx.CollectableRow) (r journal.Record, err error) {
-		var hash []byte
-		err = row.Scan(&r.Position, &hash, &r.Header, &r.Data)
-		copy(r.Hash[:], hash)
-		return r, err
-	})
+	return records, nil
+}
+
+func scanRecord(row pgx.CollectableRow) (r journal.Record, err error) {
+	var hash []byte
+	err = row.Scan(&r.Position, &hash, &r.Header, &r.Data)
+	copy(r.Hash[:], hash)
+	return r, err
 }
 
 // Head implements [commands.Log].
-func (s *Store) Head(ctx context.Context) (head int64, err error) {
-	err = s.pool.QueryRow(ctx, headSQL, s.ledger).Scan(&head)
-	return head, err
+func (s *Store) Head(ctx context.Context) (int64, error) {
+	var head int64
+	err := s.read(ctx, logLength, func(conn *pgx.Conn) (int64, error) {
+		err := conn.QueryRow(ctx, headSQL, s.ledger).Scan(&head)
+		return head, err
+	})
+	if err != nil {
+		return 0, err
+	}
+	return head, nil
 }

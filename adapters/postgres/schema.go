@@ -31,35 +31,71 @@ CREATE TABLE IF NOT EXISTS couponry_slots (
 	PRIMARY KEY (ledger, name)
 )`
 
-// sessionSQL sets a connection up, and says whether the tables exist.
+// sessionSQL sets a connection up. It yields whether the tables exist, which
+// server this is, and how it commits.
 //
-// A commit must be durable whatever the server's default. And every query here
-// walks a primary key, so one plan serves for good, provided that statistics
-// from when a ledger was small do not make sorting all of it look cheap.
+// A commit must be durable whatever the server's default is or becomes, and its
+// warnings must arrive. And every query here walks a primary key, so one plan
+// serves for good, provided that statistics from when a ledger was small do not
+// make sorting all of it look cheap.
 const sessionSQL = `
 SELECT to_regclass('couponry_events') IS NOT NULL AND to_regclass('couponry_slots') IS NOT NULL,
-	CASE current_setting('synchronous_commit') WHEN 'off' THEN set_config('synchronous_commit', 'on', false) END,
+	concat(inet_server_addr(), ' ', extract(epoch FROM pg_postmaster_start_time())),
+	set_config('synchronous_commit', coalesce(nullif(current_setting('synchronous_commit'), 'off'), 'on'), false),
+	set_config('client_min_messages', 'warning', false),
 	set_config('default_transaction_isolation', 'read committed', false),
 	set_config('default_transaction_read_only', $1, false),
 	set_config('plan_cache_mode', 'force_generic_plan', false),
 	set_config('enable_sort', 'off', false),
 	set_config('jit', 'off', false)`
 
+// missingRightsSQL lists the rights that an instance needs and the role lacks.
+const missingRightsSQL = `
+SELECT coalesce(string_agg(privilege || ' ON ' || relation, ', '), '')
+FROM (VALUES
+	('SELECT', 'couponry_events'), ('INSERT', 'couponry_events'),
+	('SELECT', 'couponry_slots'), ('INSERT', 'couponry_slots'), ('UPDATE', 'couponry_slots')
+) AS needed (privilege, relation)
+WHERE NOT has_any_column_privilege(relation, privilege)`
+
+var errCannotWrite = errors.New("the role may not write to the ledger")
+
 // prepare runs on each new connection, so the tables appear as soon as a server
 // that was down at the start comes up. Where they exist, no right to create is needed.
-func prepare(ctx context.Context, conn *pgx.Conn, readOnly bool) error {
+func (s *Store) prepare(ctx context.Context, conn *pgx.Conn) error {
 	// The pool lets a connection go on opening after its caller has given up.
 	ctx, cancel := context.WithTimeout(ctx, connectTimeout)
 	defer cancel()
-	var exist bool
-	switch err := conn.QueryRow(ctx, sessionSQL, fmt.Sprint(readOnly)).Scan(&exist, nil, nil, nil, nil, nil, nil); {
-	case err != nil || exist:
+	var (
+		exist      bool
+		commitMode string
+	)
+	err := conn.QueryRow(ctx, sessionSQL, fmt.Sprint(s.readOnly)).
+		Scan(&exist, &sessionOf(conn.PgConn()).server, &commitMode, nil, nil, nil, nil, nil, nil)
+	switch {
+	case err != nil:
 		return err
-	case readOnly:
+	case !exist && s.readOnly:
 		return errors.New("this database has no Couponry tables; check the URL's database and search_path")
+	case !exist:
+		if _, err := conn.Exec(ctx, createSQL); err != nil {
+			return fmt.Errorf("creating the tables: %w", err)
+		}
 	}
-	if _, err := conn.Exec(ctx, createSQL); err != nil {
-		return fmt.Errorf("creating the tables: %w", err)
+	if commitMode == "local" {
+		s.localCommits.raise()
 	}
-	return nil
+	return s.checkRights(ctx, conn)
+}
+
+// checkRights keeps an instance from passing for ready when each write would fail.
+func (s *Store) checkRights(ctx context.Context, conn *pgx.Conn) error {
+	if s.readOnly {
+		return nil
+	}
+	var missing string
+	if err := conn.QueryRow(ctx, missingRightsSQL).Scan(&missing); err != nil || missing == "" {
+		return err
+	}
+	return fmt.Errorf("%w: grant it %s", errCannotWrite, missing)
 }

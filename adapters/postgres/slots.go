@@ -12,12 +12,18 @@ import (
 // Load implements [commands.Slots].
 func (s *Store) Load(ctx context.Context, name string) (commands.Slot, error) {
 	slot := commands.Slot{Name: name}
-	err := s.pool.QueryRow(ctx, `SELECT version, value FROM couponry_slots WHERE ledger = $1 AND name = $2`, s.ledger, name).
-		Scan(&slot.Version, &slot.Value)
-	if errors.Is(err, pgx.ErrNoRows) {
-		err = nil
+	err := s.read(ctx, slotVersion(name), func(conn *pgx.Conn) (int64, error) {
+		err := conn.QueryRow(ctx, `SELECT version, value FROM couponry_slots WHERE ledger = $1 AND name = $2`, s.ledger, name).
+			Scan(&slot.Version, &slot.Value)
+		if errors.Is(err, pgx.ErrNoRows) {
+			err = nil
+		}
+		return slot.Version, err
+	})
+	if err != nil {
+		return commands.Slot{Name: name}, err
 	}
-	return slot, err
+	return slot, nil
 }
 
 // Swap implements [commands.Slots].
@@ -26,8 +32,8 @@ func (s *Store) Swap(ctx context.Context, slot commands.Slot) (int64, error) {
 	if slot.Version == 0 {
 		query = `INSERT INTO couponry_slots (ledger, name, version, value) VALUES ($1, $2, $3::bigint + 1, $4) ON CONFLICT DO NOTHING`
 	}
-	result, err := s.pool.Exec(ctx, query, s.ledger, slot.Name, slot.Version, slot.Value)
-	if err == nil && result.RowsAffected() == 0 {
+	written, err := s.write(ctx, slotVersion(slot.Name), slot.Version+1, query, s.ledger, slot.Name, slot.Version, slot.Value)
+	if err == nil && !written {
 		err = commands.ErrConflict
 	}
 	return slot.Version + 1, err
@@ -35,9 +41,16 @@ func (s *Store) Swap(ctx context.Context, slot commands.Slot) (int64, error) {
 
 // Names implements [commands.Slots].
 func (s *Store) Names(ctx context.Context) ([]string, error) {
-	rows, err := s.pool.Query(ctx, `SELECT name FROM couponry_slots WHERE ledger = $1 ORDER BY name`, s.ledger)
+	var names []string
+	err := s.read(ctx, slotCount, func(conn *pgx.Conn) (int64, error) {
+		rows, err := conn.Query(ctx, `SELECT name FROM couponry_slots WHERE ledger = $1 ORDER BY name`, s.ledger)
+		if err == nil {
+			names, err = pgx.CollectRows(rows, pgx.RowTo[string])
+		}
+		return int64(len(names)), err
+	})
 	if err != nil {
 		return nil, err
 	}
-	return pgx.CollectRows(rows, pgx.RowTo[string])
+	return names, nil
 }

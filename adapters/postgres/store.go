@@ -10,7 +10,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgxpool"
 
@@ -23,8 +22,12 @@ const connectTimeout = 3 * time.Second
 // A Store is one ledger.
 type Store struct {
 	*tail.Tail
-	pool   *pgxpool.Pool
-	ledger string
+	pool     *pgxpool.Pool
+	ledger   string
+	readOnly bool
+
+	confirmed    confirmations
+	localCommits localCommitWarning
 }
 
 var (
@@ -39,7 +42,8 @@ func Open(ctx context.Context, url, ledger string) (*Store, error) {
 }
 
 // OpenReadOnly opens a ledger on a server that must be up, and may be a
-// standby. It creates nothing.
+// standby. It creates nothing and needs only the right to SELECT. It reads what
+// that server holds, whether or not a standby has it.
 func OpenReadOnly(ctx context.Context, url, ledger string) (*Store, error) {
 	return open(ctx, url, ledger, true)
 }
@@ -49,52 +53,20 @@ func open(ctx context.Context, url, ledger string, readOnly bool) (*Store, error
 	if err != nil {
 		return nil, err
 	}
-	pool, err := pgxpool.NewWithConfig(context.WithoutCancel(ctx), config)
-	if err != nil {
+	s := &Store{ledger: ledger, readOnly: readOnly}
+	config.AfterConnect = s.prepare
+	if s.pool, err = pgxpool.NewWithConfig(context.WithoutCancel(ctx), config); err != nil {
 		return nil, err
 	}
-	s := &Store{pool: pool, ledger: ledger}
 	s.Tail = tail.New(s.listen)
 
 	// Each host in the URL has connectTimeout to itself.
 	ctx, cancel := context.WithTimeout(ctx, 3*connectTimeout)
 	defer cancel()
-	if _, err := s.Head(ctx); err != nil && (readOnly || isRejection(err)) {
+	if _, err := s.pool.Exec(ctx, headSQL, ledger); err != nil && (readOnly || isRejection(err)) {
 		return nil, errors.Join(fmt.Errorf("opening the ledger in PostgreSQL: %w", err), s.Close())
 	}
 	return s, nil
-}
-
-func configure(url string, readOnly bool) (*pgxpool.Config, error) {
-	config, err := pgxpool.ParseConfig(url)
-	if err != nil {
-		return nil, fmt.Errorf("the PostgreSQL URL is not valid: %s", withoutURL(err))
-	}
-	conn := config.ConnConfig
-	if conn.ConnectTimeout == 0 {
-		conn.ConnectTimeout = connectTimeout
-	}
-	if conn.RuntimeParams["application_name"] == "" {
-		conn.RuntimeParams["application_name"] = "couponry"
-	}
-	if !readOnly {
-		// A standby's head is stale, and this also finds the primary among several hosts.
-		conn.ValidateConnect = pgconn.ValidateConnectTargetSessionAttrsReadWrite
-	}
-	config.AfterConnect = func(ctx context.Context, conn *pgx.Conn) error { return prepare(ctx, conn, readOnly) }
-	return config, nil
-}
-
-// withoutURL says why pgx refused a URL. Its own message quotes the URL, and it
-// cannot always find the password in a malformed one.
-func withoutURL(err error) string {
-	if failure, ok := errors.AsType[*pgconn.ParseConfigError](err); ok {
-		failure.ConnString = ""
-		if reason := strings.TrimPrefix(failure.Error(), "cannot parse ``: "); !strings.HasPrefix(reason, "failed to parse") {
-			return reason
-		}
-	}
-	return "write it as postgres://USER:PASSWORD@HOST:PORT/DATABASE, with special characters percent-encoded"
 }
 
 // isRejection tells a set-up that needs mending from a server that is away.
@@ -105,7 +77,7 @@ func isRejection(err error) bool {
 		return class != connection && class != resources && class != intervention
 	}
 	_, untrusted := errors.AsType[*tls.CertificateVerificationError](err)
-	return untrusted || strings.HasSuffix(err.Error(), "server refused TLS connection") // pgx has no type for it
+	return untrusted || errors.Is(err, errCannotWrite) || strings.HasSuffix(err.Error(), "server refused TLS connection") // pgx has no type for it
 }
 
 // Close closes the connections.

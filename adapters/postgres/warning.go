@@ -1,0 +1,34 @@
+package postgres
+
+import (
+	"log/slog"
+	"sync"
+)
+
+// WarnTo gives the store a logger for a setting that puts acknowledged writes at
+// risk. It warns once: at this call, or when it first connects with that setting.
+func (s *Store) WarnTo(logger *slog.Logger) {
+	s.localCommits.update(func(w *localCommitWarning) { w.logger = logger })
+}
+
+// A localCommitWarning is logged when it is due and has a logger, in whichever order those come.
+type localCommitWarning struct {
+	mu          sync.Mutex
+	logger      *slog.Logger
+	due, logged bool
+}
+
+func (w *localCommitWarning) raise() {
+	w.update(func(w *localCommitWarning) { w.due = true })
+}
+
+func (w *localCommitWarning) update(change func(*localCommitWarning)) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	change(w)
+	if w.due && w.logger != nil && !w.logged {
+		w.logged = true
+		w.logger.Warn("PostgreSQL has synchronous_commit=local, so no write waits for a standby and a failover can lose acknowledged writes; " +
+			"add synchronous_commit=on to the store's URL")
+	}
+}
