@@ -21,11 +21,12 @@ type EventRef struct {
 // An Attempt is one try at delivering an event.
 type Attempt struct {
 	EventRef
-	At        time.Time `json:"at"`
-	Millis    int64     `json:"duration_ms"`
-	Delivered bool      `json:"delivered"`
-	Status    int       `json:"status,omitzero" doc:"The HTTP status of a rejection."`
-	Error     string    `json:"error,omitzero"`
+	At          time.Time `json:"at"`
+	Millis      int64     `json:"duration_ms"`
+	Delivered   bool      `json:"delivered"`
+	Status      int       `json:"status,omitzero" doc:"The HTTP status of a rejection."`
+	Error       string    `json:"error,omitzero"`
+	WithoutData bool      `json:"without_data,omitzero" doc:"The destination refused the event for its size, so it was sent with dataref in place of data."`
 }
 
 // A Failure is an event that was set aside so that later ones could go on.

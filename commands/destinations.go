@@ -7,15 +7,8 @@ import (
 	"fmt"
 	"strings"
 	"time"
-	"unicode"
 
 	"github.com/couponry/couponry/domain"
-)
-
-const (
-	deliveryTimeout = 10 * time.Second
-	// maxErrorLength keeps a relay's state within one slot.
-	maxErrorLength = 160
 )
 
 // A Destination is somewhere outside that a relay sends business events to.
@@ -34,16 +27,29 @@ type WebhookSender interface {
 	Send(ctx context.Context, url string, secrets []string, event Event) error
 }
 
+// A ContentTypeSender is a [WebhookSender] that can serve the webhooks that choose a content type.
+type ContentTypeSender interface {
+	WebhookSender
+	// SendAs is Send with the given Content-Type header.
+	SendAs(ctx context.Context, contentType domain.WebhookContentType, url string, secrets []string, event Event) error
+}
+
 // A Rejection is a destination's answer of "no".
 type Rejection struct {
-	Status     int           // of HTTP
+	Status     int           // of HTTP, or 0 if there is none
 	Reason     string        // beyond the status, if the destination gave one
 	RetryAfter time.Duration // how long to leave the destination alone
 	Final      bool          // sending this event again would not help
 	Gone       bool          // the webhook's endpoint wants no more events
+	// TooLarge has the event delivered again at once with nil Data, which the
+	// destination must then send as a reference to the event.
+	TooLarge bool
 }
 
 func (r *Rejection) Error() string {
+	if r.Status == 0 {
+		return r.Reason
+	}
 	return strings.TrimSuffix(fmt.Sprintf("answered %d: %s", r.Status, r.Reason), ": ")
 }
 
@@ -53,6 +59,8 @@ type Integration struct {
 	Destination
 	// InOrder makes a failing event hold back all later ones, for as long as it takes.
 	InOrder bool
+	// Timeout bounds one attempt. Zero means 10 seconds.
+	Timeout time.Duration
 }
 
 // Outlets are all that a service needs to send events out. With the zero value it sends nothing.
@@ -88,7 +96,13 @@ func (d webhookDestination) Deliver(ctx context.Context, event Event) error {
 	for _, version := range d.webhook.Versions(d.service.clock()) {
 		secrets = append(secrets, keys.signingSecret(d.webhook.ID, version))
 	}
-	return sender.Send(ctx, url, secrets, event)
+	if d.webhook.ContentType == "" {
+		return sender.Send(ctx, url, secrets, event)
+	}
+	if sender, ok := sender.(ContentTypeSender); ok {
+		return sender.SendAs(ctx, d.webhook.ContentType, url, secrets, event)
+	}
+	return fmt.Errorf("this instance cannot send webhooks as %s", d.webhook.ContentType)
 }
 
 // disable records that the endpoint is gone. It always fails, to end the relay's turn.
@@ -100,26 +114,4 @@ func (d webhookDestination) disable(ctx context.Context) error {
 		},
 	})
 	return cmp.Or(err, errDisabled)
-}
-
-// attempt delivers one event. If that fails, it also returns what the destination asked for, if anything.
-func (s *Service) attempt(ctx context.Context, to Destination, event Event) (Attempt, Rejection) {
-	ctx, cancel := context.WithTimeout(ctx, deliveryTimeout)
-	defer cancel()
-	attempt, began := Attempt{EventRef: EventRef{event.Position, event.ID, event.Type}, At: s.clock().UTC()}, time.Now()
-	err := to.Deliver(ctx, event)
-	attempt.Millis, attempt.Delivered = time.Since(began).Milliseconds(), err == nil
-	if err == nil {
-		return attempt, Rejection{}
-	}
-	if errors.Is(ctx.Err(), context.DeadlineExceeded) {
-		err = fmt.Errorf("no answer within %v", deliveryTimeout)
-	}
-	text := strings.Join(strings.FieldsFunc(err.Error(), unicode.IsControl), " ")
-	attempt.Error = strings.ToValidUTF8(text[:min(len(text), maxErrorLength)], "")
-	if rejection, ok := errors.AsType[*Rejection](err); ok {
-		attempt.Status = rejection.Status
-		return attempt, *rejection
-	}
-	return attempt, Rejection{}
 }

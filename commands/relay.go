@@ -34,6 +34,7 @@ type relay struct {
 	name    string
 	start   int64
 	inOrder bool
+	timeout time.Duration // of one attempt
 	// resolve gives the destination as a snapshot has it, or nil while it takes no events.
 	resolve func(*projections.Snapshot) Destination
 
@@ -195,10 +196,13 @@ func (r *relay) send(ctx context.Context, to Destination, event Event) error {
 		r.progress.pass(event.Position)
 		return nil
 	}
-	attempt, why := r.attempt(ctx, to, event)
+	attempt, why := r.attempt(ctx, to, event, r.timeout)
 	webhook, isWebhook := to.(webhookDestination)
 	switch {
 	case attempt.Delivered:
+		if attempt.WithoutData {
+			r.logger.WarnContext(ctx, "an event was too large for its destination, and went without its data", "destination", r.name, "position", event.Position)
+		}
 		r.progress.delivered(attempt, r.clock())
 		return nil
 	case ctx.Err() != nil: // we are stopping, which is no fault of the destination's

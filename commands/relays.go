@@ -1,6 +1,7 @@
 package commands
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -24,7 +25,7 @@ func (s *Service) RunRelays(ctx context.Context) {
 	for _, integration := range s.outlets.Integrations {
 		relays.Go(func() {
 			s.underLease(ctx, integration.Name, func(ctx context.Context) {
-				r := relay{Service: s, name: integration.Name, inOrder: integration.InOrder}
+				r := relay{Service: s, name: integration.Name, inOrder: integration.InOrder, timeout: cmp.Or(integration.Timeout, integrationTimeout)}
 				r.resolve = func(*projections.Snapshot) Destination { return integration.Destination }
 				r.run(ctx)
 			})
@@ -88,7 +89,7 @@ func (s *Service) relayWebhooks(ctx context.Context) {
 }
 
 func (s *Service) webhookRelay(id string, start int64) *relay {
-	return &relay{Service: s, name: id, start: start, resolve: func(view *projections.Snapshot) Destination {
+	return &relay{Service: s, name: id, start: start, timeout: webhookTimeout, resolve: func(view *projections.Snapshot) Destination {
 		if webhook, _ := view.Webhook(id); webhook.Status == domain.WebhookIsActive {
 			return webhookDestination{s, webhook}
 		}

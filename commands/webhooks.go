@@ -14,14 +14,15 @@ import (
 
 // A Webhook is a webhook as an admin sees it.
 type Webhook struct {
-	ID            string                 `json:"id"`
-	URL           string                 `json:"url"`
-	Description   string                 `json:"description"`
-	Types         []domain.PublishedType `json:"types" doc:"None means all."`
-	Status        domain.WebhookStatus   `json:"status"`
-	OverlapEndsAt domain.NullTime        `json:"overlap_ends_at" doc:"Until when the secret before the last rotation signs too."`
-	CreatedAt     time.Time              `json:"created_at"`
-	Secret        string                 `json:"secret,omitzero" doc:"Shown only in the first answer to creating or rotating."`
+	ID            string                    `json:"id"`
+	URL           string                    `json:"url"`
+	Description   string                    `json:"description"`
+	Types         []domain.PublishedType    `json:"types" doc:"None means all."`
+	ContentType   domain.WebhookContentType `json:"content_type" doc:"The Content-Type of deliveries."`
+	Status        domain.WebhookStatus      `json:"status"`
+	OverlapEndsAt domain.NullTime           `json:"overlap_ends_at" doc:"Until when the secret before the last rotation signs too."`
+	CreatedAt     time.Time                 `json:"created_at"`
+	Secret        string                    `json:"secret,omitzero" doc:"Shown only in the first answer to creating or rotating."`
 
 	secretVersion int64
 }
@@ -123,7 +124,7 @@ func (s *Service) TestWebhook(ctx context.Context, c Caller, id string) (Answer[
 	if event.Data, err = json.Marshal(domain.WebhookRef{WebhookID: id}); err != nil {
 		return Answer[Attempt]{}, err
 	}
-	attempt, _ := s.attempt(ctx, webhookDestination{s, found.Value}, event) // the attempt tells of its failure
+	attempt, _ := s.attempt(ctx, webhookDestination{s, found.Value}, event, webhookTimeout) // the attempt tells of its failure
 	return Answer[Attempt]{attempt, found.Outcome}, nil
 }
 
@@ -143,6 +144,6 @@ func (s *Service) unseal(w domain.Webhook) Webhook {
 	url, _ := s.keyring().open(w.Endpoint) // under another master secret, each attempt says what is wrong
 	return Webhook{
 		ID: w.ID, URL: cmp.Or(url, w.Endpoint.Origin), Description: w.Description, Types: w.Types, Status: w.Status,
-		OverlapEndsAt: w.OverlapEndsAt, CreatedAt: w.CreatedAt, secretVersion: w.SecretVersion,
+		ContentType: w.ContentType.OrDefault(), OverlapEndsAt: w.OverlapEndsAt, CreatedAt: w.CreatedAt, secretVersion: w.SecretVersion,
 	}
 }

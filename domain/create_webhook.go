@@ -12,10 +12,11 @@ var webURL = regexp.MustCompile(`^(?i:https?)://[^\s/?#]+\S*$`)
 
 // A WebhookRequest asks for a new webhook.
 type WebhookRequest struct {
-	URL          string          `json:"url"`
-	Types        []PublishedType `json:"types,omitempty" doc:"The types to send. None means all."`
-	Description  string          `json:"description,omitzero"`
-	FromPosition *int64          `json:"from_position,omitzero" doc:"Send earlier events too, from this position on."`
+	URL          string             `json:"url"`
+	Types        []PublishedType    `json:"types,omitempty" doc:"The types to send. None means all."`
+	Description  string             `json:"description,omitzero"`
+	FromPosition *int64             `json:"from_position,omitzero" doc:"Send earlier events too, from this position on."`
+	ContentType  WebhookContentType `json:"content_type,omitzero" doc:"The Content-Type of deliveries: application/cloudevents+json by default. The body is the same."`
 }
 
 // Validate names every bad field.
@@ -24,6 +25,7 @@ func (r WebhookRequest) Validate() error {
 	p.webhookURL(r.URL)
 	p.publishedTypes(r.Types)
 	p.text("description", r.Description, maxTextLength)
+	CheckOption(&p, "content_type", r.ContentType)
 	p.fromPosition(r.FromPosition)
 	return p.Err()
 }
@@ -54,7 +56,7 @@ func CreateWebhook(s State, env Env, r WebhookRequest, endpoint Endpoint) (Decis
 	}
 	webhook := Webhook{
 		ID:              env.NewID("whk_"),
-		WebhookSettings: WebhookSettings{endpoint, r.Description, typeSet(r.Types), WebhookIsActive},
+		WebhookSettings: WebhookSettings{endpoint, r.Description, typeSet(r.Types), WebhookIsActive, r.ContentType.stored()},
 		SigningKey:      SigningKey{SecretVersion: 1},
 		CreatedAt:       env.Now,
 	}

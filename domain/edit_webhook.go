@@ -1,9 +1,6 @@
 package domain
 
-import (
-	"slices"
-	"time"
-)
+import "time"
 
 const (
 	defaultOverlap = 24 * time.Hour
@@ -12,10 +9,11 @@ const (
 
 // A WebhookPatch edits, pauses or resumes a webhook.
 type WebhookPatch struct {
-	URL         Patch[string]          `json:"url,omitzero"`
-	Types       Patch[[]PublishedType] `json:"types,omitzero"`
-	Description Patch[string]          `json:"description,omitzero"`
-	Status      Patch[WebhookStatus]   `json:"status,omitzero" doc:"active or paused."`
+	URL         Patch[string]             `json:"url,omitzero"`
+	Types       Patch[[]PublishedType]    `json:"types,omitzero"`
+	Description Patch[string]             `json:"description,omitzero"`
+	Status      Patch[WebhookStatus]      `json:"status,omitzero" doc:"active or paused."`
+	ContentType Patch[WebhookContentType] `json:"content_type,omitzero" doc:"Null restores the default."`
 }
 
 // Validate names every bad field.
@@ -26,6 +24,7 @@ func (r WebhookPatch) Validate() error {
 	}
 	p.publishedTypes(r.Types.Value)
 	p.text("description", r.Description.Value, maxTextLength)
+	CheckOption(&p, "content_type", r.ContentType.Value)
 	if status := r.Status.or(WebhookIsActive); status != WebhookIsActive && status != WebhookIsPaused {
 		p.Add("status", "must be %s or %s", WebhookIsActive, WebhookIsPaused)
 	}
@@ -38,8 +37,14 @@ func EditWebhook(s State, id string, r WebhookPatch, endpoint Patch[Endpoint]) (
 	if err != nil {
 		return Decision{}, err
 	}
-	next := WebhookSettings{endpoint.or(old.Endpoint), r.Description.or(old.Description), typeSet(r.Types.or(old.Types)), r.Status.or(old.Status)}
-	if next.Endpoint == old.Endpoint && next.Description == old.Description && slices.Equal(next.Types, old.Types) && next.Status == old.Status {
+	next := WebhookSettings{
+		Endpoint:    endpoint.or(old.Endpoint),
+		Description: r.Description.or(old.Description),
+		Types:       typeSet(r.Types.or(old.Types)),
+		Status:      r.Status.or(old.Status),
+		ContentType: r.ContentType.or(old.ContentType).stored(),
+	}
+	if next.equal(old.WebhookSettings) {
 		return decided(id)
 	}
 	return decided(id, WebhookUpdated{WebhookRef{id}, next})

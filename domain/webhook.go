@@ -1,6 +1,7 @@
 package domain
 
 import (
+	"cmp"
 	"slices"
 	"time"
 )
@@ -21,6 +22,29 @@ func (WebhookStatus) Options() []string {
 	return options(WebhookIsActive, WebhookIsPaused, WebhookIsDisabled, WebhookIsDeleted)
 }
 
+// A WebhookContentType is the Content-Type header of a webhook's deliveries. The body is the same under each.
+type WebhookContentType string
+
+// The content types of a webhook.
+const (
+	CloudEventsJSON WebhookContentType = "application/cloudevents+json" // the default
+	PlainJSON       WebhookContentType = "application/json"             // for frameworks that parse no other type
+)
+
+// Options implements [Enum].
+func (WebhookContentType) Options() []string { return options(CloudEventsJSON, PlainJSON) }
+
+// OrDefault returns the default for an empty content type.
+func (t WebhookContentType) OrDefault() WebhookContentType { return cmp.Or(t, CloudEventsJSON) }
+
+// stored leaves the default empty, so that each setting has one form in the ledger.
+func (t WebhookContentType) stored() WebhookContentType {
+	if t == CloudEventsJSON {
+		return ""
+	}
+	return t
+}
+
 // An Endpoint is a URL as the ledger keeps it. A URL can hold a token, and
 // auditors read the ledger, so all but its scheme and host is encrypted.
 type Endpoint struct {
@@ -30,10 +54,16 @@ type Endpoint struct {
 
 // WebhookSettings are the parts of a webhook that can be edited.
 type WebhookSettings struct {
-	Endpoint    Endpoint        `json:"endpoint"`
-	Description string          `json:"description"`
-	Types       []PublishedType `json:"types"`
-	Status      WebhookStatus   `json:"status"`
+	Endpoint    Endpoint           `json:"endpoint"`
+	Description string             `json:"description"`
+	Types       []PublishedType    `json:"types"`
+	Status      WebhookStatus      `json:"status"`
+	ContentType WebhookContentType `json:"content_type,omitzero"` // empty for the default
+}
+
+func (s WebhookSettings) equal(other WebhookSettings) bool {
+	return s.Endpoint == other.Endpoint && s.Description == other.Description && slices.Equal(s.Types, other.Types) &&
+		s.Status == other.Status && s.ContentType == other.ContentType
 }
 
 // A SigningKey tells which secrets sign a webhook's deliveries. The secrets

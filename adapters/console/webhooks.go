@@ -25,7 +25,7 @@ func webhookPage(v *visit) error {
 	if err != nil {
 		return err
 	}
-	values := url.Values{"url": {webhook.Value.URL}, "description": {webhook.Value.Description}}
+	values := url.Values{"url": {webhook.Value.URL}, "description": {webhook.Value.Description}, "content_type": {string(webhook.Value.ContentType)}}
 	for _, eventType := range webhook.Value.Types {
 		values.Add("types", string(eventType))
 	}
@@ -46,7 +46,7 @@ func (f *form) EventTypes() map[string]bool {
 }
 
 func (f *form) webhook() domain.WebhookRequest {
-	request := domain.WebhookRequest{URL: f.text("url"), Description: f.text("description")}
+	request := domain.WebhookRequest{URL: f.text("url"), Description: f.text("description"), ContentType: domain.WebhookContentType(f.text("content_type"))}
 	for _, name := range slices.Sorted(slices.Values(f.values["types"])) {
 		request.Types = append(request.Types, domain.PublishedType(name))
 	}
@@ -85,6 +85,7 @@ func editWebhook(v *visit) error {
 	was, now := v.Form.was().webhook(), v.Form.webhook()
 	return patchWebhook(v, "Saved.", domain.WebhookPatch{
 		URL: changed(was.URL, now.URL), Description: changed(was.Description, now.Description), Types: changed(was.Types, now.Types),
+		ContentType: changed(was.ContentType, now.ContentType),
 	})
 }
 

@@ -58,5 +58,9 @@ func TestAWebhookIsAddedWatchedAndMended(t *testing.T) {
 	webhook().form("Rotate").send().has(http.StatusOK, "whsec_", "The old secret signs too")
 	webhook().form("Pause").send().form("Save", "description", "CRM", "types", "coupon.expired").send()
 	s.holds("/v1/webhooks/"+id, "[status,description,types,url]", `["paused","CRM",["coupon.expired"],"https://hooks.invalid/a"]`)
+	for _, contentType := range []string{"application/json", "application/cloudevents+json"} {
+		webhook().form("Save", "content_type", contentType).send().form("Save").send()
+		s.holds("/v1/webhooks/"+id, "[content_type]", `["`+contentType+`"]`)
+	}
 	webhook().form("Resume").send().has(http.StatusOK, "CRM Active").form("Delete").send().has(http.StatusOK, "No webhooks yet")
 }

@@ -16,14 +16,20 @@ import (
 
 	standard "github.com/standard-webhooks/standard-webhooks/libraries/go"
 
+	"github.com/couponry/couponry/adapters/internal/retryafter"
 	"github.com/couponry/couponry/adapters/wire"
 	"github.com/couponry/couponry/commands"
+	"github.com/couponry/couponry/domain"
 )
 
-// maxAnswer is how much of an answer is read, only so that its connection can be used again.
-const maxAnswer = 64 << 10
+const (
+	// maxAnswer is how much of an answer is read, only so that its connection can be used again.
+	maxAnswer = 64 << 10
+	// largeBody is the size up to which CloudEvents asks every consumer to accept an event.
+	largeBody = 64 << 10
+)
 
-// A Sender is a [commands.WebhookSender].
+// A Sender is a [commands.ContentTypeSender].
 type Sender struct {
 	ledger string
 	client *http.Client
@@ -44,10 +50,42 @@ func NewSender(ledger string, allowPrivate bool) *Sender {
 
 // Send implements [commands.WebhookSender].
 func (s *Sender) Send(ctx context.Context, address string, secrets []string, event commands.Event) error {
-	request, err := s.request(ctx, address, secrets, event)
+	return s.SendAs(ctx, wire.CloudEventMediaType, address, secrets, event)
+}
+
+// SendAs implements [commands.ContentTypeSender].
+func (s *Sender) SendAs(ctx context.Context, contentType domain.WebhookContentType, address string, secrets []string, event commands.Event) error {
+	encode := wire.CloudEvent
+	if event.Data == nil {
+		encode = wire.CloudEventReference
+	}
+	body, err := encode(s.ledger, event)
+	if err != nil {
+		return err
+	}
+	header, err := signedHeader(event.ID.String(), body, secrets)
+	if err != nil {
+		return err
+	}
+	header.Set("Content-Type", string(contentType))
+	header.Set("User-Agent", "Couponry")
+
+	err = s.post(ctx, address, header, body)
+	if len(body) > largeBody && connectionCut(err) {
+		// One cut may be a restart or a stale connection, which is no reason to leave the data out.
+		if err = s.post(ctx, address, header, body); connectionCut(err) {
+			return &commands.Rejection{Reason: "the endpoint closed the connection on a large body", TooLarge: true}
+		}
+	}
+	return err
+}
+
+func (s *Sender) post(ctx context.Context, address string, header http.Header, body []byte) error {
+	request, err := http.NewRequestWithContext(ctx, http.MethodPost, address, bytes.NewReader(body))
 	if err != nil {
 		return withoutURL(err)
 	}
+	request.Header = header.Clone()
 	response, err := s.client.Do(request)
 	if err != nil {
 		return withoutURL(err)
@@ -55,26 +93,29 @@ func (s *Sender) Send(ctx context.Context, address string, secrets []string, eve
 	defer response.Body.Close()
 	_, _ = io.CopyN(io.Discard, response.Body, maxAnswer) // the status is all that counts
 
-	status := response.StatusCode
-	if status/100 == 2 {
+	switch status := response.StatusCode; status / 100 {
+	case 2:
 		return nil
+	case 3:
+		return &commands.Rejection{Status: status, Reason: "redirects are not followed"}
+	default:
+		return &commands.Rejection{
+			Status: status, RetryAfter: retryafter.From(response.Header),
+			Gone: status == http.StatusGone, TooLarge: status == http.StatusRequestEntityTooLarge,
+		}
 	}
-	rejection := &commands.Rejection{Status: status, Gone: status == http.StatusGone}
-	switch {
-	case status/100 == 3:
-		rejection.Reason = "redirects are not followed"
-	case status == http.StatusTooManyRequests || status == http.StatusServiceUnavailable:
-		rejection.RetryAfter = retryAfter(response.Header.Get("Retry-After"))
-	}
-	return rejection
 }
 
-func (s *Sender) request(ctx context.Context, address string, secrets []string, event commands.Event) (*http.Request, error) {
-	body, err := wire.CloudEvent(s.ledger, event)
-	if err != nil {
-		return nil, err
+// connectionCut reports whether the endpoint took the connection and then ended it without an answer.
+func connectionCut(err error) bool {
+	if failed, ok := errors.AsType[*net.OpError](err); ok {
+		return failed.Op != "dial" && failed.Op != "remote error" && !failed.Timeout() // a remote error is a TLS alert
 	}
-	id, now, signatures := event.ID.String(), time.Now(), make([]string, len(secrets))
+	return errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF)
+}
+
+func signedHeader(id string, body []byte, secrets []string) (http.Header, error) {
+	now, signatures := time.Now(), make([]string, len(secrets))
 	for i, secret := range secrets {
 		signer, err := standard.NewWebhook(secret)
 		if err != nil {
@@ -84,16 +125,11 @@ func (s *Sender) request(ctx context.Context, address string, secrets []string, 
 			return nil, err
 		}
 	}
-	request, err := http.NewRequestWithContext(ctx, http.MethodPost, address, bytes.NewReader(body))
-	if err != nil {
-		return nil, err
-	}
-	request.Header.Set("Content-Type", wire.CloudEventMediaType)
-	request.Header.Set("User-Agent", "Couponry")
-	request.Header.Set(standard.HeaderWebhookID, id)
-	request.Header.Set(standard.HeaderWebhookTimestamp, strconv.FormatInt(now.Unix(), 10))
-	request.Header.Set(standard.HeaderWebhookSignature, strings.Join(signatures, " "))
-	return request, nil
+	header := http.Header{}
+	header.Set(standard.HeaderWebhookID, id)
+	header.Set(standard.HeaderWebhookTimestamp, strconv.FormatInt(now.Unix(), 10))
+	header.Set(standard.HeaderWebhookSignature, strings.Join(signatures, " "))
+	return header, nil
 }
 
 // withoutURL keeps a URL, which can hold a token, out of logs and cursors.
@@ -102,12 +138,4 @@ func withoutURL(err error) error {
 		return wrapped.Err
 	}
 	return err
-}
-
-func retryAfter(header string) time.Duration {
-	if at, err := http.ParseTime(header); err == nil {
-		return time.Until(at)
-	}
-	seconds, _ := strconv.ParseInt(header, 10, 32) // 0 if it is no number
-	return time.Duration(seconds) * time.Second
 }

@@ -33,9 +33,10 @@ func main() {
 }
 
 type event struct {
-	ID   string `json:"id"`
-	Type string `json:"type"`
-	Data struct {
+	ID      string `json:"id"`
+	Type    string `json:"type"`
+	DataRef string `json:"dataref"` // in place of the data, for an event that was refused for its size
+	Data    struct {
 		account
 		Amount int64 `json:"amount"`
 	} `json:"data"`
@@ -73,6 +74,10 @@ func (r *receiver) ServeHTTP(w http.ResponseWriter, request *http.Request) {
 	var e event
 	if err := json.Unmarshal(body, &e); err != nil {
 		http.Error(w, err.Error(), http.StatusBadRequest)
+		return
+	}
+	if e.DataRef != "" && signs[e.Type] != 0 { // a real consumer would read the event from there, with an API key
+		http.Error(w, "this receiver needs the event's data", http.StatusUnprocessableEntity)
 		return
 	}
 	r.count(e)
