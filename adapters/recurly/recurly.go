@@ -1,18 +1,14 @@
-// Package recurly redeems the coupon code of a new subscription on the
-// customer's Recurly account, through version 2021-02-25 of Recurly's API.
+// Package recurly redeems the coupon code of a new subscription on the same
+// subscription in Recurly, through version 2021-02-25 of Recurly's API.
 package recurly
 
 import (
-	"bytes"
 	"context"
-	"errors"
 	"fmt"
-	"io"
 	"net/http"
 	"net/url"
-	"strconv"
+	"slices"
 	"strings"
-	"time"
 
 	"github.com/go-json-experiment/json"
 
@@ -22,105 +18,112 @@ import (
 
 const (
 	// byCode makes Recurly read an id as the code that its owner chose.
-	byCode    = "code-"
-	maxAnswer = 64 << 10
-	// rateWindow is the span over which Recurly counts requests.
-	rateWindow = 5 * time.Minute
+	byCode = "code-"
+	// maxKeys bounds the idempotency keys that one attempt tries. An hour's retries use about 14.
+	maxKeys = 32
 )
+
+// Config says which codes are redeemed, and where.
+type Config struct {
+	BaseURL, APIKey string
+	// Allowed lists the codes to redeem, each as CODE or PARTNER:CODE.
+	Allowed []string
+	// Accounts lists, each as PARTNER:PREFIX, how the codes of a partner's accounts
+	// start. A partner's subscription is redeemed on no other account.
+	Accounts []string
+	// WholeAccount redeems on the account, without naming one of its subscriptions.
+	WholeAccount bool
+}
 
 // A Redeemer is a [commands.Destination].
 type Redeemer struct {
-	baseURL, apiKey string
-	allowed         map[grant]bool
-	client          *http.Client
+	api          *client
+	grants       grants
+	wholeAccount bool
 }
-
-// A grant lets a partner use a code. Without a partner it is for the operator's own keys.
-type grant struct{ partner, code string }
 
 // New returns a redeemer of the allowed codes, each given as CODE or PARTNER:CODE.
+// It gives partners no accounts; [NewFromConfig] does.
 func New(baseURL, apiKey string, allowed []string) (*Redeemer, error) {
-	if base, err := url.Parse(baseURL); err != nil || base.Host == "" || base.User != nil || base.Scheme != "https" && base.Scheme != "http" {
-		return nil, errors.New("the base URL must be an http or https URL without a user")
-	}
-	if len(allowed) == 0 {
-		return nil, errors.New("no coupon code is allowed, so nothing would be redeemed")
-	}
-	r := &Redeemer{strings.TrimSuffix(baseURL, "/"), apiKey, map[grant]bool{}, &http.Client{
-		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
-	}}
-	for _, entry := range allowed {
-		colon := strings.LastIndex(entry, ":")
-		g := grant{strings.TrimSpace(entry[:max(colon, 0)]), folded(entry[colon+1:])}
-		if g.code == "" || colon >= 0 && g.partner == "" {
-			return nil, fmt.Errorf("the allowed code %q must be CODE or PARTNER:CODE", entry)
-		}
-		r.allowed[g] = true
-	}
-	return r, nil
+	return NewFromConfig(Config{BaseURL: baseURL, APIKey: apiKey, Allowed: allowed})
 }
 
-func folded(code string) string { return strings.ToLower(strings.TrimSpace(code)) }
+// NewFromConfig checks the configuration and connects to nothing yet.
+func NewFromConfig(config Config) (*Redeemer, error) {
+	api, err := newClient(config.BaseURL, config.APIKey)
+	if err != nil {
+		return nil, err
+	}
+	grants, err := parseGrants(config.Allowed, config.Accounts)
+	if err != nil {
+		return nil, err
+	}
+	return &Redeemer{api, grants, config.WholeAccount}, nil
+}
 
 // Wants implements [commands.Destination].
 func (r *Redeemer) Wants(event commands.Event) bool {
 	var s domain.Subscription
 	return event.Type == domain.TypeSubscriptionCreated && json.Unmarshal(event.Data, &s) == nil &&
-		r.allowed[grant{string(s.Partner), folded(s.CouponCode)}]
+		r.grants.allowsCode(string(s.Partner), s.CouponCode)
 }
 
-// Deliver implements [commands.Destination].
+// Deliver implements [commands.Destination]. Recurly forgets an idempotency key
+// after an hour, so each attempt first looks for the redemption of an earlier one.
 func (r *Redeemer) Deliver(ctx context.Context, event commands.Event) error {
 	var s domain.Subscription
 	if err := json.Unmarshal(event.Data, &s); err != nil {
 		return err
 	}
-	body, err := json.Marshal(struct {
-		CouponID string           `json:"coupon_id"`
-		Currency *domain.Currency `json:"currency,omitzero"`
-	}{byCode + strings.TrimSpace(s.CouponCode), s.Currency})
+	if !r.grants.allowsAccount(string(s.Partner), s.CustomerID) {
+		return &commands.Rejection{Final: true, Reason: fmt.Sprintf("--recurly-accounts does not give the partner %q the account %q", s.Partner, s.CustomerID)}
+	}
+	account := "/accounts/" + url.PathEscape(byCode+s.CustomerID)
+	redeemed, err := list[redemption](ctx, r.api, account+"/coupon_redemptions")
 	if err != nil {
 		return err
 	}
-	address := r.baseURL + "/accounts/" + url.PathEscape(byCode+s.CustomerID) + "/coupon_redemptions/active"
-	request, err := http.NewRequestWithContext(ctx, http.MethodPost, address, bytes.NewReader(body))
-	if err != nil {
-		return err
-	}
-	request.SetBasicAuth(r.apiKey, "")
-	request.Header.Set("Accept", "application/vnd.recurly.v2021-02-25+json")
-	request.Header.Set("Content-Type", "application/json")
-	request.Header.Set("Idempotency-Key", event.ID.String())
-	response, err := r.client.Do(request)
-	if err != nil {
-		return errors.Unwrap(err) // the cause, without the long URL before it
-	}
-	defer response.Body.Close()
-	answer, _ := io.ReadAll(io.LimitReader(response.Body, maxAnswer)) // the status decides, whatever follows it
-	if response.StatusCode/100 == 2 {
+	redeemed = slices.DeleteFunc(redeemed, func(r redemption) bool { return folded(r.Coupon.Code) != folded(s.CouponCode) })
+	if slices.ContainsFunc(redeemed, func(r redemption) bool { return r.SubscriptionID == "" && !r.predates(s) }) {
 		return nil
 	}
-	return rejection(response, answer)
-}
-
-// rejection leaves a missing account and a bad key to be retried: the account
-// may be about to be made, and the key can be put right.
-func rejection(response *http.Response, body []byte) *commands.Rejection {
-	var answer struct {
-		Error struct {
-			Type    string `json:"type"`
-			Message string `json:"message"`
-		} `json:"error"`
-	}
-	_ = json.Unmarshal(body, &answer) // a gateway's error page has no reason to give
-	r := &commands.Rejection{Status: response.StatusCode, Reason: strings.Trim(answer.Error.Type+": "+answer.Error.Message, ": ")}
-	switch r.Status {
-	case http.StatusBadRequest, http.StatusUnprocessableEntity:
-		r.Final = answer.Error.Type != "simultaneous_request"
-	case http.StatusTooManyRequests:
-		if reset, err := strconv.ParseInt(response.Header.Get("X-RateLimit-Reset"), 10, 64); err == nil {
-			r.RetryAfter = min(time.Until(time.Unix(reset, 0)), rateWindow)
+	request := redemptionRequest{CouponID: byCode + strings.TrimSpace(s.CouponCode), Currency: s.Currency}
+	if !r.wholeAccount {
+		subscriptions, err := list[subscription](ctx, r.api, account+"/subscriptions?limit=200")
+		if err != nil {
+			return err
+		}
+		if request.SubscriptionID, err = match(s, subscriptions, redeemed); err != nil {
+			return err
+		}
+		if slices.ContainsFunc(redeemed, func(r redemption) bool { return r.SubscriptionID == request.SubscriptionID }) {
+			return nil
 		}
 	}
-	return r
+	return r.redeem(ctx, account, event.ID.String(), request)
+}
+
+type redemptionRequest struct {
+	CouponID       string           `json:"coupon_id"`
+	Currency       *domain.Currency `json:"currency,omitzero"`
+	SubscriptionID string           `json:"subscription_id,omitzero"`
+}
+
+// redeem posts the request under the first of the event's keys that Recurly holds
+// no refusal for. Every attempt tries the keys in the same order, so it meets
+// the key of a request that is still running, on any instance and after a restart.
+func (r *Redeemer) redeem(ctx context.Context, account, eventID string, request redemptionRequest) error {
+	body, err := json.Marshal(request)
+	if err != nil {
+		return err
+	}
+	for key, tried := eventID, 1; ; key, tried = fmt.Sprintf("%s-%d", eventID, tried), tried+1 {
+		answer, err := r.api.call(ctx, http.MethodPost, account+"/coupon_redemptions/active", key, body)
+		if err != nil {
+			return err
+		}
+		if !answer.replaysRefusal() || tried == maxKeys {
+			return answer.err()
+		}
+	}
 }

@@ -48,19 +48,26 @@ func TestOnlyAllowedCodesAreWanted(t *testing.T) {
 	}
 }
 
-func TestTheRequestFollowsTheAPI(t *testing.T) {
-	requests := make(chan string, 1)
-	redeemer := mocked(t, func(_ http.ResponseWriter, r *http.Request) {
+func TestTheRequestsFollowTheAPI(t *testing.T) {
+	requests := make(chan string, 3)
+	redeemer := mocked(t, func(w http.ResponseWriter, r *http.Request) {
 		body, _ := io.ReadAll(r.Body)
 		requests <- fmt.Sprintln(r.Method, r.RequestURI, r.Header.Get("Authorization"), r.Header.Get("Accept"), r.Header.Get("Idempotency-Key"), string(body))
+		fmt.Fprint(w, `{"object":"list","has_more":false,"next":null,"data":[{"id":"r1"}]}`)
 	})
-	if err := redeemer.Deliver(t.Context(), created(`{"customer_id":"a/b c","coupon_code":"OWN","currency":"EUR"}`)); err != nil {
+	if err := redeemer.Deliver(t.Context(), created(`{"id":"r1","customer_id":"a/b c","coupon_code":"OWN","currency":"EUR"}`)); err != nil {
 		t.Fatal(err)
 	}
-	want := "POST /accounts/code-a%2Fb%20c/coupon_redemptions/active Basic a2V5Og== application/vnd.recurly.v2021-02-25+json " +
-		`00000000-0000-0000-0000-000000000001 {"coupon_id":"code-OWN","currency":"EUR"}` + "\n"
-	if got := <-requests; got != want {
-		t.Errorf("got  %swant %s", got, want)
+	const headers = " Basic a2V5Og== application/vnd.recurly.v2021-02-25+json "
+	for _, want := range []string{
+		"GET /accounts/code-a%2Fb%20c/coupon_redemptions" + headers + " \n",
+		"GET /accounts/code-a%2Fb%20c/subscriptions?limit=200" + headers + " \n",
+		"POST /accounts/code-a%2Fb%20c/coupon_redemptions/active" + headers +
+			`00000000-0000-0000-0000-000000000001 {"coupon_id":"code-OWN","currency":"EUR","subscription_id":"r1"}` + "\n",
+	} {
+		if got := <-requests; got != want {
+			t.Errorf("got  %swant %s", got, want)
+		}
 	}
 }
 

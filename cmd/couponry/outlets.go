@@ -7,12 +7,16 @@ import (
 	"fmt"
 	"log/slog"
 	"sync"
+	"time"
 
 	"github.com/couponry/couponry/adapters/broker"
 	"github.com/couponry/couponry/adapters/recurly"
 	"github.com/couponry/couponry/adapters/webhooks"
 	"github.com/couponry/couponry/commands"
 )
+
+// recurlyTimeout covers the several requests of one redemption.
+const recurlyTimeout = 30 * time.Second
 
 // outletFlags say where events go. Their zero value turns on nothing but webhooks to public addresses.
 type outletFlags struct {
@@ -22,6 +26,8 @@ type outletFlags struct {
 	WebhookAllowPrivate bool     `help:"Let webhooks reach private, loopback and link-local addresses."`
 	RecurlyAPIKey       string   `name:"recurly-api-key" placeholder:"KEY" help:"Redeem allowed coupon codes on Recurly. Prefer the variable, which ps does not show."`
 	RecurlyAllow        []string `placeholder:"[PARTNER:]CODE" help:"The coupon codes to redeem on Recurly."`
+	RecurlyAccounts     []string `placeholder:"PARTNER:PREFIX" help:"How the codes of a partner's Recurly accounts start. Its codes are redeemed on no others."`
+	RecurlyWholeAccount bool     `help:"Redeem on the Recurly account, without naming one of its subscriptions."`
 	RecurlyURL          string   `name:"recurly-url" default:"https://v3.recurly.com" placeholder:"URL" help:"Recurly's API (default: ${default})."`
 }
 
@@ -45,11 +51,13 @@ func (f outletFlags) outlets(ledger ledgerFlags, secret string, logger *slog.Log
 		return o, errors.New("--broker-commands needs --broker")
 	}
 	if f.RecurlyAPIKey != "" {
-		redeemer, err := recurly.New(f.RecurlyURL, f.RecurlyAPIKey, f.RecurlyAllow)
+		redeemer, err := recurly.NewFromConfig(recurly.Config{
+			BaseURL: f.RecurlyURL, APIKey: f.RecurlyAPIKey, Allowed: f.RecurlyAllow, Accounts: f.RecurlyAccounts, WholeAccount: f.RecurlyWholeAccount,
+		})
 		if err != nil {
-			return o, fmt.Errorf("--recurly-url and --recurly-allow: %w", err)
+			return o, fmt.Errorf("--recurly-url, --recurly-allow and --recurly-accounts: %w", err)
 		}
-		o.Integrations = append(o.Integrations, commands.Integration{Name: "recurly", Destination: redeemer})
+		o.Integrations = append(o.Integrations, commands.Integration{Name: "recurly", Destination: redeemer, Timeout: recurlyTimeout})
 	}
 	return o, nil
 }

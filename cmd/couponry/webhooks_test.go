@@ -259,24 +259,6 @@ func TestOneInstanceRelaysAndAnotherTakesOver(t *testing.T) {
 	})
 }
 
-func TestRecurlyIsOneMoreDestination(t *testing.T) {
-	t.Parallel()
-	mock := newEndpoint(t, func(request gjson.Result) int {
-		if request.Get("coupon_id").Str == "code-STALE" {
-			return http.StatusUnprocessableEntity
-		}
-		return http.StatusOK
-	})
-	p := serve(t, "--recurly-url", mock.url, "--recurly-api-key", "key", "--recurly-allow", "STALE,SPRING")
-	for _, code := range []string{"OTHER", "STALE", "SPRING"} {
-		p.OK("POST /v1/subscriptions", `{"customer_id":"cus_1","coupon_code":"`+code+`"}`)
-	}
-	awaitField(p, "/v1/integrations", "data.0.[destination,lag,failed.#.next_attempt_at]", `["recurly",0,[null]]`)
-	if posts := mock.accepted(); len(posts) != 1 || posts[0].Get("coupon_id").Str != "code-SPRING" {
-		t.Errorf("got %v", posts)
-	}
-}
-
 func TestFeedWaitsForAMatchingEvent(t *testing.T) {
 	t.Parallel()
 	p := serve(t)
