@@ -13,8 +13,8 @@ import (
 	"github.com/couponry/couponry/commands"
 )
 
-// sendTo sends an event with about so many bytes of data, and returns the rejection if there is one.
-func sendTo(t *testing.T, size int, endpoint http.HandlerFunc) (commands.Rejection, error) {
+// sendSized sends an event with about so many bytes of data, and returns the rejection if there is one.
+func sendSized(t *testing.T, size int, endpoint http.HandlerFunc) (commands.Rejection, error) {
 	t.Helper()
 	server := httptest.NewServer(endpoint)
 	defer server.Close()
@@ -29,7 +29,7 @@ func sendTo(t *testing.T, size int, endpoint http.HandlerFunc) (commands.Rejecti
 func TestRetryAfterCountsOnEveryFailure(t *testing.T) {
 	for _, status := range []int{408, 409, 429, 500, 502, 503, 504} {
 		for header, want := range map[string]time.Duration{"7": 7 * time.Second, "-7": 0, "soon": 0, "Sun, 06 Nov 1994 08:49:37 GMT": 0} {
-			got, _ := sendTo(t, 1, func(w http.ResponseWriter, _ *http.Request) {
+			got, _ := sendSized(t, 1, func(w http.ResponseWriter, _ *http.Request) {
 				w.Header().Set("Retry-After", header)
 				w.WriteHeader(status)
 			})
@@ -50,7 +50,7 @@ func TestOnlyRepeatedCutsOfALargeBodyMeanTooLarge(t *testing.T) {
 		"small and always cut": {size: 100, cuts: 9},
 	} {
 		var requests atomic.Int64
-		got, err := sendTo(t, c.size, func(_ http.ResponseWriter, r *http.Request) {
+		got, err := sendSized(t, c.size, func(_ http.ResponseWriter, r *http.Request) {
 			if requests.Add(1) <= int64(c.cuts) {
 				panic(http.ErrAbortHandler)
 			}
