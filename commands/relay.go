@@ -3,18 +3,15 @@ package commands
 import (
 	"context"
 	"errors"
-	"fmt"
 	"strconv"
 	"sync/atomic"
 	"time"
 
 	"github.com/couponry/couponry/domain"
-	"github.com/couponry/couponry/domain/journal"
 	"github.com/couponry/couponry/projections"
 )
 
 const (
-	relayPage = 200
 	// relayTurn is how long a relay sends before it looks again at its
 	// destination's settings, so a pause or a new secret takes hold promptly.
 	relayTurn = 250 * time.Millisecond
@@ -124,97 +121,6 @@ func (r *relay) turn(ctx context.Context) error {
 		r.rest(ctx, to != nil, head)
 	}
 	return err
-}
-
-func (r *relay) obey(ctx context.Context, requests []int64) error {
-	for record, err := range r.fetch(ctx, requests) {
-		if err != nil {
-			return err
-		}
-		entry, err := journal.Open(record)
-		if err != nil {
-			return err
-		}
-		if request, ok := entry.Event.(domain.RedeliveryRequested); ok {
-			r.progress.obey(request.RedeliveryRequest, r.clock())
-		}
-		r.progress.Obeyed, r.unsaved = record.Position, true
-	}
-	return nil
-}
-
-// retry sends the failed events that are due, for one turn.
-func (r *relay) retry(ctx context.Context, to Destination) error {
-	for began := time.Now(); time.Since(began) < relayTurn; {
-		position, due := r.progress.due(r.clock())
-		if !due {
-			break
-		}
-		if err := r.each(ctx, position-1, 1, func(event Event) (bool, error) { return false, r.send(ctx, to, event) }); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// advance sends the events after the cursor, for one turn.
-func (r *relay) advance(ctx context.Context, to Destination, head int64) error {
-	if r.progress.Cursor >= head || r.progress.held(r.clock()) {
-		return nil
-	}
-	began := time.Now()
-	return r.each(ctx, r.progress.Cursor, int(min(head-r.progress.Cursor, relayPage)), func(event Event) (bool, error) {
-		err := r.send(ctx, to, event)
-		return r.progress.Cursor == event.Position && !r.progress.held(r.clock()) && time.Since(began) < relayTurn, err
-	})
-}
-
-// each visits events that the log is known to hold, while the visitor asks for more.
-func (r *relay) each(ctx context.Context, after int64, limit int, visit func(Event) (more bool, err error)) error {
-	records, err := r.store.Read(ctx, after, limit)
-	if err != nil {
-		return err
-	} else if len(records) == 0 {
-		return fmt.Errorf("the log lacks event %d", after+1)
-	}
-	for _, record := range records {
-		header, err := record.ParseHeader()
-		if err != nil {
-			return err
-		}
-		if more, err := visit(Event{header, record.Data, record.Hash}); err != nil || !more {
-			return err
-		}
-	}
-	return nil
-}
-
-// send makes one attempt and records it. An error ends the turn.
-func (r *relay) send(ctx context.Context, to Destination, event Event) error {
-	r.unsaved = true
-	if !event.Type.Published() || !to.Wants(event) {
-		r.progress.pass(event.Position)
-		return nil
-	}
-	attempt, why := r.attempt(ctx, to, event, r.timeout)
-	webhook, isWebhook := to.(webhookDestination)
-	switch {
-	case attempt.Delivered:
-		if attempt.WithoutData {
-			r.logger.WarnContext(ctx, "an event was too large for its destination, and went without its data", "destination", r.name, "position", event.Position)
-		}
-		r.progress.delivered(attempt, r.clock())
-		return nil
-	case ctx.Err() != nil: // we are stopping, which is no fault of the destination's
-		return ctx.Err()
-	}
-	r.logger.WarnContext(ctx, "a delivery failed", "destination", r.name, "position", event.Position, "error", attempt.Error)
-	if why.Gone && isWebhook {
-		r.progress.note(attempt)
-		return webhook.disable(ctx)
-	}
-	r.progress.failed(attempt, why, r.inOrder, r.clock())
-	return nil
 }
 
 // rest returns once the ledger has grown, or an attempt or a save is due.

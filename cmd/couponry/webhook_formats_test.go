@@ -35,6 +35,9 @@ func TestAWebhookChoosesItsContentType(t *testing.T) {
 	if got := p.OK("GET /v1/events?type=webhook.updated", "").Get("data.#.data.[content_type]").Raw; got != `[["application/json"],[]]` {
 		t.Errorf("the edits recorded %s", got)
 	}
+	if verified := couponry(t, "verify", "--data", p.data); verified.exit != 0 {
+		t.Errorf("the ledger does not verify: %+v", verified)
+	}
 }
 
 func TestAnEventTooLargeForAnEndpointGoesAsAReference(t *testing.T) {
