@@ -1,5 +1,5 @@
-// Package broker joins a ledger to RabbitMQ or NATS JetStream through Watermill:
-// events go out, and commands come in and get their results.
+// Package broker joins a ledger to RabbitMQ or NATS JetStream: events go out,
+// and commands come in through a Watermill router and get their results.
 package broker
 
 import (
@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"net/url"
 	"regexp"
 	"strconv"
 	"strings"
@@ -15,16 +14,18 @@ import (
 
 	"github.com/ThreeDotsLabs/watermill"
 	"github.com/ThreeDotsLabs/watermill/message"
+	"github.com/nats-io/nats.go"
 
 	"github.com/couponry/couponry/adapters/wire"
 	"github.com/couponry/couponry/commands"
 )
 
 const (
-	dialTimeout    = 3 * time.Second
-	confirmTimeout = 5 * time.Second
-	reconnectWait  = 500 * time.Millisecond
-	closeTimeout   = 2 * time.Second
+	dialTimeout      = 3 * time.Second
+	confirmTimeout   = 5 * time.Second
+	reconnectWait    = 500 * time.Millisecond
+	maxReconnectWait = 5 * time.Second
+	closeTimeout     = 2 * time.Second
 
 	contentTypeKey = "content-type"
 )
@@ -32,14 +33,24 @@ const (
 // validPrefix is what both brokers take in a name. NATS takes no dot in a stream's.
 var validPrefix = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_-]{0,99}$`)
 
-// A transport is one kind of broker. It connects when first used and again after
-// an outage, and makes each topic, so that no message falls on the floor. One
-// goroutine at a time may use it.
-type transport interface {
-	// publish returns nil only once the broker has confirmed the message.
+// errTooLarge says that a broker has refused a message for its size.
+var errTooLarge = errors.New("the message is too large for the broker")
+
+// A sink publishes to one kind of broker. It connects when first used and again
+// after an outage, and makes each topic. One goroutine at a time may use it.
+type sink interface {
+	// publish returns nil only once the broker has confirmed that it holds the message.
+	// It fails with [errTooLarge] if only a smaller message could succeed.
 	publish(ctx context.Context, topic string, m *message.Message) error
-	// subscriber gives a topic's messages one at a time, and again until each is acked.
+	close()
+}
+
+// A source takes commands from one kind of broker.
+type source interface {
+	// subscriber gives a topic's messages one at a time, and again until each is acked. It may be called once.
 	subscriber(topic string) (message.Subscriber, error)
+	// handled is told of each message that is about to be acked.
+	handled(m *message.Message)
 	close()
 }
 
@@ -54,9 +65,10 @@ type Config struct {
 // A Broker is a [commands.Destination], and a source of commands.
 type Broker struct {
 	config Config
-	// Each user has its own transport: RabbitMQ blocks a whole connection that publishes too fast.
-	newTransport func() transport
-	events       transport
+	// Each user has its own connection: RabbitMQ blocks a whole connection that publishes too fast.
+	newSink   func() sink
+	newSource func() source
+	events    sink
 }
 
 // New checks the config and does not connect, so that a broker's outage does not keep the service from starting.
@@ -64,23 +76,26 @@ func New(config Config) (*Broker, error) {
 	if !validPrefix.MatchString(config.Prefix) {
 		return nil, fmt.Errorf("the prefix %q must be up to 100 letters, digits, - and _", config.Prefix)
 	}
-	// No error quotes the URL, which may hold a password.
-	address, err := url.Parse(config.URL)
-	if err != nil || address.Host == "" || strings.Contains(address.Path+address.RawQuery+address.Fragment, "@") {
-		return nil, errors.New("the URL must be like amqp://USER:PASSWORD@HOST or nats://HOST, with @ / ? # in a password percent-encoded")
-	}
 	b := &Broker{config: config}
-	switch address.Scheme {
-	case "amqp", "amqps":
-		b.newTransport = func() transport {
-			return &rabbit{url: config.URL, logger: &serialLogger{LoggerAdapter: b.watermillLogger()}}
+	if strings.HasPrefix(strings.ToLower(config.URL), "amqp") {
+		if err := checkServer(config.URL, "amqp", "amqps"); err != nil {
+			return nil, err
 		}
-	case "nats", "tls":
-		b.newTransport = func() transport { return &jetStream{url: config.URL, logger: b.watermillLogger()} }
-	default:
-		return nil, errors.New("the URL must start with amqp://, amqps://, nats:// or tls://")
+		b.newSink = func() sink { return &rabbitSink{url: config.URL} }
+		b.newSource = func() source {
+			return &rabbitSource{url: config.URL, logger: &serialLogger{LoggerAdapter: b.watermillLogger()}}
+		}
+	} else {
+		if err := checkNATSServers(config.URL); err != nil {
+			return nil, err
+		}
+		server := natsConnection{url: config.URL}
+		b.newSink = func() sink { return &jetStreamSink{natsConnection: server, streams: map[string]*nats.StreamInfo{}} }
+		b.newSource = func() source {
+			return &jetStreamSource{natsConnection: server, logger: b.watermillLogger(), answers: []string{b.topic("results"), b.topic("poison")}}
+		}
 	}
-	b.events = b.newTransport()
+	b.events = b.newSink()
 	return b, nil
 }
 
@@ -94,8 +109,18 @@ func (b *Broker) watermillLogger() watermill.LoggerAdapter {
 func (*Broker) Wants(commands.Event) bool { return true }
 
 // Deliver implements [commands.Destination], for one goroutine at a time.
+// An event that the broker refuses for its size is sent as a reference to its data.
 func (b *Broker) Deliver(ctx context.Context, event commands.Event) error {
-	body, err := wire.CloudEvent(b.config.Ledger, event)
+	err := b.publishEvent(ctx, event, wire.CloudEvent)
+	if errors.Is(err, errTooLarge) {
+		b.config.Logger.WarnContext(ctx, "sending the broker an event without its data", "position", event.Position, "error", err)
+		return b.publishEvent(ctx, event, wire.CloudEventReference)
+	}
+	return err
+}
+
+func (b *Broker) publishEvent(ctx context.Context, event commands.Event, encode func(string, commands.Event) ([]byte, error)) error {
+	body, err := encode(b.config.Ledger, event)
 	if err != nil {
 		return err
 	}

@@ -21,8 +21,8 @@ import (
 	"github.com/couponry/couponry/projections"
 )
 
-// maxCommand leaves room for headers under NATS's default limit of 1 MiB, so
-// that whatever is taken can also be parked.
+// maxCommand is the most that a command, a result or a parked message may hold.
+// It leaves room for headers under NATS's default limit of 1 MiB.
 const maxCommand = 1<<20 - 4<<10
 
 var (
@@ -71,45 +71,29 @@ func incoming(correlationID string, body []byte) *message.Message {
 
 // handle runs a message's command and returns its result. It fails with
 // [unusable], or with an error after which the message must be tried again.
-func handle(service *commands.Service, m *message.Message) (*message.Message, error) {
+func handle(service *commands.Service, m *message.Message) (result, error) {
 	if size := len(m.Payload); size > maxCommand {
-		m.Payload = m.Payload[:maxCommand]
-		return nil, unusablef("the message has %d bytes, and is cut here to the limit of %d", size, maxCommand)
+		return result{}, unusablef("the message has %d bytes, which is over the limit of %d", size, maxCommand)
 	}
 	var c command
 	if err := json.Unmarshal(bytes.TrimPrefix(m.Payload, []byte(wire.BOM)), &c, json.RejectUnknownMembers(true)); err != nil {
-		return nil, unusablef("the body must be a JSON object of command, correlation_id, id and data: %v", err)
+		return result{}, unusablef("the body must be a JSON object of command, correlation_id, id and data: %v", err)
 	}
 	if c.CorrelationID = cmp.Or(c.CorrelationID, middleware.MessageCorrelationID(m)); !validCorrelationID.MatchString(c.CorrelationID) {
-		return nil, unusable("correlation_id must be 1 to 128 ASCII characters without spaces")
+		return result{}, unusable("correlation_id must be 1 to 128 ASCII characters without spaces")
 	}
 	r := result{Name: c.Name, CorrelationID: c.CorrelationID, Status: http.StatusOK}
 	if err := c.run(m.Context(), service, &r); err != nil {
 		if errors.As(err, new(unusable)) {
-			return nil, err
+			return result{}, err
 		}
 		problem := wire.ErrorOf(err)
 		if problem.Code == domain.Unavailable {
-			return nil, err
+			return result{}, err
 		}
 		r = result{Name: c.Name, CorrelationID: c.CorrelationID, Status: problem.Status, Error: &problem}
 	}
-	var body bytes.Buffer
-	if err := wire.Encode(&body, r); err != nil {
-		return nil, unusablef("the result cannot be encoded: %v", err)
-	}
-	if body.Len() > maxCommand { // the broker would refuse it for ever, and no later command would run
-		body.Reset()
-		if r.Invoice, r.Subscription = nil, nil; r.Error != nil {
-			r.Error.Errors = nil
-		}
-		if err := wire.Encode(&body, r); err != nil {
-			return nil, unusablef("the result cannot be encoded: %v", err)
-		}
-	}
-	answer := message.NewMessage(watermill.NewUUID(), body.Bytes())
-	answer.Metadata = message.Metadata{contentTypeKey: "application/json", middleware.CorrelationIDMetadataKey: c.CorrelationID}
-	return answer, nil
+	return r, nil
 }
 
 // run needs no idempotency key: each of these commands acts once by its own rules.

@@ -3,7 +3,7 @@ package broker
 import (
 	"context"
 	"errors"
-	"sync"
+	"math"
 	"time"
 
 	"github.com/ThreeDotsLabs/watermill/message"
@@ -14,6 +14,10 @@ import (
 
 // Consume runs the commands that arrive, one at a time, until the context is done.
 func (b *Broker) Consume(ctx context.Context, service *commands.Service) {
+	// A queue may count how often it has delivered a command, so none is taken before it can run.
+	if service.WaitReady(ctx) != nil {
+		return
+	}
 	for ctx.Err() == nil {
 		if err := b.route(ctx, service); ctx.Err() == nil {
 			b.config.Logger.WarnContext(ctx, "cannot take commands from the broker", "error", err)
@@ -26,13 +30,13 @@ func (b *Broker) Consume(ctx context.Context, service *commands.Service) {
 }
 
 func (b *Broker) route(ctx context.Context, service *commands.Service) error {
-	in := b.newTransport()
+	in := b.newSource()
 	defer in.close()
 	subscriber, err := in.subscriber(b.topic("commands"))
 	if err != nil {
 		return err
 	}
-	out := &publisher{ctx: ctx, transport: b.newTransport()}
+	out := &answerSink{ctx: ctx, sink: b.newSink()}
 	defer out.Close()
 	park, err := middleware.PoisonQueueWithFilter(out, b.topic("poison"), func(err error) bool { return errors.As(err, new(unusable)) })
 	if err != nil {
@@ -42,43 +46,32 @@ func (b *Broker) route(ctx context.Context, service *commands.Service) error {
 	if err != nil {
 		return err
 	}
-	// When the retries run out the message goes back to the broker, which sends it again.
-	retry := middleware.Retry{MaxRetries: 5, InitialInterval: 200 * time.Millisecond, MaxInterval: 2 * time.Second, Multiplier: 2, RandomizationFactor: 0.2}
-	router.AddMiddleware(retry.Middleware, park)
+	// A command is retried here for as long as it takes, and not handed back:
+	// a quorum queue drops a message that has come back 20 times.
+	retry := middleware.Retry{
+		MaxRetries: math.MaxInt32 - 1, InitialInterval: 200 * time.Millisecond, MaxInterval: 2 * time.Second, Multiplier: 2, RandomizationFactor: 0.2,
+		Logger: b.watermillLogger(),
+	}
+	router.AddMiddleware(reportHandled(in), retry.Middleware, park)
 	router.AddConsumerHandler("commands", b.topic("commands"), subscriber, func(m *message.Message) error {
-		result, err := handle(service, m)
+		r, err := handle(service, m)
 		if err != nil {
 			return err
 		}
-		return out.Publish(b.topic("results"), result)
+		return out.publishResult(b.topic("results"), r)
 	})
 	return router.Run(ctx)
 }
 
-// publisher is a transport as a [message.Publisher], for any goroutine.
-type publisher struct {
-	ctx       context.Context
-	mu        sync.Mutex
-	transport transport
-}
-
-func (p *publisher) Publish(topic string, messages ...*message.Message) error {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	for _, m := range messages {
-		if err := p.ctx.Err(); err != nil {
-			return err
-		}
-		if err := p.transport.publish(p.ctx, topic, m); err != nil {
-			return err
+// reportHandled tells a source of each command that has been answered or parked, before it is acked.
+func reportHandled(to source) message.HandlerMiddleware {
+	return func(next message.HandlerFunc) message.HandlerFunc {
+		return func(m *message.Message) ([]*message.Message, error) {
+			produced, err := next(m)
+			if err == nil {
+				to.handled(m)
+			}
+			return produced, err
 		}
 	}
-	return nil
-}
-
-func (p *publisher) Close() error {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	p.transport.close()
-	return nil
 }

@@ -6,145 +6,105 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/ThreeDotsLabs/watermill"
 	wmnats "github.com/ThreeDotsLabs/watermill-nats/v2/pkg/nats"
 	"github.com/ThreeDotsLabs/watermill/message"
-	"github.com/ThreeDotsLabs/watermill/message/router/middleware"
 	"github.com/nats-io/nats.go"
 )
 
 const (
-	// consumerName is that of the durable consumer that all instances share.
-	consumerName = "couponry"
-	ackWait      = 10 * time.Second
-	// watchEvery is how often a subscriber looks whether its consumer still exists.
-	watchEvery = 2 * time.Second
+	// codeMessageTooLarge is JetStream's error for a message over a stream's max_msg_size.
+	codeMessageTooLarge nats.ErrorCode = 10054
+	// storedOverhead is more than a stream adds to a message when it counts its bytes.
+	storedOverhead = 64
 )
 
 var errNATSDown = errors.New("the connection to NATS is down")
 
-// jetStream makes of each topic a stream with one subject of the same name.
-type jetStream struct {
-	url    string
-	logger watermill.LoggerAdapter
-
-	conn    *nats.Conn // once made, it reconnects by itself
-	streams map[string]bool
+// A natsConnection connects when first used, and from then on reconnects by itself.
+type natsConnection struct {
+	url  string
+	conn *nats.Conn
+	js   nats.JetStreamContext
 }
 
-func (j *jetStream) declare(topic string) (js nats.JetStreamContext, err error) {
-	if j.conn == nil || j.conn.IsClosed() {
-		j.streams = map[string]bool{}
+func (c *natsConnection) connect() (err error) {
+	if c.conn == nil || c.conn.IsClosed() {
 		// With no buffer, a message fails during an outage instead of leaving after it, out of turn.
-		j.conn, err = nats.Connect(j.url, nats.Name("couponry"), nats.Timeout(dialTimeout), nats.PingInterval(10*time.Second),
+		c.conn, err = nats.Connect(c.url, nats.Name("couponry"), nats.Timeout(dialTimeout), nats.PingInterval(10*time.Second),
 			nats.MaxReconnects(-1), nats.ReconnectWait(reconnectWait), nats.ReconnectBufSize(-1))
 		if err != nil {
-			return nil, err
+			return err
+		}
+		if c.js, err = c.conn.JetStream(nats.MaxWait(confirmTimeout)); err != nil {
+			c.close()
+			return err
 		}
 	}
-	if !j.conn.IsConnected() {
-		return nil, errNATSDown
+	if !c.conn.IsConnected() {
+		return errNATSDown
 	}
-	if js, err = j.conn.JetStream(nats.MaxWait(confirmTimeout)); err != nil || j.streams[topic] {
-		return js, err
-	}
-	err = makeStream(js, topic)
-	j.streams[topic] = err == nil
-	return js, err
+	return nil
 }
 
-// makeStream leaves a stream that exists as its operator has set it up.
-func makeStream(js nats.JetStreamContext, topic string) error {
-	_, err := js.StreamInfo(topic)
+// declare makes a stream with one subject of the same name. One that exists is left as its operator has set it up.
+func (c *natsConnection) declare(config nats.StreamConfig) (*nats.StreamInfo, error) {
+	stream, err := c.js.StreamInfo(config.Name)
 	switch {
 	case errors.Is(err, nats.ErrStreamNotFound):
-		_, err = js.AddStream(&nats.StreamConfig{Name: topic, Subjects: []string{topic}, Storage: nats.FileStorage})
+		config.Subjects, config.Storage = []string{config.Name}, nats.FileStorage
+		return c.js.AddStream(&config)
 	case errors.Is(err, nats.ErrNoResponders):
 		err = fmt.Errorf("JetStream does not answer; is the server started with --jetstream? %w", err)
 	}
+	return stream, err
+}
+
+func (c *natsConnection) close() {
+	if c.conn != nil {
+		c.conn.Close()
+	}
+}
+
+// jetStreamSink publishes each topic to a stream.
+type jetStreamSink struct {
+	natsConnection
+	streams map[string]*nats.StreamInfo // as they were when last declared
+}
+
+func (j *jetStreamSink) publish(ctx context.Context, topic string, m *message.Message) (err error) {
+	if err := j.connect(); err != nil {
+		return err
+	}
+	if j.streams[topic] == nil {
+		if j.streams[topic], err = j.declare(nats.StreamConfig{Name: topic}); err != nil {
+			return err
+		}
+	}
+	if err = j.send(ctx, j.streams[topic].Config, m); err != nil {
+		delete(j.streams, topic) // the stream may be gone, or have other limits by the next attempt
+	}
 	return err
 }
 
-// makeConsumer makes the durable consumer if it is missing. One that the client made
-// would be deleted when it unsubscribes, and each start would run every command again.
-func makeConsumer(js nats.JetStreamContext, topic string) (made bool, err error) {
-	if _, err = js.ConsumerInfo(topic, consumerName); !errors.Is(err, nats.ErrConsumerNotFound) && !errors.Is(err, nats.ErrStreamNotFound) {
-		return false, err
-	}
-	if err = makeStream(js, topic); err != nil {
-		return false, err
-	}
-	_, err = js.AddConsumer(topic, &nats.ConsumerConfig{
-		Durable: consumerName, DeliverGroup: consumerName, DeliverSubject: topic + "_delivery",
-		AckPolicy: nats.AckExplicitPolicy, AckWait: ackWait, MaxAckPending: 1,
-	})
-	return err == nil, err
-}
-
-// watch makes the consumer again if the server loses it, which no subscriber is
-// told. The subject that it delivers to is the same, so the subscription goes on.
-func (j *jetStream) watch(conn *nats.Conn, js nats.JetStreamContext, topic string) {
-	fields := watermill.LogFields{"topic": topic}
-	for range time.Tick(watchEvery) {
-		switch made, err := makeConsumer(js, topic); {
-		case conn.IsClosed():
-			return
-		case !conn.IsConnected():
-			j.logger.Error("cannot take commands from the broker", errNATSDown, fields)
-		case err != nil:
-			j.logger.Error("cannot take commands from the broker", err, fields)
-		case made:
-			j.logger.Error("the broker had lost the consumer of commands, and it was made again", nats.ErrConsumerNotFound, fields)
-		}
-	}
-}
-
-func (j *jetStream) publish(ctx context.Context, topic string, m *message.Message) error {
-	if _, err := j.declare(topic); err != nil {
+func (j *jetStreamSink) send(ctx context.Context, stream nats.StreamConfig, m *message.Message) error {
+	out, err := new(wmnats.NATSMarshaler).Marshal(stream.Name, m)
+	if err != nil {
 		return err
+	}
+	out.Header.Set(nats.MsgIdHdr, m.UUID)
+	// NATS headers are case-sensitive, and consumers look this one up in either spelling.
+	if contentType := m.Metadata.Get(contentTypeKey); contentType != "" {
+		out.Header.Set("Content-Type", contentType)
+	}
+	// A stream refuses such a message for ever, or else confirms it and discards it with all that it held.
+	if stream.MaxBytes > 0 && int64(out.Size()+storedOverhead) > stream.MaxBytes {
+		return fmt.Errorf("%w: the stream holds %d bytes in all", errTooLarge, stream.MaxBytes)
 	}
 	ctx, cancel := context.WithTimeout(ctx, confirmTimeout)
 	defer cancel()
-	// A publisher is only settings around the connection, and the one way to pass a context.
-	publisher, err := wmnats.NewPublisherWithNatsConn(j.conn, wmnats.PublisherPublishConfig{
-		Marshaler: &wmnats.NATSMarshaler{}, SubjectCalculator: wmnats.DefaultSubjectCalculator,
-		JetStream: wmnats.JetStreamConfig{TrackMsgId: true, PublishOptions: []nats.PubOpt{nats.Context(ctx)}},
-	}, j.logger)
-	if err == nil {
-		err = publisher.Publish(topic, m)
+	_, err = j.js.PublishMsg(out, nats.Context(ctx))
+	if errors.Is(err, nats.ErrMaxPayload) || errors.Is(err, &nats.APIError{ErrorCode: codeMessageTooLarge}) {
+		return fmt.Errorf("%w: %w", errTooLarge, err)
 	}
-	j.streams[topic] = err == nil
 	return err
-}
-
-func (j *jetStream) subscriber(topic string) (message.Subscriber, error) {
-	js, err := j.declare(topic)
-	if err != nil {
-		return nil, err
-	}
-	if _, err := makeConsumer(js, topic); err != nil {
-		return nil, err
-	}
-	go j.watch(j.conn, js, topic)
-	return wmnats.NewSubscriberWithNatsConn(j.conn, wmnats.SubscriberSubscriptionConfig{
-		Unmarshaler: natsUnmarshaler{}, AckWaitTimeout: ackWait, CloseTimeout: closeTimeout,
-		SubjectCalculator: func(_, topic string) *wmnats.SubjectDetail {
-			return &wmnats.SubjectDetail{Primary: topic, QueueGroup: consumerName}
-		},
-		// Without ManualAck, the client acks a message that Watermill has given up on.
-		JetStream: wmnats.JetStreamConfig{DurablePrefix: consumerName, SubscribeOptions: []nats.SubOpt{nats.Bind(topic, consumerName), nats.ManualAck()}},
-	}, j.logger)
-}
-
-func (j *jetStream) close() {
-	if j.conn != nil {
-		j.conn.Close()
-	}
-}
-
-// natsUnmarshaler never fails. The default does at a repeated header, and the message then returns for ever.
-type natsUnmarshaler struct{}
-
-func (natsUnmarshaler) Unmarshal(m *nats.Msg) (*message.Message, error) {
-	return incoming(m.Header.Get(middleware.CorrelationIDMetadataKey), m.Data), nil
 }

@@ -2,127 +2,108 @@ package broker
 
 import (
 	"cmp"
-	"context"
 	"errors"
+	"fmt"
 	"net"
 	"sync"
 	"time"
 
-	"github.com/ThreeDotsLabs/watermill"
 	"github.com/ThreeDotsLabs/watermill-amqp/v3/pkg/amqp"
 	"github.com/ThreeDotsLabs/watermill/message"
 	"github.com/ThreeDotsLabs/watermill/message/router/middleware"
 	amqp091 "github.com/rabbitmq/amqp091-go"
 )
 
-// rabbit makes of each topic a fanout exchange and a durable queue of the same
-// name. Without the queue, RabbitMQ would confirm messages and drop them.
-type rabbit struct {
-	url    string
-	logger watermill.LoggerAdapter
-
-	conn       *amqp.ConnectionWrapper // once made, it reconnects by itself
-	publishers map[string]*amqp.Publisher
-
-	mu     sync.Mutex
-	socket net.Conn
+// A rabbitSocket remembers the socket of a connection, because closing it is
+// the only way to end a call that RabbitMQ does not answer.
+type rabbitSocket struct {
+	mu   sync.Mutex
+	conn net.Conn
 }
 
-func (r *rabbit) config() amqp.Config {
-	config := amqp.NewDurablePubSubConfig(r.url, amqp.GenerateQueueNameTopicName)
-	config.Connection.AmqpConfig = &amqp091.Config{Dial: r.dial, Heartbeat: 10 * time.Second}
-	config.Connection.Reconnect = &amqp.ReconnectConfig{
-		BackoffInitialInterval: reconnectWait, BackoffRandomizationFactor: 0.5, BackoffMultiplier: 1.5, BackoffMaxInterval: 5 * time.Second,
-	}
-	config.Marshaler = rabbitMarshaler{}
-	config.Publish.ConfirmDelivery, config.Publish.ChannelPoolSize = true, 1
-	return config
+func (s *rabbitSocket) config() amqp091.Config {
+	return amqp091.Config{Dial: s.dial, Heartbeat: 10 * time.Second}
 }
 
-func (r *rabbit) dial(network, address string) (net.Conn, error) {
-	socket, err := amqp091.DefaultDial(dialTimeout)(network, address)
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	r.socket = socket
-	return socket, err
+func (s *rabbitSocket) dial(network, address string) (net.Conn, error) {
+	conn, err := amqp091.DefaultDial(dialTimeout)(network, address)
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.conn = conn
+	return conn, err
 }
 
-// hangUp is the only way to end a call that RabbitMQ does not answer.
-func (r *rabbit) hangUp() {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	if r.socket != nil {
-		r.socket.Close()
+func (s *rabbitSocket) hangUp() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.conn != nil {
+		s.conn.Close()
 	}
 }
 
-func (r *rabbit) connect() (err error) {
-	r.mu.Lock()
-	dialled := r.socket != nil
-	r.mu.Unlock()
-	if r.conn == nil {
-		r.conn, err = amqp.NewConnection(r.config().Connection, r.logger)
-		r.publishers = map[string]*amqp.Publisher{}
-	} else if !dialled || !r.conn.IsConnected() {
-		err = errors.New("the connection to RabbitMQ is down")
-	}
-	return err
-}
-
-func (r *rabbit) subscriber(topic string) (message.Subscriber, error) { return r.declare(topic) }
-
-func (r *rabbit) declare(topic string) (*amqp.Subscriber, error) {
-	if err := r.connect(); err != nil {
-		return nil, err
-	}
-	subscriber, err := amqp.NewSubscriberWithConnection(r.config(), r.logger, r.conn)
-	if err != nil {
-		return nil, err
-	}
-	return subscriber, subscriber.SubscribeInitialize(topic)
-}
-
-func (r *rabbit) publish(ctx context.Context, topic string, m *message.Message) (err error) {
-	ctx, cancel := context.WithTimeout(ctx, confirmTimeout)
-	defer cancel()
-	defer context.AfterFunc(ctx, r.hangUp)()
-
-	if err := r.connect(); err != nil {
-		return err
-	}
-	publisher := r.publishers[topic]
-	if publisher == nil {
-		if _, err := r.declare(topic); err != nil {
-			return err
-		}
-		if publisher, err = amqp.NewPublisherWithConnection(r.config(), r.logger, r.conn); err != nil {
-			return err
-		}
-		r.publishers[topic] = publisher
-	}
-	if err = publisher.Publish(topic, m); err != nil {
-		// Watermill's pool loses its channel if it fails to reopen it, and then blocks for ever.
-		delete(r.publishers, topic)
-		publisher.Close()
-	}
-	return err
-}
-
-// close does not wait long, since Watermill's Close can hang on a dead connection.
-func (r *rabbit) close() {
-	if r.conn == nil {
-		return
-	}
+// closeWithin runs a connection's Close, which can hang if the broker is gone, for at most closeTimeout.
+func (s *rabbitSocket) closeWithin(closeConnection func() error) {
 	closed := make(chan struct{})
 	go func() {
 		defer close(closed)
-		r.conn.Close()
+		_ = closeConnection() // nothing more is sent on it either way
 	}()
 	select {
 	case <-closed:
 	case <-time.After(closeTimeout):
-		r.hangUp()
+		s.hangUp()
 	}
+}
+
+// declareRabbitTopic makes of a topic a fanout exchange and a durable queue of the same name, and binds them.
+// One that exists is left as it is: declaring it with other arguments than its own would be refused.
+func declareRabbitTopic(conn *amqp091.Connection, topic string) error {
+	_, err := queueLength(conn, topic)
+	if hasCode(err, amqp091.NotFound) {
+		err = onChannel(conn, func(channel *amqp091.Channel) error {
+			_, err := channel.QueueDeclare(topic, true, false, false, false, nil)
+			return err
+		})
+	}
+	if err != nil {
+		return fmt.Errorf("cannot declare the queue: %w", err)
+	}
+	err = onChannel(conn, func(channel *amqp091.Channel) error {
+		return channel.ExchangeDeclarePassive(topic, amqp091.ExchangeFanout, true, false, false, false, nil)
+	})
+	if hasCode(err, amqp091.NotFound) {
+		err = onChannel(conn, func(channel *amqp091.Channel) error {
+			return channel.ExchangeDeclare(topic, amqp091.ExchangeFanout, true, false, false, false, nil)
+		})
+	}
+	if err != nil {
+		return fmt.Errorf("cannot declare the exchange: %w", err)
+	}
+	return onChannel(conn, func(channel *amqp091.Channel) error { return channel.QueueBind(topic, "", topic, false, nil) })
+}
+
+func queueLength(conn *amqp091.Connection, name string) (length int, err error) {
+	err = onChannel(conn, func(channel *amqp091.Channel) error {
+		queue, err := channel.QueueDeclarePassive(name, true, false, false, false, nil)
+		length = queue.Messages
+		return err
+	})
+	return length, err
+}
+
+// onChannel gives a call a channel of its own, since RabbitMQ closes the channel of any call that it refuses.
+func onChannel(conn *amqp091.Connection, call func(*amqp091.Channel) error) error {
+	channel, err := conn.Channel()
+	if err != nil {
+		return err
+	}
+	defer channel.Close()
+	return call(channel)
+}
+
+func hasCode(err error, code int) bool {
+	refusal, ok := errors.AsType[*amqp091.Error](err)
+	return ok && refusal.Code == code
 }
 
 // rabbitMarshaler also uses AMQP's own properties, for clients other than Watermill.

@@ -2,7 +2,9 @@ package testkit
 
 import (
 	"crypto/rand"
+	"errors"
 	"slices"
+	"strings"
 	"sync"
 	"testing"
 
@@ -30,19 +32,31 @@ type Bus struct {
 type Message struct {
 	gjson.Result
 	PoisonReason string
+	Size         int // of its body
+	// OriginalSize is the header of a parked message that was cut.
+	OriginalSize string
 }
 
 // OnBrokers runs a test on RabbitMQ and on NATS, and removes its topics afterwards.
 func OnBrokers(t *testing.T, test func(t *testing.T, bus *Bus)) {
-	for name, open := range map[string]func(*Bus, *testing.T){"rabbitmq": (*Bus).openRabbit, "nats": (*Bus).openNATS} {
-		t.Run(name, func(t *testing.T) {
-			t.Parallel()
-			bus := &Bus{Prefix: "couponry_test_" + rand.Text(), received: map[string][]Message{}}
-			open(bus, t)
-			test(t, bus)
-		})
-	}
+	t.Run("rabbitmq", func(t *testing.T) {
+		t.Parallel()
+		bus, _ := OpenRabbit(t, nil)
+		test(t, bus)
+	})
+	t.Run("nats", func(t *testing.T) {
+		t.Parallel()
+		bus, _ := OpenNATS(t, map[string]nats.StreamConfig{"events": {}, "commands": {}, "poison": {}})
+		test(t, bus)
+	})
 }
+
+func newBus(url string) *Bus {
+	return &Bus{URL: url, Prefix: "couponry_test_" + rand.Text(), received: map[string][]Message{}}
+}
+
+// Topic is the full name of events, commands, results or poison.
+func (b *Bus) Topic(name string) string { return b.Prefix + "_" + name }
 
 // Received lists what has arrived so far on events, results or poison.
 func (b *Bus) Received(topic string) []Message {
@@ -51,10 +65,10 @@ func (b *Bus) Received(topic string) []Message {
 	return slices.Clone(b.received[topic])
 }
 
-func (b *Bus) receive(topic string, body []byte, reason string) {
+func (b *Bus) receive(topic string, body []byte, header func(name string) string) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	b.received[topic] = append(b.received[topic], Message{gjson.ParseBytes(body), reason})
+	b.received[topic] = append(b.received[topic], Message{gjson.ParseBytes(body), header("reason_poisoned"), len(body), header("original_size")})
 }
 
 func succeed(t *testing.T, err error) {
@@ -64,17 +78,18 @@ func succeed(t *testing.T, err error) {
 	}
 }
 
-func (b *Bus) openRabbit(t *testing.T) {
-	b.URL = ServerURL(t, "COUPONRY_TEST_AMQP", "amqp://guest:guest@127.0.0.1:5672/")
+// OpenRabbit declares each topic's queue, with the arguments given for it, until the test ends.
+func OpenRabbit(t *testing.T, arguments map[string]amqp.Table) (*Bus, *amqp.Channel) {
+	b := newBus(ServerURL(t, "COUPONRY_TEST_AMQP", "amqp://guest:guest@127.0.0.1:5672/"))
 	conn, err := amqp.Dial(b.URL)
 	succeed(t, err)
 	t.Cleanup(func() { conn.Close() })
 	channel, err := conn.Channel()
 	succeed(t, err)
 	for _, topic := range topics {
-		name := b.Prefix + "_" + topic
+		name := b.Topic(topic)
 		// The queue alone is made here: binding it is the service's job.
-		_, err := channel.QueueDeclare(name, true, false, false, false, nil)
+		_, err := channel.QueueDeclare(name, true, false, false, false, arguments[topic])
 		succeed(t, err)
 		t.Cleanup(func() {
 			_, err := channel.QueueDelete(name, false, false, false)
@@ -88,7 +103,7 @@ func (b *Bus) openRabbit(t *testing.T) {
 			b.LoseCommands = func() {
 				_, err := channel.QueueDelete(name, false, false, false)
 				succeed(t, err)
-				_, err = channel.QueueDeclare(name, true, false, false, false, nil)
+				_, err = channel.QueueDeclare(name, true, false, false, false, arguments[topic])
 				succeed(t, err)
 			}
 			continue
@@ -97,46 +112,61 @@ func (b *Bus) openRabbit(t *testing.T) {
 		succeed(t, err)
 		go func() {
 			for d := range deliveries {
-				reason, _ := d.Headers["reason_poisoned"].(string)
-				b.receive(topic, d.Body, reason)
+				b.receive(topic, d.Body, func(name string) string {
+					text, _ := d.Headers[name].(string)
+					return text
+				})
 			}
 		}()
 	}
+	return b, channel
 }
 
-func (b *Bus) openNATS(t *testing.T) {
-	b.URL = ServerURL(t, "COUPONRY_TEST_NATS", "nats://127.0.0.1:4222")
+// OpenNATS makes the streams that are given, by topic, and leaves the others for the service to make.
+// It removes them all when the test ends.
+func OpenNATS(t *testing.T, streams map[string]nats.StreamConfig) (*Bus, nats.JetStreamContext) {
+	b := newBus(ServerURL(t, "COUPONRY_TEST_NATS", "nats://127.0.0.1:4222"))
 	conn, err := nats.Connect(b.URL)
 	succeed(t, err)
 	t.Cleanup(conn.Close)
 	js, err := conn.JetStream(nats.MaxWait(patience))
 	succeed(t, err)
-	for _, topic := range topics {
-		name := b.Prefix + "_" + topic
-		if topic == "results" { // left for the service to make
-			_, err = conn.Subscribe(name, func(m *nats.Msg) { b.receive(topic, m.Data, "") })
+	for _, topic := range slices.Concat(topics, []string{"commands_done"}) {
+		name := b.Topic(topic)
+		t.Cleanup(func() {
+			if err := js.DeleteStream(name); !errors.Is(err, nats.ErrStreamNotFound) {
+				succeed(t, err)
+			}
+		})
+		config, given := streams[topic]
+		if config.Name = name; given {
+			_, err := js.AddStream(&config)
 			succeed(t, err)
-			t.Cleanup(func() { _ = js.DeleteStream(name) }) // not every test has results
-			continue
 		}
-		_, err := js.AddStream(&nats.StreamConfig{Name: name})
-		succeed(t, err)
-		t.Cleanup(func() { succeed(t, js.DeleteStream(name)) })
-		if topic == "commands" {
-			continue
+		receive := func(m *nats.Msg) { b.receive(topic, m.Data, m.Header.Get) }
+		switch {
+		case strings.HasPrefix(topic, "commands"):
+		case given:
+			_, err = js.Subscribe(name, receive, nats.OrderedConsumer())
+		default:
+			_, err = conn.Subscribe(name, receive)
 		}
-		_, err = js.Subscribe(name, func(m *nats.Msg) { b.receive(topic, m.Data, m.Header.Get("reason_poisoned")) }, nats.OrderedConsumer())
 		succeed(t, err)
 	}
-	b.LoseCommands = func() {
-		succeed(t, js.DeleteStream(b.Prefix+"_commands"))
-		Eventually(t, "the service to make the stream again", func() bool {
-			_, err := js.StreamInfo(b.Prefix + "_commands")
+	awaitCommands := func() {
+		Eventually(t, "the stream of commands", func() bool {
+			_, err := js.StreamInfo(b.Topic("commands"))
 			return err == nil
 		})
 	}
+	b.LoseCommands = func() {
+		succeed(t, js.DeleteStream(b.Topic("commands")))
+		awaitCommands()
+	}
 	b.Command = func(body string) {
-		_, err := js.PublishMsg(&nats.Msg{Subject: b.Prefix + "_commands", Data: []byte(body), Header: nats.Header{"Twice": {"a", "b"}}})
+		awaitCommands()
+		_, err := js.PublishMsg(&nats.Msg{Subject: b.Topic("commands"), Data: []byte(body), Header: nats.Header{"Twice": {"a", "b"}}})
 		succeed(t, err)
 	}
+	return b, js
 }

@@ -8,6 +8,18 @@ import (
 	"github.com/couponry/couponry/adapters/testkit"
 )
 
+// serveOn starts a service that publishes to a bus and takes its commands.
+func serveOn(t *testing.T, bus *testkit.Bus, flags ...string) *process {
+	t.Helper()
+	return serve(t, append(flags, "--broker", bus.URL, "--broker-prefix", bus.Prefix, "--broker-commands")...)
+}
+
+func awaitReceived(t *testing.T, bus *testkit.Bus, topic string, count int) []testkit.Message {
+	t.Helper()
+	testkit.Eventually(t, "messages on "+topic, func() bool { return len(bus.Received(topic)) >= count })
+	return bus.Received(topic)
+}
+
 func awaitResult(t *testing.T, bus *testkit.Bus, id, fields, want string) {
 	t.Helper()
 	var got string
@@ -33,7 +45,7 @@ func TestCommandsFromTheBroker(t *testing.T) {
 	t.Parallel()
 	testkit.OnBrokers(t, func(t *testing.T, bus *testkit.Bus) {
 		bus.Command(`not JSON`)
-		p := serve(t, "--broker", bus.URL, "--broker-prefix", bus.Prefix, "--broker-commands")
+		p := serveOn(t, bus)
 		discounted(p)
 		subscribeAs(p, "sub_9")
 		bus.Command(finalizeMessage("first"))
@@ -66,11 +78,11 @@ func TestCommandsFromTheBroker(t *testing.T) {
 func TestAnOversizedCommandIsParkedAndTheNextOneRuns(t *testing.T) {
 	t.Parallel()
 	testkit.OnBrokers(t, func(t *testing.T, bus *testkit.Bus) {
-		serve(t, "--broker", bus.URL, "--broker-prefix", bus.Prefix, "--broker-commands")
+		serveOn(t, bus)
 		bus.Command(finalizeMessage("huge") + strings.Repeat(" ", 1<<20-2<<10)) // as large as NATS takes
 		bus.Command(finalizeMessage("next"))
 		awaitResult(t, bus, "next", "status", "201")
-		testkit.Eventually(t, "the parked message", func() bool { return len(bus.Received("poison")) > 0 })
+		awaitReceived(t, bus, "poison", 1)
 		if reason := bus.Received("poison")[0].PoisonReason; !strings.Contains(reason, "limit") {
 			t.Errorf("parked as %q", reason)
 		}
@@ -102,7 +114,7 @@ func TestBrokerCommandOutlastsOutages(t *testing.T) {
 func TestCommandsResumeAfterTheBrokerLosesTheirTopic(t *testing.T) {
 	t.Parallel()
 	testkit.OnBrokers(t, func(t *testing.T, bus *testkit.Bus) {
-		serve(t, "--broker", bus.URL, "--broker-prefix", bus.Prefix, "--broker-commands")
+		serveOn(t, bus)
 		bus.Command(finalizeMessage("before"))
 		awaitResult(t, bus, "before", "status", "201")
 		bus.LoseCommands()
@@ -110,7 +122,7 @@ func TestCommandsResumeAfterTheBrokerLosesTheirTopic(t *testing.T) {
 		awaitResult(t, bus, "after", "status", "200")
 
 		bus.Command(`not JSON`) // it arrives behind anything parked earlier
-		testkit.Eventually(t, "the parked message", func() bool { return len(bus.Received("poison")) > 0 })
+		awaitReceived(t, bus, "poison", 1)
 		if first := bus.Received("poison")[0]; !strings.Contains(first.PoisonReason, "invalid character") {
 			t.Errorf("a message that nobody sent was parked: %#v", first)
 		}
@@ -120,7 +132,7 @@ func TestCommandsResumeAfterTheBrokerLosesTheirTopic(t *testing.T) {
 func TestABrokerCommandsIDMustBeInItsPlace(t *testing.T) {
 	t.Parallel()
 	testkit.OnBrokers(t, func(t *testing.T, bus *testkit.Bus) {
-		p := serve(t, "--broker", bus.URL, "--broker-prefix", bus.Prefix, "--broker-commands")
+		p := serveOn(t, bus)
 		bus.Command(`{"command":"void_invoice","correlation_id":"inside","data":{"id":"inv_1"}}`)
 		bus.Command(`{"command":"cancel_subscription","correlation_id":"none"}`)
 		bus.Command(`{"command":"finalize_invoice","correlation_id":"two","id":"inv_2","data":` + invoiceFor("inv_1", "c") + `}`)
