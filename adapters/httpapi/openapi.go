@@ -62,6 +62,9 @@ func describe(routes []route) *huma.OpenAPI {
 	// An invoice shares its fields with a quote, which can do without these.
 	invoice := schemas.Map()["InvoiceRequest"]
 	invoice.Required = append([]string{"id", "customer_id"}, invoice.Required...)
+	// A delivery may be of a test event, or of a damaged one whose type is not known.
+	attempted, failed := schemas.Map()["Attempt"].Properties["type"], schemas.Map()["Failure"].Properties["type"]
+	attempted.Enum, failed.Enum = append(slices.Clip(attempted.Enum), "webhook.test", ""), append(slices.Clip(failed.Enum), "")
 	return document
 }
 
