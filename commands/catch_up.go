@@ -12,8 +12,6 @@ import (
 
 const rebuildTurn = 2 * time.Second
 
-var errOtherLog = errors.New("the log does not hold the last event that the views applied")
-
 // isFatal tells a log that must not be built on from a store that is merely
 // away. A command cut short may be a read that overtook its append.
 func isFatal(err error) bool {
@@ -24,8 +22,17 @@ func isFatal(err error) bool {
 // start catches up for the first time, for as long as the store stays away.
 func (w *writer) start(ctx context.Context) error {
 	for attempt := 0; ctx.Err() == nil; attempt++ {
-		err := w.views.Filling(func() error { return w.catchUp(ctx) })
-		if errors.Is(err, errOtherLog) {
+		err := CheckHolds(ctx, w.store, w.expected)
+		if errors.Is(err, ErrOtherLog) {
+			return err
+		}
+		if err == nil {
+			err = w.views.Filling(func() error { return w.catchUp(ctx) })
+		}
+		if errors.Is(err, ErrOtherLog) {
+			if w.keepViews {
+				return err
+			}
 			w.logger.WarnContext(ctx, "rebuilding the views: they come from another log, or the log was restored to an earlier point",
 				"views_position", w.views.Position())
 			if err = w.views.Reset(); err == nil {
@@ -108,7 +115,7 @@ func (w *writer) catchUp(ctx context.Context) error {
 		case err != nil:
 			return err
 		case len(records) == 0 || records[0].Head() != head:
-			return fmt.Errorf("%w, event %d; if the store was restored, restart this instance", errOtherLog, head.Position)
+			return fmt.Errorf("%w: it does not hold event %d, the last that the views applied; if the store was restored, restart this instance with --accept-ledger", ErrOtherLog, head.Position)
 		case len(records) == 1:
 			// A read may return fewer records than there are, so ask once more.
 			if last, err := w.store.Head(ctx); err != nil || last == head.Position {

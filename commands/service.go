@@ -21,10 +21,11 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/domain/journal"
 	"github.com/couponry/couponry/projections"
 )
 
-// Config holds what a Service runs on. The last four may be left out.
+// Config holds what a Service runs on. Those after AdminKey may be left out.
 type Config struct {
 	Store    Store
 	Views    *projections.Views
@@ -34,6 +35,13 @@ type Config struct {
 	Logger   *slog.Logger
 	Observer Observer
 	Now      func() time.Time
+
+	// Expect are heads that the log held before. If it lacks one, [Service.Run]
+	// fails with [ErrOtherLog] before it changes the views or the store.
+	Expect []journal.Head
+	// KeepViews makes it fail in the same way if the log lacks the views' last
+	// event. Otherwise such views are rebuilt.
+	KeepViews bool
 }
 
 // A Service is one instance on one ledger.
@@ -47,6 +55,8 @@ type Service struct {
 	adminKeyHash string
 	admitted     sync.Map // an admission for the hash of each good key that has been used
 	outlets      Outlets
+	keepViews    bool
+	expected     []journal.Head
 	relays       sync.Map // those that run here, by name
 
 	draining context.Context
@@ -56,12 +66,14 @@ type Service struct {
 // New returns a service, which refuses as Unavailable until [Service.Run] has caught up with the log.
 func New(config Config) *Service {
 	s := &Service{
-		store:    timedStore{config.Store},
-		views:    config.Views,
-		logger:   cmp.Or(config.Logger, slog.New(slog.DiscardHandler)),
-		observer: cmp.Or[Observer](config.Observer, unobserved{}),
-		outlets:  config.Outlets,
-		clock:    config.Now,
+		store:     timedStore{config.Store},
+		views:     config.Views,
+		logger:    cmp.Or(config.Logger, slog.New(slog.DiscardHandler)),
+		observer:  cmp.Or[Observer](config.Observer, unobserved{}),
+		outlets:   config.Outlets,
+		clock:     config.Now,
+		expected:  config.Expect,
+		keepViews: config.KeepViews,
 	}
 	if s.clock == nil {
 		s.clock = time.Now
@@ -77,7 +89,7 @@ func New(config Config) *Service {
 
 // Run serves until the context is done, and then answers the commands that it
 // has accepted. It returns an error only for a log that it must not go on with:
-// a damaged one, or one that a newer release has written to.
+// a damaged one, one that was not expected, or one that a newer release has written to.
 func (s *Service) Run(ctx context.Context) error {
 	ctx, cancel := context.WithCancel(ctx)
 	var background sync.WaitGroup

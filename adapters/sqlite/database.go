@@ -18,10 +18,16 @@ import (
 // ownerOnly is the mode of new files. SQLite gives a database's WAL the same.
 const ownerOnly = 0o600
 
+const busyTimeout = "busy_timeout(5000)"
+
 // open connects to a database file, creating it unless it is read-only. Each
 // connection runs the pragmas.
 func open(ctx context.Context, path string, readOnly bool, pragmas ...string) (*sql.DB, error) {
-	path, err := filepath.Abs(path)
+	locate := filepath.Abs
+	if readOnly {
+		locate = existing
+	}
+	path, err := locate(path)
 	if err != nil {
 		return nil, err
 	}
@@ -33,7 +39,7 @@ func open(ctx context.Context, path string, readOnly bool, pragmas ...string) (*
 	} else if err != nil {
 		return nil, err
 	}
-	options := url.Values{"_pragma": append([]string{"busy_timeout(5000)"}, pragmas...)}
+	options := url.Values{"_pragma": append([]string{busyTimeout}, pragmas...)}
 	if readOnly {
 		options.Set("mode", "ro")
 	} else {

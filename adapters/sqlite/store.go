@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"sync"
+	"sync/atomic"
 
 	"github.com/couponry/couponry/commands"
 	"github.com/couponry/couponry/projections"
@@ -20,10 +21,14 @@ CREATE TABLE slots (name TEXT PRIMARY KEY, version INTEGER NOT NULL, value TEXT 
 
 const maxConnections = 8
 
+// ErrEmpty marks a file that was opened for reading and has no tables.
+var ErrEmpty = errors.New("the file holds nothing: it was emptied, or copied without its -wal file")
+
 // A Store is one ledger in one file. One process writes to it; any may read.
 type Store struct {
-	db   *sql.DB
-	head projections.Watermark
+	db     *sql.DB
+	head   projections.Watermark
+	marked atomic.Bool // see [Store.markInUse]
 
 	// writing spares SQLite's own lock, for which writers wait by sleeping.
 	writing            sync.Mutex
@@ -34,7 +39,8 @@ var _ commands.Store = (*Store)(nil)
 
 // Open opens a ledger, creating its file if need be. Every commit is synced to disk.
 func Open(ctx context.Context, path string) (*Store, error) {
-	return openStore(ctx, path, false, "journal_mode(WAL)", "synchronous(FULL)", "fullfsync(1)")
+	// On macOS, only a full fsync gets past the drive's cache.
+	return openStore(ctx, path, false, "journal_mode(WAL)", "synchronous(FULL)", "fullfsync(1)", "checkpoint_fullfsync(1)")
 }
 
 // OpenReadOnly opens an existing ledger, which a running service may be writing to.
@@ -47,17 +53,21 @@ func openStore(ctx context.Context, path string, readOnly bool, pragmas ...strin
 	if err != nil {
 		return nil, err
 	}
+	return newStore(ctx, db, path, readOnly)
+}
+
+func newStore(ctx context.Context, db *sql.DB, path string, readOnly bool) (*Store, error) {
 	db.SetMaxOpenConns(maxConnections)
 	db.SetMaxIdleConns(maxConnections)
 	s := &Store{db: db}
-	if err := s.prepare(ctx); err != nil {
+	if err := s.prepare(ctx, readOnly); err != nil {
 		return nil, errors.Join(fmt.Errorf("opening the ledger %s: %w", path, err), db.Close())
 	}
 	return s, nil
 }
 
-func (s *Store) prepare(ctx context.Context) (err error) {
-	if err := s.migrate(ctx); err != nil {
+func (s *Store) prepare(ctx context.Context, readOnly bool) (err error) {
+	if err := s.migrate(ctx, readOnly); err != nil {
 		return err
 	}
 	for statement, query := range map[**sql.Stmt]string{&s.insert: insertSQL, &s.last: lastSQL, &s.read: readSQL} {
@@ -66,11 +76,13 @@ func (s *Store) prepare(ctx context.Context) (err error) {
 		}
 	}
 	head, err := s.Head(ctx)
-	s.head.Set(head)
-	return err
+	if s.head.Set(head); err != nil || readOnly {
+		return err
+	}
+	return s.markInUse(ctx)
 }
 
-func (s *Store) migrate(ctx context.Context) error {
+func (s *Store) migrate(ctx context.Context, readOnly bool) error {
 	var found int
 	if err := s.db.QueryRowContext(ctx, "PRAGMA user_version").Scan(&found); err != nil {
 		return err
@@ -79,6 +91,9 @@ func (s *Store) migrate(ctx context.Context) error {
 	case format:
 		return nil
 	case 0:
+		if readOnly {
+			return ErrEmpty
+		}
 		_, err := s.db.ExecContext(ctx, fmt.Sprintf("BEGIN; %s PRAGMA user_version = %d; COMMIT", schema, format))
 		return err
 	}
@@ -86,4 +101,7 @@ func (s *Store) migrate(ctx context.Context) error {
 }
 
 // Close closes the file.
-func (s *Store) Close() error { return s.db.Close() }
+func (s *Store) Close() error {
+	s.unmark()
+	return s.db.Close()
+}

@@ -20,7 +20,8 @@ func OpenViews(ctx context.Context, path string, logger *slog.Logger) (*projecti
 		// corrupt the file, and the log replays what was lost. The automatic
 		// checkpoint is only a bound: see [projections.Views.Tidy].
 		return open(context.WithoutCancel(ctx), path, false,
-			"journal_mode(WAL)", "synchronous(NORMAL)", "cache_size(-16384)", "wal_autocheckpoint(4000)", "journal_size_limit(134217728)")
+			"journal_mode(WAL)", "synchronous(NORMAL)", "checkpoint_fullfsync(1)",
+			"cache_size(-16384)", "wal_autocheckpoint(4000)", "journal_size_limit(134217728)")
 	}
 	renew := func() (*sql.DB, error) {
 		if err := removeDatabase(path); err != nil {

@@ -19,6 +19,7 @@ type auditCommands struct {
 	Verify  verifyCommand  `cmd:"" help:"Check the hash chain, every invoice, every cap and the views. Exits 0 only if all holds."`
 	Replay  replayCommand  `cmd:"" help:"Write the ledger as it stood at some point to a SQLite file, for plain SQL."`
 	Export  exportCommand  `cmd:"" help:"Write the log to standard output as JSON Lines."`
+	Backup  backupCommand  `cmd:"" help:"Copy the embedded store's file safely, also while the service runs."`
 	Restore restoreCommand `cmd:"" help:"Check an export, and write it into an empty ledger."`
 }
 
@@ -43,7 +44,26 @@ func (f expectFlags) heads() (heads []journal.Head) {
 
 // withLedger reads a ledger that exists, beside its service if that is running,
 // and tells how many events it holds. A mistyped name is an error and creates nothing.
-func (f ledgerFlags) withLedger(ctx context.Context, std streams, doing string, use func(store commands.Store, last int64) error) (err error) {
+func (f ledgerFlags) withLedger(ctx context.Context, std streams, doing string, use func(store commands.Store, last int64) error) error {
+	return f.readLedger(ctx, std, doing, false, use)
+}
+
+// withServedLedger also refuses an embedded log that lacks what its service last saw.
+// A shared store is not held to that, since it may be read from a standby that lags.
+func (f ledgerFlags) withServedLedger(ctx context.Context, std streams, doing string, use func(store commands.Store, last int64) error) error {
+	return f.readLedger(ctx, std, doing, true, use)
+}
+
+func (f ledgerFlags) readLedger(ctx context.Context, std streams, doing string, asServed bool, use func(store commands.Store, last int64) error) (err error) {
+	expected := expectedLedger{ledgerFlags: f}
+	if f.embedded() {
+		if expected, err = f.expected(ctx); err != nil {
+			return err
+		}
+		if expected.seen.Store != embeddedStore || expected.seen.Ledger != f.Ledger {
+			expected.heads = nil // they may be those of another ledger in the folder
+		}
+	}
 	store, err := f.openStore(ctx, true)
 	if f.embedded() && errors.Is(err, os.ErrNotExist) {
 		return fmt.Errorf("there is no ledger at %s; check --data and --ledger", f.logFile())
@@ -51,6 +71,9 @@ func (f ledgerFlags) withLedger(ctx context.Context, std streams, doing string, 
 		return err
 	}
 	defer func() { err = errors.Join(err, store.Close()) }()
+	if err := expected.checkLog(ctx, store); err != nil && (asServed || errors.Is(err, sqlite.ErrLacksWAL)) {
+		return err
+	}
 	last, err := commands.Extent(ctx, store)
 	if err != nil {
 		return err

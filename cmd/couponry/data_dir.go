@@ -15,6 +15,7 @@ const (
 	lockFile     = "lock"
 	adminKeyFile = "admin.key"
 	secretFile   = "secret.key"
+	lastSeenFile = "last-seen.json"
 	urlFile      = "url" // where the running service listens
 )
 

@@ -13,7 +13,7 @@ type exportCommand struct{ ledgerFlags }
 
 func (c *exportCommand) Run(ctx context.Context, std streams) error {
 	var head journal.Head
-	err := c.withLedger(ctx, std, "exporting", func(store commands.Store, _ int64) (err error) {
+	err := c.withServedLedger(ctx, std, "exporting", func(store commands.Store, _ int64) (err error) {
 		file := exportfile.NewWriter(std.out)
 		if head, err = commands.Export(ctx, store, file); err == nil {
 			err = file.Flush()

@@ -15,6 +15,8 @@ import (
 type instance struct {
 	service  *commands.Service
 	outlets  outlets
+	expected expectedLedger
+	lastSeen *lastSeenKeeper
 	metrics  *metrics.Metrics
 	logger   *slog.Logger
 	adminKey secret
@@ -34,6 +36,15 @@ func openInstance(ctx context.Context, flags ledgerFlags, out outletFlags, logge
 		return nil, err
 	}
 	in.closers = append(in.closers, unlock)
+	if in.expected, err = flags.expected(ctx); err != nil {
+		return nil, err
+	}
+	if err := in.expected.checkBeforeOpening(ctx); err != nil {
+		return nil, err
+	}
+	if flags.AcceptLedger {
+		logger.WarnContext(ctx, "taking the ledger as it is; leave --accept-ledger out of later starts, so that a lost log is noticed")
+	}
 	if in.adminKey, err = flags.loadSecret("COUPONRY_ADMIN_KEY", adminKeyFile); err != nil {
 		return nil, err
 	}
@@ -48,6 +59,10 @@ func openInstance(ctx context.Context, flags ledgerFlags, out outletFlags, logge
 		return nil, err
 	}
 	in.closers = append(in.closers, store.Close)
+	// Opening the views may replace them. If the store is down, the service makes this check once it is up.
+	if err := commands.CheckHolds(ctx, store, in.expected.heads); errors.Is(err, commands.ErrOtherLog) {
+		return nil, in.expected.refuse(err)
+	}
 	views, err := sqlite.OpenViews(ctx, flags.Data.path(viewsFile), logger)
 	if err != nil {
 		return nil, err
@@ -55,7 +70,9 @@ func openInstance(ctx context.Context, flags ledgerFlags, out outletFlags, logge
 	in.closers = append(in.closers, views.Close)
 	in.service = commands.New(commands.Config{
 		Store: store, Views: views, AdminKey: in.adminKey.value, Outlets: in.outlets.Outlets, Logger: logger, Observer: in.metrics,
+		Expect: in.expected.heads, KeepViews: !flags.AcceptLedger && !in.expected.seen.Stopped,
 	})
+	in.lastSeen = &lastSeenKeeper{data: flags.Data, views: views, logger: logger, seen: lastSeen{Store: flags.storeKind(), Ledger: flags.Ledger}}
 	in.metrics.Watch(in.service)
 	return in, nil
 }

@@ -2,10 +2,7 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"os"
-	"path/filepath"
 
 	"github.com/couponry/couponry/commands"
 	"github.com/couponry/couponry/domain/journal"
@@ -19,16 +16,16 @@ type replayCommand struct {
 }
 
 func (c *replayCommand) Run(ctx context.Context, std streams) error {
-	if info, err := os.Stat(c.Out); err == nil && (info.Size() > 0 || !info.Mode().IsRegular()) {
-		return fmt.Errorf("--out %s exists; remove it or choose another name", c.Out)
+	if err := checkVacant(c.Out); err != nil {
+		return err
 	}
 	var head journal.Head
-	err := c.withLedger(ctx, std, "replaying", func(store commands.Store, last int64) error {
+	err := c.withServedLedger(ctx, std, "replaying", func(store commands.Store, last int64) error {
 		until := journal.Point{Position: last}
 		if c.Until != nil {
 			until = *c.Until
 		}
-		return c.withDraft(func(draft string) error {
+		return withDraft(c.Out, func(draft string) error {
 			return withScratch(ctx, func(views *projections.Views) error {
 				if err := commands.Replay(ctx, store, last, until, views); err != nil {
 					return err
@@ -42,26 +39,4 @@ func (c *replayCommand) Run(ctx context.Context, std streams) error {
 		_, err = fmt.Fprintf(std.out, "wrote %s, as of %s\n", c.Out, head)
 	}
 	return err
-}
-
-// withDraft lends an empty file, which becomes --out only if it is filled without error.
-func (c *replayCommand) withDraft(fill func(path string) error) error {
-	out, err := filepath.Abs(c.Out)
-	if err != nil {
-		return err
-	}
-	draft, err := os.CreateTemp(filepath.Dir(out), filepath.Base(out)+".*.part")
-	if err != nil {
-		return fmt.Errorf("--out: %w", err)
-	}
-	if err = draft.Close(); err == nil {
-		err = fill(draft.Name())
-	}
-	if err == nil {
-		err = os.Rename(draft.Name(), out)
-	}
-	if err != nil {
-		return errors.Join(err, os.Remove(draft.Name()))
-	}
-	return nil
 }

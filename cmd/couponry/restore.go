@@ -67,6 +67,9 @@ func (c *restoreCommand) write(ctx context.Context, backup commands.Backup) (err
 			return err
 		}
 		defer unlock() //nolint:errcheck // the process is about to end, which unlocks too
+		if err := c.checkNoLoneWAL(); err != nil {
+			return err
+		}
 	}
 	store, err := c.openStore(ctx, false)
 	if err != nil {

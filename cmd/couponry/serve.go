@@ -41,12 +41,18 @@ func (c *serveCommand) serve(ctx context.Context, std streams, ready func(in *in
 	// The service outlives the server, so that every accepted request gets its answer.
 	group, ctx := errgroup.WithContext(ctx)
 	serviceCtx, stopService := context.WithCancel(context.WithoutCancel(ctx))
-	group.Go(func() error { return in.service.Run(serviceCtx) })
+	group.Go(func() error { return in.expected.explain(in.service.Run(serviceCtx)) })
 	group.Go(func() error {
 		defer stopService()
 		return server.run(ctx)
 	})
 	if in.service.WaitReady(ctx) == nil {
+		in.lastSeen.save(ctx, false)
+		defer in.lastSeen.save(ctx, true)
+		group.Go(func() error {
+			in.lastSeen.follow(ctx)
+			return nil
+		})
 		logger.InfoContext(ctx, "ready", "url", server.url, "ledger", c.Ledger, "position", in.service.Position(), "version", currentVersion())
 		group.Go(func() error {
 			in.outlets.run(ctx, in.service)

@@ -23,6 +23,8 @@ type ledgerFlags struct {
 	Data   dataDir `default:"couponry-data" placeholder:"DIR" help:"Folder for the views and, without --store, the log and the keys (default: ${default})."`
 	Store  string  `placeholder:"URL" help:"A shared store: esdb://…, esdb+discover://… or postgres://…."`
 	Ledger string  `default:"default" placeholder:"NAME" help:"Which ledger of the store to use."`
+
+	AcceptLedger bool `help:"Use the ledger as it is, though it is missing, shorter or other than what --data last saw, as after a restore from a backup."`
 }
 
 func (f ledgerFlags) embedded() bool { return f.Store == "" }
@@ -34,11 +36,19 @@ func (f ledgerFlags) logFile() string {
 	return filepath.Join(string(f.Data), "ledger-"+f.Ledger+".db")
 }
 
+func (f ledgerFlags) checkName() error {
+	if !ledgerName.MatchString(f.Ledger) {
+		return fmt.Errorf("--ledger %q must be up to 63 letters, digits and - _ . and start with a letter or digit", f.Ledger)
+	}
+	return nil
+}
+
 // openStore opens the ledger. Read-only, it creates nothing and works beside a running service.
 func (f ledgerFlags) openStore(ctx context.Context, readOnly bool) (commands.Store, error) {
+	if err := f.checkName(); err != nil {
+		return nil, err
+	}
 	switch {
-	case !ledgerName.MatchString(f.Ledger):
-		return nil, fmt.Errorf("--ledger %q must be up to 63 letters, digits and - _ . and start with a letter or digit", f.Ledger)
 	case !f.embedded():
 		return f.openShared(ctx, readOnly)
 	case readOnly:
