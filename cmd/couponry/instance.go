@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/couponry/couponry/adapters/metrics"
+	"github.com/couponry/couponry/adapters/postgres"
 	"github.com/couponry/couponry/adapters/sqlite"
 	"github.com/couponry/couponry/commands"
 )
@@ -59,6 +60,9 @@ func openInstance(ctx context.Context, flags ledgerFlags, out outletFlags, logge
 		return nil, err
 	}
 	in.closers = append(in.closers, store.Close)
+	if shared, ok := store.(*postgres.Store); ok {
+		shared.WarnTo(logger)
+	}
 	// Opening the views may replace them. If the store is down, the service makes this check once it is up.
 	if err := commands.CheckHolds(ctx, store, in.expected.heads); errors.Is(err, commands.ErrOtherLog) {
 		return nil, in.expected.refuse(err)
