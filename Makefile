@@ -12,7 +12,7 @@ RACE = $(if $(filter 1,$(shell go env CGO_ENABLED)),-race -gcflags=modernc.org/.
 # With the same flags, lint, the type check and the tests compile the dependencies once.
 CHECKED = GOFLAGS="$(RACE) $(shell go env GOFLAGS)"
 
-.PHONY: build test lint typecheck bench simulate fuzz openapi dist
+.PHONY: build test lint typecheck compat compat-baseline bench simulate fuzz openapi dist
 
 build:
 	$(BUILD) -o couponry ./cmd/couponry
@@ -26,6 +26,16 @@ lint: $(LINT)
 
 typecheck:
 	$(CHECKED) go build ./...
+
+# Fails if the Go API, the OpenAPI document or the flags break what was released.
+compat:
+	go -C .ci/compat run .
+	go test -vet=off ./cmd/couponry -run ReleasedFlags
+
+# Makes the working tree the baseline. Run it when a release is made, and only then.
+compat-baseline: compat
+	go -C .ci/compat run . -record
+	go test -vet=off ./cmd/couponry -run ReleasedFlagsStillWork -record-flags
 
 $(LINT):
 	GOBIN="$(CURDIR)/$(@D)" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)

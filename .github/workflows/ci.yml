@@ -30,7 +30,10 @@ jobs:
           go-version-file: go.mod
       - name: Start NATS with JetStream
         run: docker run --detach --publish 127.0.0.1:4222:4222 nats:2.11-alpine --jetstream
+      # This also installs PostgreSQL's server programs for the failover test, if the runner lacks them.
       - run: .ci/run
+        env:
+          COUPONRY_TEST_CHROMIUM: google-chrome # on the runner already; Ubuntu's chromium package only installs a snap
 
   release:
     runs-on: ubuntu-24.04

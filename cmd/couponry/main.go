@@ -36,8 +36,8 @@ func main() {
 	}
 }
 
-func run(ctx context.Context, args []string, std streams) error {
-	parser, err := kong.New(&cli{},
+func newParser(ctx context.Context, std streams) (*kong.Kong, error) {
+	return kong.New(&cli{},
 		kong.Name("couponry"),
 		kong.Description("Coupons and discounts for subscription billing, on an event-sourced ledger.\n\n"+
 			"New here? Run \"couponry demo\". Results go to standard output, progress and logs to standard error."),
@@ -48,6 +48,10 @@ func run(ctx context.Context, args []string, std streams) error {
 		kong.BindTo(ctx, (*context.Context)(nil)),
 		kong.Bind(std),
 	)
+}
+
+func run(ctx context.Context, args []string, std streams) error {
+	parser, err := newParser(ctx, std)
 	if err != nil {
 		return err
 	}
