@@ -20,6 +20,7 @@ var (
 	pathAsName    = strings.NewReplacer("/", "ᐟ", ".", "ˑ", "-", "ー")
 	originalNames = strings.NewReplacer(exportedMark, "", hiddenMark, "", "ᐟ", "/", "ˑ", ".", "ー", "-")
 	qualifiedName = regexp.MustCompile(`«([^»]+)»\.([\pL\d_]+)`)
+	madeUpResult  = regexp.MustCompile(`#rv\d+`) // the compiler names the results of a function that returns from a range over a function
 )
 
 // describe writes the API of a module's packages as the source of one package
@@ -107,6 +108,7 @@ func (d *describer) spell(t types.Type) string {
 		d.packages[p.Path()] = p
 		return "«" + p.Path() + "»"
 	})
+	text = madeUpResult.ReplaceAllString(text, "_")
 	return qualifiedName.ReplaceAllStringFunc(text, func(match string) string {
 		parts := qualifiedName.FindStringSubmatch(match)
 		return d.declare(d.packages[parts[1]].Scope().Lookup(parts[2]))

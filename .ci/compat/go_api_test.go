@@ -18,7 +18,7 @@ func (Bill) Total() int { return 0 }
 type Patch[T any] struct{ Value T }
 func (p Patch[V]) Or(V) V { return p.Value }
 type Store interface{ Load(id string) Bill }
-func Price(Bill) int { return 0 }
+func Price(Bill) int { for range func(func() bool) {} { return 1 }; return 0 }
 `
 	releasedUser = `package app; import "m/domain"; func Run(domain.Store, domain.Patch[int]) domain.Bill { return domain.Bill{} }`
 	aliases      = `package domain; import moved "m/MOVED"
