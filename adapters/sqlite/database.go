@@ -23,11 +23,7 @@ const busyTimeout = "busy_timeout(5000)"
 // open connects to a database file, creating it unless it is read-only. Each
 // connection runs the pragmas.
 func open(ctx context.Context, path string, readOnly bool, pragmas ...string) (*sql.DB, error) {
-	locate := filepath.Abs
-	if readOnly {
-		locate = existing
-	}
-	path, err := locate(path)
+	path, err := filepath.Abs(path)
 	if err != nil {
 		return nil, err
 	}

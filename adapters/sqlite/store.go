@@ -45,6 +45,9 @@ func Open(ctx context.Context, path string) (*Store, error) {
 
 // OpenReadOnly opens an existing ledger, which a running service may be writing to.
 func OpenReadOnly(ctx context.Context, path string) (*Store, error) {
+	if _, err := existing(path); err != nil {
+		return nil, err
+	}
 	return openStore(ctx, path, true)
 }
 

@@ -61,7 +61,7 @@ func TestServeRefusesALogOtherThanTheFolderLastSaw(t *testing.T) {
 			discounted(p)
 			end(t, p)
 			log := filepath.Join(p.data, "ledger.db")
-			refusesToServe(t, `no ledger at .*ledger-defualt\.db`, p.data, "--ledger", "defualt")
+			refusesToServe(t, `no ledger at .*ledger-typo\.db`, p.data, "--ledger", "typo")
 
 			queried(t, log, `DELETE FROM events WHERE position > 2`)
 			refusesToServe(t, "it ends at event 2, and it had reached event 3", p.data)
@@ -85,7 +85,7 @@ func TestServeRefusesALogOtherThanTheFolderLastSaw(t *testing.T) {
 func TestServeRefusesANewLedgerBesideTheFilesOfAnOldOne(t *testing.T) {
 	t.Parallel()
 	data := restoredGolden(t).data
-	refusesToServe(t, `this folder holds ledger\.db`, data, "--ledger", "defualt")
+	refusesToServe(t, `this folder holds ledger\.db`, data, "--ledger", "typo")
 
 	mustDo(t, os.Rename(filepath.Join(data, "ledger.db"), filepath.Join(data, "ledger.db-wal")))
 	refusesToServe(t, "its -wal file is there", data)
@@ -102,10 +102,10 @@ func TestServeRefusesAnotherLedgerThanItsSharedOne(t *testing.T) {
 		discounted(p)
 		p.stop()
 		refusesToServe(t, "--store is not given", p.data)
-		refusesToServe(t, "it is empty, and it had reached event 3", p.data, "--store", store, "--ledger", "defualt")
+		refusesToServe(t, "it is empty, and it had reached event 3", p.data, "--store", store, "--ledger", "typo")
 
 		network.Down()
-		p.flags, p.URL = []string{"--store", network.URL, "--ledger", "defualt"}, ""
+		p.flags, p.URL = []string{"--store", network.URL, "--ledger", "typo"}, ""
 		p.startUnready()
 		network.Up()
 		testkit.Eventually(t, "the refusal once the store is up", func() bool { return strings.Contains(p.output.String(), "--accept-ledger") })

@@ -45,7 +45,7 @@ func (p Point) Includes(first Header, zone domain.Zone) bool {
 
 // After reports whether the point is a moment later than t.
 func (p Point) After(t time.Time, zone domain.Zone) bool {
-	return !p.Moment.IsZero() && p.Moment.Start(zone).Time.After(t)
+	return !p.Moment.IsZero() && p.Moment.Start(zone).After(t)
 }
 
 // String writes a head as POSITION:HASH.
