@@ -29,6 +29,8 @@ func (s *Service) Addon(ctx context.Context, c Caller, subscriptionID, id string
 			return projections.AddonDetails{}, err
 		}
 		addon, ok := view.Addon(subscriptionID, id)
-		return found(view.AddonDetails(addon, now), ok, "add-on", id)
+		details := view.AddonDetails(addon, now)
+		details.HeldDiscounts = view.HeldFor(c.Actor, details.HeldDiscounts)
+		return found(details, ok, "add-on", id)
 	})
 }

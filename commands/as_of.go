@@ -107,7 +107,11 @@ func (s *Service) DiscountsAsOf(ctx context.Context, c Caller, owner domain.Subj
 		}
 		answer.Outcome, page.Next, all.After = today.Outcome, today.Value.Next, string(today.Value.Next)
 		if page.Next == "" || len(page.Data) == size {
-			return answer, nil
+			err = s.snapshot(ctx, func(view *projections.Snapshot) error {
+				page.Data = view.DiscountsFor(c.Actor, page.Data)
+				return nil
+			})
+			return answer, err
 		}
 	}
 }

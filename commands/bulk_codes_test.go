@@ -117,25 +117,3 @@ func TestARetryFinishesAnInterruptedImport(t *testing.T) {
 		t.Errorf("got %+v, %v", answer, err)
 	}
 }
-
-func TestACodeTakenDuringAnImportStopsItAndSaysHowFarItGot(t *testing.T) {
-	store := testkit.NewStore(t)
-	n := discounting(t, store, `{}`)
-	rival, request := startNode(t, store), importOf(300, func(int) string { return "" })
-	n.store.intercept(func(ctx context.Context, records []journal.Record) error {
-		n.store.heal()
-		err := store.Append(ctx, records)
-		if err == nil {
-			_, err = rival.CreateCoupon(ctx, testkit.Admin, testkit.Request[domain.CouponRequest](t,
-				`{"name": "Rival", "reference": "RIVAL", "discount": {"type": "percent", "percent": 5}, "duration": {"type": "once"}}`))
-		}
-		if err == nil {
-			_, err = rival.CreateCode(ctx, testkit.Admin, domain.CodeRequest{Coupon: "RIVAL", Code: request.Rows[299].Code})
-		}
-		return err
-	})
-	_, err := n.ImportCodes(t.Context(), testkit.Admin, request)
-	if want := regexp.MustCompile(`stopped after 250 codes.*row 300: code \d+ is taken`); err == nil || !want.MatchString(err.Error()) || len(n.codeTexts()) != 251 {
-		t.Errorf("got %v", err)
-	}
-}

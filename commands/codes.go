@@ -20,7 +20,7 @@ func (s *Service) CreateCode(ctx context.Context, c Caller, r domain.CodeRequest
 
 // EditCode changes the limits of a promotion code, named by its id or its text.
 func (s *Service) EditCode(ctx context.Context, c Caller, name string, r domain.CodePatch) (Answer[projections.CodeDetails], error) {
-	return write(ctx, s, c, command[projections.CodeDetails]{
+	return edit(ctx, s, c, command[projections.CodeDetails]{
 		name: "edit_code", needs: domain.Administer, request: []any{name, r}, answer: showCode,
 		decide: func(state domain.State, _ domain.Env) (domain.Decision, error) {
 			return domain.EditCode(state, name, r)

@@ -20,7 +20,7 @@ func (s *Service) CreateCoupon(ctx context.Context, c Caller, r domain.CouponReq
 
 // EditCoupon changes a coupon, named by its id or its reference.
 func (s *Service) EditCoupon(ctx context.Context, c Caller, name string, r domain.CouponPatch) (Answer[projections.CouponDetails], error) {
-	return write(ctx, s, c, command[projections.CouponDetails]{
+	return edit(ctx, s, c, command[projections.CouponDetails]{
 		name: "edit_coupon", needs: domain.Administer, request: []any{name, r}, answer: showCoupon,
 		decide: func(state domain.State, _ domain.Env) (domain.Decision, error) {
 			return domain.EditCoupon(state, name, r)

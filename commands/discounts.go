@@ -50,7 +50,9 @@ func (s *Service) SubscriptionDiscounts(ctx context.Context, c Caller, id string
 		if _, err := domain.FindSubscription(view, c.Actor, id); err != nil {
 			return projections.Page[domain.Discount]{}, err
 		}
-		return view.DiscountsOf(domain.Subject{Kind: domain.KindSubscription, ID: id}, q)
+		page, err := view.DiscountsOf(domain.Subject{Kind: domain.KindSubscription, ID: id}, q)
+		page.Data = view.DiscountsFor(c.Actor, page.Data)
+		return page, err
 	})
 }
 
@@ -62,7 +64,8 @@ func (s *Service) AddonDiscounts(ctx context.Context, c Caller, id string) (Answ
 			return nil, err
 		}
 		open := view.OpenDiscounts(subscription.Target().Owner())
-		return slices.DeleteFunc(open, func(d domain.Discount) bool { return d.AddonID == "" || !d.ActiveAt(now) }), nil
+		active := slices.DeleteFunc(open, func(d domain.Discount) bool { return d.AddonID == "" || !d.ActiveAt(now) })
+		return view.DiscountsFor(c.Actor, active), nil
 	})
 }
 

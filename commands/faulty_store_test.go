@@ -129,7 +129,8 @@ func (n node) hold() (release func(), appends <-chan int) {
 		<-released
 		return n.store.Store.Append(context.WithoutCancel(ctx), records)
 	})
-	go func() { _, _ = n.EditSettings(n.t.Context(), testkit.Admin, domain.SettingsPatch{}) }()
+	offering := testkit.Request[domain.OfferingRequest](n.t, `{"name": "Held", "prices": {"EUR": 1}}`)
+	go func() { _, _ = n.CreateOffering(n.t.Context(), testkit.Admin, offering) }()
 	<-entered
 	return func() { close(released) }, sizes
 }

@@ -20,26 +20,28 @@ type Generated struct {
 
 // GenerateCodes makes random promotion codes, a chunk at a time so that other
 // commands keep flowing. If it is interrupted, the chunks so far stay, and a
-// retry with the same idempotency key makes exactly the rest.
+// retry with the same idempotency key makes exactly the rest. If it is refused,
+// they are withdrawn.
 func (s *Service) GenerateCodes(ctx context.Context, c Caller, r domain.GenerateRequest) (Answer[Generated], error) {
-	hash, job, err := s.beginBulk(ctx, c, "begin_generate_codes", domain.Administer, r)
+	hash, began, err := s.beginBulk(ctx, c, "begin_generate_codes", domain.Administer, r)
+	if err != nil {
+		return Answer[Generated]{}, err
+	}
+	job := codeJob{service: s, caller: c, name: "generate_codes", hash: hash, parts: int((r.Count + codesPerChunk - 1) / codesPerChunk)}
+	recorded, err := job.resume(ctx)
 	if err != nil {
 		return Answer[Generated]{}, err
 	}
 	random := rand.New(cryptoSource{})
-	answer := Answer[Generated]{Outcome: Outcome{Recorded: true, Replayed: job.Replayed}}
-	for part := 1; answer.Value.Created < r.Count; part++ {
-		count := min(r.Count-answer.Value.Created, codesPerChunk)
-		chunk, err := write(ctx, s, c, command[struct{}]{
-			name: "generate_codes", needs: domain.Administer, part: part, requestHash: hash, answer: noAnswer,
-			decide: func(state domain.State, env domain.Env) (domain.Decision, error) {
-				return domain.GenerateCodes(state, env, r, int(count), random.IntN)
-			},
+	answer := Answer[Generated]{Generated{r.Count}, Outcome{Position: began.Position, Recorded: true, Replayed: began.Replayed}}
+	for done := recorded; done < job.parts; done++ {
+		count := min(int(r.Count)-done*codesPerChunk, codesPerChunk)
+		chunk, err := job.record(ctx, done+1, func(state domain.State, env domain.Env) (domain.Decision, error) {
+			return domain.GenerateCodes(state, env, r, count, random.IntN)
 		})
 		if err != nil {
-			return answer, err
+			return Answer[Generated]{}, job.stop(ctx, err)
 		}
-		answer.Value.Created += count
 		answer.Position = chunk.Position
 	}
 	return answer, nil

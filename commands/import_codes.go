@@ -3,6 +3,7 @@ package commands
 import (
 	"context"
 	"errors"
+	"slices"
 	"strconv"
 	"time"
 
@@ -24,10 +25,15 @@ type Imported struct {
 
 // ImportCodes checks a whole file against the ledger, and then creates its codes
 // a chunk at a time so that other commands keep flowing. If it is interrupted,
-// the chunks so far stay, and importing the file again adds the rest.
+// the chunks so far stay, and importing the file again adds the rest. If it is
+// refused, they are withdrawn.
 func (s *Service) ImportCodes(ctx context.Context, c Caller, r domain.ImportRequest) (Answer[Imported], error) {
-	hash, job, err := s.beginBulk(ctx, c, "begin_import_codes", domain.Administer, r)
+	hash, began, err := s.beginBulk(ctx, c, "begin_import_codes", domain.Administer, r)
 	if err != nil {
+		return Answer[Imported]{}, err
+	}
+	job := codeJob{service: s, caller: c, name: "import_codes", hash: hash, parts: (len(r.Rows) + rowsPerChunk - 1) / rowsPerChunk}
+	if _, err := job.resume(ctx); err != nil {
 		return Answer[Imported]{}, err
 	}
 	checked, err := read(ctx, s, c, domain.Administer, func(view *projections.Snapshot, _ time.Time) (domain.ImportPlan, error) {
@@ -35,11 +41,14 @@ func (s *Service) ImportCodes(ctx context.Context, c Caller, r domain.ImportRequ
 		plan, err := domain.PlanImport(view, r, texts.Had)
 		return plan, errors.Join(texts.Err(), err)
 	})
+	if domain.CodeOf(err) == domain.Invalid {
+		err = job.stop(ctx, err) // an interrupted request with the same key may have made codes
+	}
 	if err != nil {
 		return Answer[Imported]{}, err
 	}
 	plan := checked.Value
-	answer := Answer[Imported]{Imported{Differing: plan.Differing, DryRun: r.DryRun}, Outcome{Position: checked.Position, Replayed: job.Replayed}}
+	answer := Answer[Imported]{Imported{Differing: plan.Differing, DryRun: r.DryRun}, Outcome{Position: checked.Position, Replayed: began.Replayed}}
 	for start := 0; start < len(r.Rows); start += rowsPerChunk {
 		var rows []domain.CodeRow
 		for i := start; i < min(start+rowsPerChunk, len(r.Rows)); i++ {
@@ -51,13 +60,16 @@ func (s *Service) ImportCodes(ctx context.Context, c Caller, r domain.ImportRequ
 			answer.Value.Created += len(rows)
 			continue
 		}
-		cmd := importChunk(plan.CouponID, rows)
-		cmd.part, cmd.requestHash = start/rowsPerChunk+1, hash
-		chunk, err := write(ctx, s, c, cmd)
+		chunk, err := job.record(ctx, start/rowsPerChunk+1, importChunk(plan.CouponID, rows))
 		if err != nil {
-			return answer, stoppedAfter(answer.Value.Created, err)
+			// Refusing the repeat of an import that is complete takes nothing back.
+			if slices.Contains(plan.Known, false) {
+				err = job.stop(ctx, err)
+			}
+			return Answer[Imported]{}, err
 		}
-		answer.Value.Created += chunk.Value
+		created, _ := strconv.Atoi(chunk.Value) // importChunk wrote it
+		answer.Value.Created += created
 		answer.Position, answer.Recorded = chunk.Position, answer.Recorded || chunk.Recorded
 	}
 	answer.Value.Existing = len(r.Rows) - answer.Value.Created
@@ -65,25 +77,9 @@ func (s *Service) ImportCodes(ctx context.Context, c Caller, r domain.ImportRequ
 }
 
 // importChunk makes its count its resource, which a receipt keeps for a repeat's answer.
-func importChunk(couponID string, rows []domain.CodeRow) command[int] {
-	return command[int]{
-		name: "import_codes", needs: domain.Administer,
-		decide: func(state domain.State, env domain.Env) (domain.Decision, error) {
-			events, created, err := domain.ImportCodes(state, env, couponID, rows)
-			return domain.Decision{Resource: strconv.Itoa(created), Events: events}, err
-		},
-		answer: func(_ *projections.Snapshot, _ time.Time, resource string) int {
-			created, _ := strconv.Atoi(resource) // written just above
-			return created
-		},
+func importChunk(couponID string, rows []domain.CodeRow) func(domain.State, domain.Env) (domain.Decision, error) {
+	return func(state domain.State, env domain.Env) (domain.Decision, error) {
+		events, created, err := domain.ImportCodes(state, env, couponID, rows)
+		return domain.Decision{Resource: strconv.Itoa(created), Events: events}, err
 	}
-}
-
-// stoppedAfter keeps a refusal from implying that nothing was written.
-func stoppedAfter(created int, err error) error {
-	refusal, refused := errors.AsType[*domain.Refusal](err)
-	if !refused || created == 0 {
-		return err
-	}
-	return domain.Refuse(refusal.Code, "the import stopped after %d codes, and importing the file again adds the rest: %s", created, refusal.Detail)
 }

@@ -20,7 +20,7 @@ func (s *Service) CreateOffering(ctx context.Context, c Caller, r domain.Offerin
 
 // EditOffering changes an offering.
 func (s *Service) EditOffering(ctx context.Context, c Caller, id string, r domain.OfferingPatch) (Answer[domain.Offering], error) {
-	return write(ctx, s, c, command[domain.Offering]{
+	return edit(ctx, s, c, command[domain.Offering]{
 		name: "edit_offering", needs: domain.Administer, request: []any{id, r}, answer: showOffering,
 		decide: func(state domain.State, _ domain.Env) (domain.Decision, error) {
 			return domain.EditOffering(state, id, r)

@@ -10,7 +10,7 @@ import (
 
 // EditSettings changes the ledger's settings.
 func (s *Service) EditSettings(ctx context.Context, c Caller, r domain.SettingsPatch) (Answer[domain.Settings], error) {
-	return write(ctx, s, c, command[domain.Settings]{
+	return edit(ctx, s, c, command[domain.Settings]{
 		name: "edit_settings", needs: domain.Administer, request: []any{r},
 		answer: func(view *projections.Snapshot, _ time.Time, _ string) domain.Settings { return view.Settings() },
 		decide: func(state domain.State, _ domain.Env) (domain.Decision, error) {

@@ -2,6 +2,7 @@ package commands
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"github.com/couponry/couponry/domain"
@@ -11,7 +12,7 @@ import (
 // CreateSubscription makes a subscription, with all of its discounts or not at all.
 func (s *Service) CreateSubscription(ctx context.Context, c Caller, r domain.SubscriptionRequest) (Answer[projections.SubscriptionDetails], error) {
 	return write(ctx, s, c, command[projections.SubscriptionDetails]{
-		name: "create_subscription", needs: domain.CreateSubscriptions, request: []any{r}, answer: showSubscription,
+		name: "create_subscription", needs: domain.CreateSubscriptions, request: []any{r}, answer: showSubscription(c),
 		decide: func(state domain.State, env domain.Env) (domain.Decision, error) {
 			return domain.CreateSubscription(state, env, r)
 		},
@@ -20,8 +21,8 @@ func (s *Service) CreateSubscription(ctx context.Context, c Caller, r domain.Sub
 
 // EditSubscription changes a subscription's plan, currency or code policy.
 func (s *Service) EditSubscription(ctx context.Context, c Caller, id string, r domain.SubscriptionPatch) (Answer[projections.SubscriptionDetails], error) {
-	return write(ctx, s, c, command[projections.SubscriptionDetails]{
-		name: "edit_subscription", needs: domain.RunBilling, request: []any{id, r}, answer: showSubscription,
+	return edit(ctx, s, c, command[projections.SubscriptionDetails]{
+		name: "edit_subscription", needs: domain.RunBilling, request: []any{id, r}, answer: showSubscription(c),
 		decide: func(state domain.State, env domain.Env) (domain.Decision, error) {
 			return domain.EditSubscription(state, env, id, r)
 		},
@@ -30,19 +31,30 @@ func (s *Service) EditSubscription(ctx context.Context, c Caller, id string, r d
 
 // CancelSubscription ends a subscription and its discounts.
 func (s *Service) CancelSubscription(ctx context.Context, c Caller, id string, r domain.CancelRequest) (Answer[projections.SubscriptionDetails], error) {
-	return write(ctx, s, c, command[projections.SubscriptionDetails]{
-		name: "cancel_subscription", needs: domain.RunBilling, request: []any{id, r}, answer: showSubscription,
+	var unfinished bool
+	answer, err := write(ctx, s, c, command[projections.SubscriptionDetails]{
+		name: "cancel_subscription", needs: domain.RunBilling, request: []any{id, r},
 		decide: func(state domain.State, env domain.Env) (domain.Decision, error) {
 			return domain.CancelSubscription(state, env, id, r)
 		},
+		answer: func(view *projections.Snapshot, now time.Time, id string) projections.SubscriptionDetails {
+			details := showSubscription(c)(view, now, id)
+			unfinished = slices.ContainsFunc(view.OpenDiscounts(details.Target().Owner()), func(d domain.Discount) bool { return d.Outlasts(details.Subscription) })
+			return details
+		},
 	})
+	// The cancellation stands even if this fails, and the sweeper then records the rest.
+	if err == nil && unfinished && s.RecordExpiries(ctx) == nil {
+		answer.Position = max(answer.Position, s.Position())
+	}
+	return answer, err
 }
 
 // Subscription finds a subscription that the caller may see.
 func (s *Service) Subscription(ctx context.Context, c Caller, id string) (Answer[projections.SubscriptionDetails], error) {
 	return read(ctx, s, c, domain.ReadSubscriptions, func(view *projections.Snapshot, now time.Time) (projections.SubscriptionDetails, error) {
 		subscription, err := domain.FindSubscription(view, c.Actor, id)
-		return view.SubscriptionDetails(subscription, now), err
+		return view.SubscriptionFor(c.Actor, subscription, now), err
 	})
 }
 
@@ -53,7 +65,9 @@ func (s *Service) Subscriptions(ctx context.Context, c Caller, q projections.Sub
 	})
 }
 
-func showSubscription(view *projections.Snapshot, now time.Time, id string) projections.SubscriptionDetails {
-	subscription, _ := view.Subscription(id)
-	return view.SubscriptionDetails(subscription, now)
+func showSubscription(to Caller) func(*projections.Snapshot, time.Time, string) projections.SubscriptionDetails {
+	return func(view *projections.Snapshot, now time.Time, id string) projections.SubscriptionDetails {
+		subscription, _ := view.Subscription(id)
+		return view.SubscriptionFor(to.Actor, subscription, now)
+	}
 }

@@ -10,7 +10,7 @@ import (
 
 const (
 	sweepInterval = 500 * time.Millisecond
-	// sweepChunk expiries fit in one append, however long their ids.
+	// sweepChunk is how many expiries go in one command, unless long ids make that too large.
 	sweepChunk = 100
 )
 
@@ -26,9 +26,9 @@ func (s *Service) sweep(ctx context.Context) {
 
 // RecordExpiries records every expiry that is due. [Service.Run] calls it twice a second.
 func (s *Service) RecordExpiries(ctx context.Context) error {
-	for {
+	for chunk := sweepChunk; ; {
 		due, err := read(ctx, s, system, domain.Administer, func(view *projections.Snapshot, now time.Time) ([]domain.Subject, error) {
-			return view.Due(now, sweepChunk), nil
+			return view.Due(now, chunk), nil
 		})
 		if err != nil || len(due.Value) == 0 {
 			return err
@@ -40,7 +40,9 @@ func (s *Service) RecordExpiries(ctx context.Context) error {
 			},
 			answer: noAnswer,
 		})
-		if err != nil || !swept.Recorded {
+		if domain.CodeOf(err) == domain.TooLarge && chunk > 1 {
+			chunk /= 2
+		} else if err != nil || !swept.Recorded {
 			return err
 		}
 	}

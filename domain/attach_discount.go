@@ -69,7 +69,7 @@ func (at *site) attach(s State, env Env, ownerEnds NullTime, requests []Discount
 			d.EndsAt, d.EndReason = ownerEnds, ReasonSubscriptionCanceled
 		}
 		if settings.Stacking == MostSpecific {
-			events = append(events, at.replace(d.StartsAt, env.Now)...)
+			events = append(events, at.replace(d, env)...)
 		}
 		events = append(events, DiscountApplied{d})
 		at.held, at.attached = append(slices.Clip(at.held), d), append(at.attached, d.CouponID)
@@ -77,16 +77,21 @@ func (at *site) attach(s State, env Env, ownerEnds NullTime, requests []Discount
 	return events, refusal
 }
 
-// replace makes way for a discount that starts at the given time. If that is
-// still to come, the old ones run until then, so no invoice falls in a gap.
-func (at *site) replace(startsAt, now time.Time) (events []Event) {
+// replace makes way for a new discount. If that has a start date, the old ones
+// cover the invoices dated before it, so no invoice falls in a gap. One whose
+// window has closed replaces nothing: as the newest, it wins within that window.
+func (at *site) replace(next Discount, env Env) (events []Event) {
+	dated := next.StartsAtGiven && env.Rules != RulesOfRelease1
+	if dated && !next.ActiveAt(env.Now) {
+		return nil
+	}
 	at.held = slices.Clone(at.held)
 	for i := range at.held {
 		old := &at.held[i]
 		switch {
-		case old.Target != at.target || !old.ActiveAt(now):
-		case startsAt.After(now):
-			events = append(events, old.endAt(startsAt, ReasonReplaced, now)...)
+		case old.Target != at.target || !old.ActiveAt(env.Now):
+		case next.StartsAt.After(env.Now), dated && old.coversBefore(next.StartsAt):
+			events = append(events, old.endAt(next.StartsAt, ReasonReplaced, env.Now)...)
 		default:
 			events = append(events, old.remove(ReasonReplaced)...)
 		}

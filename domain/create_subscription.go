@@ -82,7 +82,7 @@ func CreateSubscription(s State, env Env, r SubscriptionRequest) (Decision, erro
 		return Decision{}, err
 	}
 	if r.OfferingID != "" && r.Price == nil {
-		subscription.priceFirstInvoice(s, offering, at.held)
+		subscription.priceFirstInvoice(s, env, offering, at.held)
 	}
 	return decided(subscription.ID, append([]Event{SubscriptionCreated{subscription}}, attached...)...)
 }

@@ -119,6 +119,8 @@ func (d *Discount) use(times int64, r Redemption) {
 	}
 }
 
+func (d Discount) canBeUsedUp() bool { return d.CyclesLeft != nil || len(d.Balance) > 0 }
+
 func (d Discount) usedUp() bool {
 	return d.CyclesLeft != nil && *d.CyclesLeft == 0 || !d.BalanceCurrency.IsZero() && d.Balance[d.BalanceCurrency] == 0
 }
@@ -139,6 +141,9 @@ func (d Discount) ActiveAt(now time.Time) bool {
 func (d Discount) covers(issuedAt time.Time) bool {
 	return !d.EndsAt.Reached(issuedAt) && (!d.StartsAtGiven || !issuedAt.Before(d.StartsAt))
 }
+
+// coversBefore reports whether the discount's window begins before a time.
+func (d Discount) coversBefore(t time.Time) bool { return !d.StartsAtGiven || d.StartsAt.Before(t) }
 
 func (d Discount) ref() DiscountRef {
 	return DiscountRef{DiscountID: d.ID, Origin: d.Origin, Target: d.Target}

@@ -57,5 +57,5 @@ func SwitchCode(s State, name string, active bool) (Decision, error) {
 			return Decision{}, err
 		}
 	}
-	return decided(code.ID, CodeSwitched{code.ref(), active})
+	return decided(code.ID, CodeSwitched{CodeRef: code.ref(), Active: active})
 }

@@ -18,14 +18,15 @@ func (d Discount) DueAt() NullTime {
 	return d.EndsAt
 }
 
-// Expire records the expiry of those of the coupons and discounts that are due.
+// Expire records the expiry of those of the coupons and discounts that are due,
+// and shortens the discounts that a cancellation left to it.
 // It passes over the rest, so instances that race record each expiry once.
 func Expire(s State, now time.Time, subjects []Subject) (Decision, error) {
 	var events []Event
 	for _, subject := range subjects {
 		if subject.Kind == KindDiscount {
 			d, _ := s.Discount(subject.ID)
-			events = append(events, d.expireIfDue(now)...)
+			events = append(events, d.endIfDue(s, now)...)
 		} else if c, _ := s.Coupon(subject.ID); c.DueAt().Reached(now) {
 			events = append(events, CouponExpired{CouponRef{c.ID}, c.ExpiresAt.Time})
 		}

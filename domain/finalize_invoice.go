@@ -42,7 +42,7 @@ func FinalizeInvoice(s State, env Env, r InvoiceRequest) (Decision, error) {
 	invoice.SubscriptionPlan = string(subscription.Plan)
 
 	attached := s.OpenDiscounts(Subject{KindCustomer, r.CustomerID})
-	if subscription.ID != "" {
+	if subscription.ID != "" && !subscription.CanceledAt.Reached(invoice.IssuedAt) {
 		attached = slices.Concat(attached, s.OpenDiscounts(subscription.Target().Owner()))
 	}
 	oneOffs, err := invoice.admitOneOffs(s, env, subscription)
@@ -52,6 +52,11 @@ func FinalizeInvoice(s State, env Env, r InvoiceRequest) (Decision, error) {
 	candidates := append(inForce(s, attached, NullString(r.AddonID), invoice.IssuedAt), oneOffs...)
 	invoice.Pricing = price(r.Bill, invoice.SubscriptionPlan, settings.Stacking, candidates)
 	redeemed := invoice.redeem(env, candidates)
+	if env.Rules != RulesOfRelease1 {
+		if err := checkVoidable(s, redeemed); err != nil {
+			return Decision{}, err
+		}
+	}
 	return decided(r.ID, append([]Event{InvoiceFinalized{invoice}}, redeemed...)...)
 }
 

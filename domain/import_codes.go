@@ -73,7 +73,7 @@ type ImportPlan struct {
 // PlanImport checks every row, and names every bad one. A code that the coupon
 // has ever had is left alone, so that importing a file again neither revives a
 // deactivated code nor undoes an edit. had tells that for a text which another
-// coupon has used since.
+// coupon has used since. A withdrawn code does not count.
 func PlanImport(s State, r ImportRequest, had func(couponID string, text Code) bool) (ImportPlan, error) {
 	coupon, err := FindCoupon(s, r.Coupon)
 	if err != nil {
@@ -89,7 +89,7 @@ func PlanImport(s State, r ImportRequest, had func(couponID string, text Code) b
 		case row.Code.IsZero():
 		case repeated:
 			p.Add("code", "%s repeats row %d; letter case does not count", row.Code, first)
-		case used && last.CouponID == coupon.ID:
+		case used && last.CouponID == coupon.ID && !last.Withdrawn:
 			plan.Known[i] = true
 			if row.limits(new(Problems), s, coupon).key() != last.key() {
 				plan.Differing++
@@ -124,7 +124,7 @@ func ImportCodes(s State, env Env, couponID string, rows []CodeRow) (events []Ev
 	var groups []CodesCreated
 	groupOf := map[limitsKey]int{}
 	for _, row := range rows {
-		if last, used := s.CodeByText(row.Code); used && last.CouponID == coupon.ID {
+		if last, used := s.CodeByText(row.Code); used && last.CouponID == coupon.ID && !last.Withdrawn {
 			continue
 		}
 		var p Problems

@@ -33,6 +33,9 @@ func Narrate(event Event, couponBefore func(id string) Coupon) string {
 	case CodeUpdated:
 		return fmt.Sprintf("Edited code %s, now %s.", e.Code, e.inWords())
 	case CodeSwitched:
+		if e.Withdrawn {
+			return fmt.Sprintf("Withdrew code %s, because the request that made it was refused.", e.Code)
+		}
 		if e.Active {
 			return fmt.Sprintf("Activated code %s.", e.Code)
 		}

@@ -35,6 +35,7 @@ type PromotionCode struct {
 	CodeLimits
 	Active    bool      `json:"active"`
 	CreatedAt time.Time `json:"created_at"`
+	Withdrawn bool      `json:"withdrawn,omitzero" doc:"Set if it is inactive because the generation or import that made it was refused."`
 }
 
 // Evolve folds in an event that names the code.
@@ -45,7 +46,7 @@ func (c PromotionCode) Evolve(event Event) PromotionCode {
 	case CodeUpdated:
 		c.CodeLimits = e.CodeLimits
 	case CodeSwitched:
-		c.Active = e.Active
+		c.Active, c.Withdrawn = e.Active, e.Withdrawn
 	}
 	return c
 }

@@ -73,6 +73,8 @@ func (CodeUpdated) Type() EventType { return TypeCodeUpdated }
 type CodeSwitched struct {
 	CodeRef
 	Active bool `json:"active"`
+	// Withdrawn is set if the generation or import that made the code was refused.
+	Withdrawn bool `json:"withdrawn,omitzero"`
 }
 
 // Type implements [Event].

@@ -38,22 +38,27 @@ func (sub *Subscription) takeOffering(s State, r SubscriptionRequest) (Offering,
 
 // priceFirstInvoice sets the purchase price to what an invoice of one line at
 // the list price would come to now. Checkout is skipped only if that is nothing,
-// and would still be nothing once every cap and budget has run out.
-func (sub *Subscription) priceFirstInvoice(s State, offering Offering, own []Discount) {
-	bill := Bill{
+// and would still be nothing once every cap and budget has run out and the
+// customer's discounts have paid for the checkouts that were skipped before.
+func (sub *Subscription) priceFirstInvoice(s State, env Env, offering Offering, own []Discount) {
+	bill := sub.firstBill(offering)
+	inherited := s.OpenDiscounts(Subject{KindCustomer, sub.CustomerID})
+	candidates := inForce(s, slices.Concat(inherited, own), "", env.Now)
+	sub.PurchasePrice = new(price(bill, "", s.Settings().Stacking, candidates).Total)
+	if *sub.PurchasePrice > 0 {
+		return
+	}
+	if env.Rules != RulesOfRelease1 {
+		inherited = leftAfterWaivers(s, sub.CustomerID, inherited, env.Now)
+	}
+	sub.CheckoutRequired = priceWithoutCapped(s, bill, slices.Concat(inherited, own), env.Now).Total > 0
+}
+
+// firstBill is one line at the list price.
+func (sub *Subscription) firstBill(offering Offering) Bill {
+	return Bill{
 		Currency: *sub.Currency,
 		Plan:     string(cmp.Or(offering.Plan, sub.Plan)),
 		Lines:    []Line{{ID: offering.ID, Amount: *sub.OriginalPrice}},
 	}
-	inherited := s.OpenDiscounts(Subject{KindCustomer, sub.CustomerID})
-	candidates := inForce(s, slices.Concat(inherited, own), "", sub.CreatedAt)
-	stacking := s.Settings().Stacking
-	sub.PurchasePrice = new(price(bill, "", stacking, candidates).Total)
-
-	for i, c := range candidates {
-		if _, budgeted := c.limits.Budget[bill.Currency]; budgeted || c.limits.Redemptions != nil {
-			candidates[i].limits.Redemptions = new(int64(0))
-		}
-	}
-	sub.CheckoutRequired = *sub.PurchasePrice > 0 || price(bill, "", stacking, candidates).Total > 0
 }

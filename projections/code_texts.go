@@ -15,7 +15,7 @@ func (s *Snapshot) CodeTexts() *CodeTexts {
 	return &CodeTexts{view: s, byCoupon: map[string]map[string]bool{}}
 }
 
-// Had reports whether the coupon has a code with this text, active or not.
+// Had reports whether the coupon has a code with this text, active or not, that was not withdrawn.
 func (t *CodeTexts) Had(couponID string, text domain.Code) bool {
 	if t.byCoupon[couponID] == nil {
 		t.byCoupon[couponID] = t.load(couponID)
@@ -34,7 +34,9 @@ func (t *CodeTexts) load(couponID string) map[string]bool {
 			t.err = err
 		}
 		for _, code := range page.Data {
-			keys[code.Code.Key()] = true
+			if !code.Withdrawn {
+				keys[code.Code.Key()] = true
+			}
 		}
 		if q.After = string(page.Next); q.After == "" {
 			return keys

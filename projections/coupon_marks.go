@@ -39,7 +39,7 @@ func (s *Snapshot) foldMarks(e *journal.Entry) {
 		}
 	}
 	if id != "" {
-		*s.marks.at(e.Position) = s.CouponDetails(s.coupons.value(id))
+		*s.marks.at(e.Position) = CouponDetails{Coupon: s.coupons.value(id), Counts: s.Counts(id)}
 	}
 }
 
@@ -53,6 +53,7 @@ func (s *Snapshot) CouponMark(id string, position int64) (coupon CouponDetails, 
 			coupon = decode[CouponDetails](s.session, state)
 			return false
 		})
+	coupon.Warnings = coupon.Coupon.Warnings()
 	return coupon, markedAt
 }
 

@@ -59,12 +59,13 @@ func (s *Snapshot) CouponByReference(reference string) (domain.Coupon, bool) {
 // CouponDetails is a coupon with its use.
 type CouponDetails struct {
 	domain.Coupon
-	Counts domain.Counts `json:"counts"`
+	Counts   domain.Counts          `json:"counts"`
+	Warnings []domain.CouponWarning `json:"warnings,omitempty" doc:"What is allowed and may not be meant."`
 }
 
-// CouponDetails adds its counts to a coupon.
+// CouponDetails adds its counts and its warnings to a coupon.
 func (s *Snapshot) CouponDetails(coupon domain.Coupon) CouponDetails {
-	return CouponDetails{coupon, s.Counts(coupon.ID)}
+	return CouponDetails{coupon, s.Counts(coupon.ID), coupon.Warnings()}
 }
 
 // A CouponQuery lists coupons.

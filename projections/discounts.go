@@ -24,6 +24,8 @@ type discountView struct {
 type discountRow struct {
 	domain.Discount
 	Position int64 `json:"position"` // of its attachment
+	// ByPartner is set if a partner's key attached it.
+	ByPartner bool `json:"by_partner,omitzero"`
 }
 
 type activeDiscount struct {
@@ -50,9 +52,18 @@ func (s *Snapshot) foldDiscounts(e *journal.Entry) {
 	}
 	id := event.Ref().DiscountID
 	before, existed := s.discounts.get(id)
-	after := discountRow{before.Evolve(event), cmp.Or(before.Position, e.Position)}
+	after := discountRow{before.Evolve(event), cmp.Or(before.Position, e.Position), before.ByPartner}
+	if !existed && after.Kind() == domain.KindSubscription {
+		key, _ := s.APIKey(e.Actor)
+		after.ByPartner = key.Role == domain.PartnerRole
+	}
 	s.discounts.put(id, after)
-	s.reschedule(domain.Subject{Kind: domain.KindDiscount, ID: id}, before.DueAt(), after.DueAt())
+	switch event.(type) {
+	case domain.DiscountShortened, domain.DiscountRemoved:
+		s.scheduleDiscount(after.Discount)
+	default:
+		s.reschedule(domain.Subject{Kind: domain.KindDiscount, ID: id}, before.DueAt(), after.DueAt())
+	}
 
 	if wasOpen := existed && before.Open(); wasOpen == after.Open() {
 		return

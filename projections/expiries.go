@@ -33,6 +33,15 @@ func (s *Snapshot) reschedule(subject domain.Subject, before, after domain.NullT
 	}
 }
 
+// scheduleDiscount makes a discount that outlasts its canceled subscription due at once.
+func (s *Snapshot) scheduleDiscount(d domain.Discount) {
+	due := d.DueAt()
+	if d.Outlasts(s.subscriptions.value(string(d.SubscriptionID))) {
+		due = domain.NullTime{Time: time.Unix(0, 0)}
+	}
+	*s.expiries.at(domain.Subject{Kind: domain.KindDiscount, ID: d.ID}) = due
+}
+
 // Due lists up to limit coupons and discounts whose expiry is due, earliest first.
 func (s *Snapshot) Due(now time.Time, limit int) (due []domain.Subject) {
 	var subject domain.Subject

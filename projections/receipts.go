@@ -12,8 +12,9 @@ var receiptSchema = []string{lookupTable("receipts")}
 type receiptView struct{ receipts *table[receiptRow] }
 
 type receiptRow struct {
-	RequestHash string `json:"request_hash"`
-	Resource    string `json:"resource"`
+	RequestHash string  `json:"request_hash"`
+	Resource    string  `json:"resource"`
+	Codes       CodeRun `json:"codes,omitzero"`
 }
 
 func (s *Snapshot) openReceipts() {
@@ -29,7 +30,7 @@ func (s *Snapshot) foldReceipts(e *journal.Entry) {
 	if r == nil {
 		return
 	}
-	s.receipts.put(receiptID(e.Actor, r.Key, r.Part), receiptRow{r.RequestHash, r.Resource})
+	s.receipts.put(receiptID(e.Actor, r.Key, r.Part), receiptRow{r.RequestHash, r.Resource, CodeRunOf(e.Event, r.Resource)})
 	if r.Part > 0 {
 		// Any part of a bulk job claims the key for the whole job.
 		s.receipts.put(receiptID(e.Actor, r.Key, 0), receiptRow{RequestHash: r.RequestHash})

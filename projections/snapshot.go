@@ -16,7 +16,7 @@ var ErrCorrupt = errors.New("the views are corrupt")
 
 var schema = slices.Concat(
 	progressSchema, settingsSchema, couponSchema, codeSchema, countSchema, customerSchema,
-	subscriptionSchema, offeringSchema, discountSchema, expirySchema, invoiceSchema,
+	subscriptionSchema, waiverSchema, offeringSchema, discountSchema, expirySchema, invoiceSchema,
 	redemptionSchema, spendSchema, salesSchema, apiKeySchema, webhookSchema, receiptSchema, feedSchema, markSchema,
 )
 
@@ -33,6 +33,7 @@ type Snapshot struct {
 	countView
 	customerView
 	subscriptionView
+	waiverView
 	offeringView
 	discountView
 	expiryView
@@ -61,6 +62,7 @@ func openSnapshot(ctx context.Context, db *sql.DB) (*Snapshot, error) {
 	s.openCounts()
 	s.openCustomers()
 	s.openSubscriptions()
+	s.openWaivers()
 	s.openOfferings()
 	s.openDiscounts()
 	s.openExpiries()
@@ -83,6 +85,7 @@ func (s *Snapshot) fold(e *journal.Entry) {
 	s.foldCounts(e.Event)
 	s.foldCustomers(e.Event)
 	s.foldSubscriptions(e.Event)
+	s.foldWaivers(e.Event)
 	s.foldOfferings(e.Event)
 	s.foldDiscounts(e)
 	s.foldInvoices(e)

@@ -44,6 +44,9 @@ func (s *Snapshot) foldSubscriptions(event domain.Event) {
 		evolve(e.SubscriptionID)
 	case domain.SubscriptionCanceled:
 		evolve(e.SubscriptionID)
+		for _, d := range s.OpenDiscounts(domain.Subject{Kind: domain.KindSubscription, ID: e.SubscriptionID}) {
+			s.scheduleDiscount(d)
+		}
 	case domain.AddonCreated:
 		s.addons.put(addonID(e.SubscriptionID, e.ID), e.Addon)
 	}
@@ -90,6 +93,13 @@ func (s *Snapshot) SubscriptionDetails(sub domain.Subscription, now time.Time) S
 	return SubscriptionDetails{sub, status, s.heldDiscounts(sub.Target(), now)}
 }
 
+// SubscriptionFor is [Snapshot.SubscriptionDetails] as the actor may see them.
+func (s *Snapshot) SubscriptionFor(actor domain.Actor, sub domain.Subscription, now time.Time) SubscriptionDetails {
+	details := s.SubscriptionDetails(sub, now)
+	details.HeldDiscounts = s.HeldFor(actor, details.HeldDiscounts)
+	return details
+}
+
 // AddonDetails is an add-on with its discounts.
 type AddonDetails struct {
 	domain.Addon
@@ -133,5 +143,5 @@ func (s *Snapshot) Subscriptions(actor domain.Actor, q SubscriptionQuery, now ti
 	if err != nil {
 		return Page[SubscriptionDetails]{}, err
 	}
-	return list(s.subscriptions, where, q.Paging, func(sub domain.Subscription) SubscriptionDetails { return s.SubscriptionDetails(sub, now) })
+	return list(s.subscriptions, where, q.Paging, func(sub domain.Subscription) SubscriptionDetails { return s.SubscriptionFor(actor, sub, now) })
 }

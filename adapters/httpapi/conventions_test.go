@@ -41,7 +41,7 @@ func TestEveryProblemHasACodeADetailAndThePosition(t *testing.T) {
 
 func TestARequestIDIsEchoedAndRecorded(t *testing.T) {
 	admin := asAdmin(t)
-	echoed := admin.OK("PATCH /v1/settings", "", "X-Request-Id", "trace-7").Header.Get("X-Request-Id")
+	echoed := admin.OK("PATCH /v1/settings", `{"stacking": "most_specific"}`, "X-Request-Id", "trace-7").Header.Get("X-Request-Id")
 	if recorded := admin.OK("GET /v1/events?type=settings.updated", "").Get("data.0.request_id").Str; echoed != "trace-7" || recorded != echoed {
 		t.Errorf("echoed %q and recorded %q", echoed, recorded)
 	}

@@ -104,6 +104,6 @@ func TestWhatAnIdempotencyKeyIsTiedTo(t *testing.T) {
 		t.Errorf("a late repeat got %d %s, want the same discount as it is now", got.Status, got.Body)
 	}
 
-	admin.OK("PATCH /v1/coupons/TEN", `{"limits": {}}`, "Idempotency-Key", "patch")
-	admin.Refused(409, "idempotency_conflict", "PATCH /v1/coupons/TEN", `{"limits": null}`, "Idempotency-Key", "patch")
+	admin.OK("PATCH /v1/coupons/TEN", `{"name": "Renamed", "limits": {}}`, "Idempotency-Key", "patch")
+	admin.Refused(409, "idempotency_conflict", "PATCH /v1/coupons/TEN", `{"name": "Renamed", "limits": null}`, "Idempotency-Key", "patch")
 }

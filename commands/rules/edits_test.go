@@ -1,6 +1,9 @@
 package rules
 
-import "testing"
+import (
+	"fmt"
+	"testing"
+)
 
 func TestTermsChangeInDraftOnly(t *testing.T) {
 	l := newLedger(t)
@@ -50,4 +53,34 @@ func TestTheLedgersZoneDecidesDaysFromThenOn(t *testing.T) {
 	l.attach(cus, "ten").shows("ends_at=2027-02-15T10:00:00Z")
 	l.coupon("dated", `"starts_at": "2027-03-01", "expires_at": "2027-03-01"`).shows("starts_at=2027-02-28T10:00:00Z expires_at=2027-03-01T10:00:00Z")
 	l.when("PATCH /settings", `"time_zone": null`).shows("time_zone=UTC")
+}
+
+func TestAnEditThatChangesNothingRecordsNothing(t *testing.T) {
+	l := newLedger(t)
+	l.subscribed(`"metadata": {"a": "1"}, "limits": {"attachments": 5}, "expires_at": "2027-06-30"`)
+	l.code("TEN", "ten", `"max_attachments": 2`).ok()
+	l.offering()
+	for path, same := range map[string]string{
+		"/coupons/ten":         `"name": "ten", "metadata": {"a": "1", "b": null}, "limits": {"budget": {}}, "expires_at": "2027-07-01T02:00:00+02:00"`,
+		"/promotion-codes/TEN": `"max_attachments": 2, "customer_id": null`,
+		sub:                    `"plan": null, "allow_promotion_codes": "multiple"`,
+		"/offerings/premium":   `"name": "Premium", "prices": {"USD": 9999, "GBP": null}`,
+		"/settings":            `"stacking": "compound", "time_zone": "UTC"`,
+	} {
+		l.when("PATCH " + path).then()
+		l.when("PATCH "+path, same).then()
+	}
+}
+
+func TestACouponWarnsOfCurrenciesThatItsBudgetLacks(t *testing.T) {
+	l := newLedger(t)
+	const inEuros = `"limits": {"budget": {"EUR": 5000}}`
+	l.coupon("unlimited").shows("warnings=")
+	l.coupon("euros", euros, inEuros).shows("warnings=")
+	l.coupon("minimum", balance, `"minimum_subtotal": {"EUR": 1}`, inEuros).shows("warnings=")
+	l.coupon("percent", inEuros).shows("warnings.#.code=[budget_lacks_currency] warnings.0.currencies=")
+	l.coupon("both", balance, inEuros).shows("warnings.0.currencies=[USD]")
+	before := l.position
+	l.given("PATCH /coupons/both", `"limits": {"budget": {"USD": 0}}`).shows("warnings=")
+	l.given(fmt.Sprint("GET /coupons/both?as_of=", before)).shows("warnings.0.currencies=[USD]")
 }

@@ -1,6 +1,10 @@
 package rules
 
-import "testing"
+import (
+	"fmt"
+	"regexp"
+	"testing"
+)
 
 // as makes a key, and sends one request with it at each call of what it returns.
 func (l *ledger) as(members string) func(request string, members ...string) outcome {
@@ -61,4 +65,32 @@ func TestAKeyIsTheActorOfItsEventsUntilRevoked(t *testing.T) {
 	partner(create, `"customer_id": "cus"`).refused("unauthorized")
 	partner("GET /offerings").refused("unauthorized")
 	l.when("POST /api-keys", `"name": "key", "role": "partner"`).refused("invalid", "partner")
+}
+
+func TestAPartnerSeesNeitherCodeNorBalanceOfThePlatformsDiscounts(t *testing.T) {
+	l := newLedger(t)
+	partner := l.as(acme)
+	l.coupon("ten")
+	l.code("TEN", "ten").ok()
+	l.coupon("goodwill", `"discount": {"type": "amount", "amounts": {"EUR": 73519}, "carry_over": true}`)
+	l.code("GOODWILL", "goodwill").ok()
+	partner(create, `"customer_id": "cus"`, discounts("TEN")).ok()
+	const own = "/subscriptions/sub_1"
+	l.attach(cus, "GOODWILL").ok()
+	l.attach(own, "GOODWILL").ok()
+	l.given("POST "+own+"/addons", `"id": "extra"`, discounts("GOODWILL"))
+
+	secret := regexp.MustCompile(`GOODWILL|promo_2|:73519`)
+	for _, request := range []string{
+		"GET /subscriptions", "GET " + own, "GET " + own + "/addons/extra", "GET " + own + "/discounts",
+		fmt.Sprint("GET ", own, "/discounts?as_of=", l.position),
+	} {
+		if shown := partner(request).ok().answer.Raw; secret.MatchString(shown) || !secret.MatchString(l.given(request).answer.Raw) {
+			t.Errorf("%s must show them to an admin alone, and a partner got %s", request, shown)
+		}
+	}
+	if shown := partner(create, `"customer_id": "cus"`).shows("inherited_discounts.#=1").answer.Raw; secret.MatchString(shown) {
+		t.Errorf("a new subscription shows %s", shown)
+	}
+	partner("GET " + own).shows("discounts.#.code=[TEN,null]")
 }

@@ -60,3 +60,29 @@ func TestAFutureReplacementEndsTheOldDiscountWhenItStarts(t *testing.T) {
 	l.invoice(dated("2027-01-31T23:59:59Z")).takes(100)
 	l.invoice(dated("2027-02-01")).takes(500)
 }
+
+func TestAReplacementFromAnEarlierDateLeavesNoGap(t *testing.T) {
+	l := newLedger(t)
+	l.given("PATCH /settings", mostSpecific)
+	l.subscribed()
+	l.coupon("half", half)
+	l.attach(sub, "half", `"starts_at": "2027-01-10"`).
+		then("discount.shortened ends_at=2027-01-10 reason=replaced"+firstOnSub, "discount.expired reason=replaced"+firstOnSub, "discount.applied …")
+	l.invoice(dated("2027-01-09")).takes(100)
+	l.invoice(dated("2027-01-10")).takes(500)
+
+	// Nothing is left of a discount that started later than its replacement.
+	l.coupon("all", allOff)
+	l.attach(sub, "all", `"starts_at": "2027-01-10"`).then("discount.removed discount_id=dsc_2 reason=replaced …", "discount.applied …")
+}
+
+func TestADiscountThatIsAlreadyOverReplacesNothing(t *testing.T) {
+	l := newLedger(t)
+	l.given("PATCH /settings", mostSpecific)
+	l.subscribed()
+	l.coupon("half", half, oneMonth)
+	l.attach(sub, "half", `"starts_at": "2026-03-01"`).then("discount.applied …", "discount.expired discount_id=dsc_2 …")
+	l.invoice().takes(100)
+	l.invoice(dated("2026-03-15")).shows("discount_total=500")
+	l.invoice(dated("2026-04-01")).takes(100)
+}

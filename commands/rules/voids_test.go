@@ -73,3 +73,17 @@ func TestAVoidDoesNotUndoACancellation(t *testing.T) {
 	l.invoice().takes()
 	l.invoice(dated("2027-01-14")).takes(100)
 }
+
+func TestAVoidRevivesADiscountThatCouldNotBeAttachedAgain(t *testing.T) {
+	l := newLedger(t)
+	l.coupon("ten", once)
+	l.code("TEN", "ten").ok()
+	l.subscribe(`"allow_promotion_codes": "single"`, discounts("TEN")).ok()
+	l.invoice().takes(100)
+	l.attach(sub, "TEN").ok()
+	l.given("POST /invoices/i1/void")
+	l.given("GET " + sub).shows("discounts.#.code=[TEN,TEN]")
+	l.attach(sub, "TEN").refused("promotion_codes_not_allowed")
+	l.invoice().shows("applied.#.discount_id=[dsc_1] skipped.#.reason=[duplicate_coupon]")
+	l.invoice().takes(100)
+}

@@ -1,0 +1,58 @@
+package domain
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// A WarningCode is the stable name of a kind of warning.
+type WarningCode string
+
+// BudgetLacksCurrency warns that a coupon has a budget, and can discount a
+// currency in which that budget sets no limit.
+const BudgetLacksCurrency WarningCode = "budget_lacks_currency"
+
+// Options implements [Enum].
+func (WarningCode) Options() []string { return options(BudgetLacksCurrency) }
+
+// A CouponWarning points out something that is allowed and may not be meant.
+type CouponWarning struct {
+	Code       WarningCode `json:"code"`
+	Message    string      `json:"message"`
+	Currencies []Currency  `json:"currencies,omitempty" doc:"The currencies without a limit. Absent if that is every currency outside the budget."`
+}
+
+// Warnings lists what the author of a coupon should look at again.
+func (d CouponDefinition) Warnings() []CouponWarning {
+	budget := d.Limits.Budget
+	if len(budget) == 0 {
+		return nil
+	}
+	named := slices.Concat(d.Offer.Amounts.Currencies(), d.Offer.MaxAmounts.Currencies(), d.MinimumSubtotal.Currencies())
+	var unlimited []Currency
+	for _, c := range named {
+		if !d.lack(c) && budget.lacks(c) && !slices.Contains(unlimited, c) {
+			unlimited = append(unlimited, c)
+		}
+	}
+	where := currencyList(unlimited)
+	if len(named) == 0 {
+		where = "any other currency"
+	} else if len(unlimited) == 0 {
+		return nil
+	}
+	return []CouponWarning{{
+		Code:       BudgetLacksCurrency,
+		Message:    fmt.Sprintf("The budget covers %s only. This coupon can also discount invoices in %s, without a limit.", currencyList(budget.Currencies()), where),
+		Currencies: unlimited,
+	}}
+}
+
+func currencyList(currencies []Currency) string {
+	codes := make([]string, len(currencies))
+	for i, c := range currencies {
+		codes[i] = c.String()
+	}
+	return strings.Join(codes, ", ")
+}
