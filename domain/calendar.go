@@ -5,33 +5,57 @@ import (
 	"strings"
 	"sync"
 	"time"
+
+	"github.com/couponry/couponry/domain/internal/timezones"
 )
 
 // endOfTime is the last instant that RFC 3339 can write.
 var endOfTime = time.Date(9999, time.December, 31, 23, 59, 59, 0, time.UTC)
 
-// locations remembers parsed zones, since every invoice names one.
-var locations sync.Map
+// zones remembers the zones that have been loaded, since every invoice names one.
+var zones sync.Map
 
-// A Zone is the time zone in which a ledger counts days. The zero value is UTC.
+var errUnknownZone = errors.New("must be an IANA time zone, such as UTC or Europe/Berlin")
+
+// A Zone is the time zone in which a ledger counts days. Its rules come with
+// Couponry and not from the machine. The zero value is UTC.
 type Zone struct{ location *time.Location }
 
 // ParseZone reads an IANA name such as "Europe/Berlin".
 func ParseZone(name string) (Zone, error) {
+	if !strings.EqualFold(name, "UTC") && !timezones.Has(name) {
+		return Zone{}, errUnknownZone
+	}
+	return loadZone(name)
+}
+
+// loadZone ignores letter case, as the first release did on some file systems.
+func loadZone(name string) (Zone, error) {
 	if strings.EqualFold(name, "UTC") {
 		return Zone{}, nil
 	}
-	if known, ok := locations.Load(name); ok {
+	if known, ok := zones.Load(name); ok {
 		return known.(Zone), nil
 	}
-	location, err := time.LoadLocation(name)
-	// IANA names start with a capital. That rules out what differs between
-	// machines, such as "localtime" and "right/UTC", except for Go's own "Local".
-	if err != nil || name == "Local" || name == "" || name[0] < 'A' || name[0] > 'Z' || strings.ContainsAny(name, ".") || strings.Contains(name, "//") {
-		return Zone{}, errors.New("must be an IANA time zone, such as UTC or Europe/Berlin")
+	versions := timezones.Load(name)
+	if len(versions) == 0 {
+		return Zone{}, errUnknownZone
 	}
-	known, _ := locations.LoadOrStore(name, Zone{location})
+	known, _ := zones.LoadOrStore(name, Zone{versions[0]})
 	return known.(Zone), nil
+}
+
+// Versions returns the zone and then its rules in earlier editions of the time
+// zone database, if they differ. A recorded command was decided by one of these.
+func (z Zone) Versions() []Zone {
+	if z.location == nil {
+		return []Zone{z}
+	}
+	var versions []Zone
+	for _, location := range timezones.Load(z.String()) {
+		versions = append(versions, Zone{location})
+	}
+	return versions
 }
 
 // Location returns the zone for use with package time.
@@ -49,7 +73,7 @@ func (z Zone) MarshalText() ([]byte, error) { return []byte(z.String()), nil }
 
 // UnmarshalText implements [encoding.TextUnmarshaler].
 func (z *Zone) UnmarshalText(text []byte) (err error) {
-	*z, err = ParseZone(string(text))
+	*z, err = loadZone(string(text))
 	return err
 }
 

@@ -4,7 +4,6 @@ import (
 	"flag"
 	"log"
 	"testing"
-	_ "time/tzdata" // the calendar cases must not depend on the machine's zone files
 
 	"github.com/go-json-experiment/json"
 )

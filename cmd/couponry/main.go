@@ -9,7 +9,6 @@ import (
 	"os"
 	"os/signal"
 	"syscall"
-	_ "time/tzdata" // a ledger's time zone must not depend on the machine
 
 	"github.com/alecthomas/kong"
 )
