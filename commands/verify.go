@@ -26,8 +26,8 @@ type Verification struct {
 
 // A Verdict is what was found of a log that holds.
 type Verdict struct {
-	Head            journal.Head
-	Invoices, Voids int64
+	Head                      journal.Head
+	Commands, Invoices, Voids int64
 	// ViewsAt is the position at which the live views were compared, and ViewsErr what was wrong with them.
 	ViewsAt  int64
 	ViewsErr error
@@ -92,7 +92,7 @@ func (r *verifier) advance(ctx context.Context, until int64) (err error) {
 	}
 	state, checking := r.Scratch.Replaying(), int64(0)
 	defer func() {
-		// The rules and the folds trust their input, which a forger need not have earned.
+		// Forged events can make a rule or a fold panic. Report that as a fault in the log.
 		if recovered := recover(); recovered != nil {
 			err = &journal.Fault{Position: checking, Err: fmt.Errorf("its command, or one shortly before, cannot be replayed: %v", recovered)}
 		}
@@ -123,6 +123,7 @@ func (r *verifier) advance(ctx context.Context, until int64) (err error) {
 }
 
 func (v *Verdict) count(first domain.EventType) {
+	v.Commands++
 	if first == domain.TypeInvoiceFinalized {
 		v.Invoices++
 	}

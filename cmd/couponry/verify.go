@@ -46,11 +46,12 @@ func (c *verifyCommand) Run(ctx context.Context, std streams) error {
 			failure, verdict.Head.Position, c.Data.path(viewsFile))
 	}
 	_, err = fmt.Fprintf(std.out, `events    %d, in one unbroken chain
+commands  %d decided again, all as recorded
 invoices  %d priced again and %d voided again, all as recorded
 caps      no cap or budget passed
 views     %s
 head      %s
-`, verdict.Head.Position, verdict.Invoices, verdict.Voids, views, verdict.Head)
+`, verdict.Head.Position, verdict.Commands, verdict.Invoices, verdict.Voids, views, verdict.Head)
 	return err
 }
 

@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -50,7 +51,8 @@ func TestVerifyCatchesForgeriesWhoseChainIsRight(t *testing.T) {
 	terms, attached := golden.find(t, "coupon.updated", ""), golden.find(t, "discount.applied", `"Spring25"`)
 	without := func(i int) exportLines { return slices.Delete(slices.Clone(golden), i, i+1) }
 	followedBy := func(i int) exportLines {
-		return append(slices.Clone(golden), strings.Replace(golden[i], `"end":false`, `"end":true`, 1))
+		unkeyed := regexp.MustCompile(`"idempotency":\{.*?\},`).ReplaceAllString(golden[i], "")
+		return append(slices.Clone(golden), strings.Replace(unkeyed, `"end":false`, `"end":true`, 1))
 	}
 	cheaper := slices.Clone(golden) // consistent in itself: only the coupon's terms give it away
 	for _, i := range []int{invoice, redeemed} {
@@ -73,8 +75,9 @@ func TestVerifyCatchesForgeriesWhoseChainIsRight(t *testing.T) {
 		"unknown pricing rules":     {golden.edited(t, invoice, `"pricing_version":1`, `"pricing_version":99`), invoice, "pricing version 99"},
 		"a newer event":             {golden.edited(t, invoice, `"version":1`, `"version":2`), invoice, "upgrade"},
 		"an event hidden from view": {golden.edited(t, invoice, `"subjects":\["cus_2",`, `"subjects":[`), invoice, "its subjects"},
-		"a cap passed":              {golden.edited(t, terms, `"attachments":10`, `"attachments":0`), attached, "past its cap of 0 attachments"},
-		"frozen terms changed":      {followedBy(terms).edited(t, len(golden), `"percent":"25"`, `"percent":"5"`), len(golden), "had left draft"},
+		"a cap passed":              {golden.edited(t, terms, `"attachments_per_customer":\d+`, `"attachments_per_customer":0`), attached, "its limit of 0 per customer"},
+		"a key used twice":          {append(slices.Clone(golden), golden[terms]), len(golden), "idempotency key .* had been used"},
+		"frozen terms changed":      {followedBy(terms).edited(t, len(golden), `"percent":"25"`, `"percent":"5"`), len(golden), "terms_frozen"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			failsWith(t, fmt.Sprintf("event %d: .*%s", c.at+1, c.want), "verify", "--file", c.forged.rechained().saved(t))
@@ -82,7 +85,7 @@ func TestVerifyCatchesForgeriesWhoseChainIsRight(t *testing.T) {
 	}
 
 	senseless := golden.edited(t, golden.find(t, "subscription.created", "reseller"), `"currency":"EUR"`, `"currency":null`)
-	failsWith(t, "cannot be replayed", "verify", "--file", senseless.rechained().saved(t))
+	failsWith(t, `/currency the log has "null"`, "verify", "--file", senseless.rechained().saved(t))
 
 	data, file := t.TempDir(), cheaper.rechained().saved(t)
 	failsWith(t, "nothing was restored", "restore", "--data", data, file)

@@ -5,57 +5,72 @@
 package audit
 
 import (
+	"cmp"
 	"fmt"
-	"slices"
 
 	"github.com/couponry/couponry/domain"
 	"github.com/couponry/couponry/domain/journal"
 )
 
-// Decision checks one whole command on the state just before it. An invoice or
-// a void is decided again, and must come to the very events that were recorded.
+// Decision checks one whole command on the state just before it. It works out
+// the request from the events and decides it again, which must give the very
+// events that were recorded.
 func Decision(s domain.State, command []journal.Entry) error {
-	for _, e := range command {
-		if !slices.Equal(e.Subjects, journal.SubjectIDs(e.Event)) {
-			return fault(e, "its subjects are not the ones that its data names")
+	if err := cmp.Or(checkHeaders(s, command), checkNewIDs(s, command)); err != nil {
+		return err
+	}
+	actor, err := actorOf(s, command[0])
+	if err != nil {
+		return err
+	}
+	readings, err := read(s, command)
+	if err != nil {
+		return err
+	}
+
+	// The fault to report is that of the likeliest reading under today's rules.
+	for _, r := range readings {
+		for state, rules := range rulesEverInForce(s) {
+			failure := r.check(state, domain.Env{Now: command[0].At, Actor: actor, Rules: rules, NewID: handOut(r.ids)}, command)
+			if failure == nil {
+				return nil
+			}
+			err = cmp.Or(err, failure)
 		}
 	}
-	switch first := command[0].Event.(type) {
-	case domain.InvoiceFinalized:
-		return finalizeAgain(s, command, first.Invoice)
-	case domain.InvoiceVoided:
-		decision, err := domain.VoidInvoice(s, domain.Env{Now: command[0].At}, string(first.InvoiceID))
-		return compare(command, fmt.Sprintf("voiding invoice %q", first.InvoiceID), decision, err)
-	}
-	for _, e := range command {
-		if err := standalone(s, e); err != nil {
-			return err
-		}
-	}
-	return nil
+	return err
 }
 
-// standalone checks an event of a command that neither finalizes nor voids.
-func standalone(s domain.State, entry journal.Entry) error {
-	switch e := entry.Event.(type) {
-	case domain.InvoiceFinalized, domain.InvoiceVoided:
-		return fault(entry, "%s must be the first event of its command", entry.Type)
-	case domain.CouponRedeemed, domain.RedemptionReversed, domain.DiscountReinstated:
-		return fault(entry, "%s is recorded without the invoice or the void that would cause it", entry.Type)
-	case domain.CouponUpdated:
-		if coupon, _ := s.Coupon(e.CouponID); coupon.Status != domain.Draft && difference(e.Terms, coupon.Terms) != "" {
-			return fault(entry, "it changes the terms of coupon %s, which had left draft", e.CouponID)
-		}
-	case domain.DiscountApplied:
-		if coupon, _ := s.Coupon(e.CouponID); coupon.Status != domain.Active {
-			return fault(entry, "it attaches coupon %s, which was not active", e.CouponID)
-		}
-	case domain.DiscountReleased:
-		if d, _ := s.Discount(e.DiscountID); d.RedemptionCount > 0 || d.Status == domain.StatusRemoved {
-			return fault(entry, "it gives back an attachment that discount %s could not give", e.DiscountID)
-		}
+// A reading is a request that could have led to a recorded command.
+type reading struct {
+	doing string // such as `voiding invoice "inv_1"`
+	// needs is what the actor must be allowed. The zero value is for admins.
+	needs domain.Permission
+	// bySystem marks what only the service itself does.
+	bySystem bool
+	// invalid is the result of validating the request.
+	invalid error
+	// ids are those that the decision made, in order.
+	ids    []string
+	decide func(domain.State, domain.Env) (domain.Decision, error)
+}
+
+func (r reading) check(s domain.State, env domain.Env, command []journal.Entry) error {
+	if r.bySystem != (env.Actor.ID == systemActor) || !env.Actor.May(r.needs) {
+		return fault(command[0], "%s is not something that %q may do", r.doing, env.Actor.ID)
 	}
-	return nil
+	if r.invalid != nil {
+		return refused(command, r.doing, r.invalid)
+	}
+	decision, err := r.decide(s, env)
+	if err != nil {
+		return refused(command, r.doing, err)
+	}
+	return compare(command, r.doing, decision.Events)
+}
+
+func refused(command []journal.Entry, doing string, refusal error) error {
+	return fault(command[0], "%s again is refused as %s", doing, refusal.Error())
 }
 
 func fault(e journal.Entry, format string, args ...any) error {

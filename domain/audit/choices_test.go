@@ -1,0 +1,68 @@
+package audit_test
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/domain/journal"
+)
+
+// This file lists the forgeries that give another history which the rules allow.
+// No log can reveal those by itself, and docs/audit.md says so.
+
+// callersChoices are the members of an event that its request gave, or that are random.
+var callersChoices = map[domain.EventType]string{
+	domain.TypeAPIKeyCreated:        "id name partner secret_hash",
+	domain.TypeCouponCreated:        "coupon_id " + couponDefinition,
+	domain.TypeCouponUpdated:        couponDefinition,
+	domain.TypeCouponActivated:      "reason",
+	domain.TypeCouponArchived:       "reason",
+	domain.TypeCouponDeactivated:    "reason",
+	domain.TypeCouponDeprecated:     "reason",
+	domain.TypeCodeCreated:          "id code " + codeLimits,
+	domain.TypeCodesCreated:         "codes " + codeLimits,
+	domain.TypeCodeUpdated:          codeLimits,
+	domain.TypeDiscountApplied:      "id customer_id starts_at starts_at_given",
+	domain.TypeInvoiceFinalized:     "issued_at lines/id lines/quantity",
+	domain.TypeOfferingCreated:      "id name plan prices",
+	domain.TypeOfferingUpdated:      "name plan prices",
+	domain.TypeRedeliveryRequested:  "destination from_position",
+	domain.TypeSettingsUpdated:      "time_zone",
+	domain.TypeSubscriptionCreated:  "id customer_id plan coupon_code discount_kind",
+	domain.TypeSubscriptionUpdated:  "plan",
+	domain.TypeWebhookCreated:       "id description endpoint",
+	domain.TypeWebhookUpdated:       "description endpoint",
+	domain.TypeWebhookSecretRotated: "overlap_ends_at",
+}
+
+const (
+	couponDefinition = "name reference description metadata discount duration applies_to minimum_subtotal new_customers_only limits starts_at expires_at"
+	codeLimits       = "max_attachments customer_id starts_at expires_at"
+)
+
+func isCallersChoice(entry journal.Entry, path string) bool {
+	if e, ok := entry.Event.(domain.SubscriptionCreated); ok && path == "purchase_price" {
+		return e.PaymentType == domain.ExternalPayment
+	}
+	return slices.ContainsFunc(strings.Fields(callersChoices[entry.Type]), func(choice string) bool {
+		return path == choice || strings.HasPrefix(path, choice+"/")
+	})
+}
+
+// isOptional reports whether a smaller request gives the command without one of its events.
+func isOptional(command []journal.Entry, i int) bool {
+	switch command[0].Type {
+	case domain.TypeCouponCreated:
+		return command[i].Type == domain.TypeCouponActivated
+	case domain.TypeSubscriptionCreated, domain.TypeAddonCreated:
+		return command[i].Type == domain.TypeDiscountApplied
+	default:
+		return command[0].Actor == "system" // it records expiries one by one
+	}
+}
+
+// canRepeat reports whether asking twice has ever recorded the same event twice.
+func canRepeat(eventType domain.EventType) bool {
+	return strings.HasSuffix(string(eventType), ".updated") || eventType == domain.TypeRedeliveryRequested
+}

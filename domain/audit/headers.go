@@ -1,0 +1,64 @@
+package audit
+
+import (
+	"slices"
+
+	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/domain/journal"
+)
+
+// The actors that have no API key, besides the bootstrap admin.
+const (
+	systemActor = "system"
+	brokerActor = "broker"
+)
+
+// receipts is the part of a state that remembers idempotency keys.
+type receipts interface {
+	Receipt(actor, key string, part int) (journal.Receipt, bool)
+}
+
+// checkHeaders checks that the events have the headers that one command gives them.
+func checkHeaders(s domain.State, command []journal.Entry) error {
+	first := command[0]
+	for _, e := range command {
+		switch {
+		case !slices.Equal(e.Subjects, journal.SubjectIDs(e.Event)):
+			return fault(e, "its subjects are not the ones that its data names")
+		case !e.At.Equal(first.At) || e.Actor != first.Actor || e.RequestID != first.RequestID:
+			return fault(e, "its time, actor or request id is not that of its command's first event")
+		case e.Receipt != nil && !e.End:
+			return fault(e, "it has an idempotency key, and is not its command's last event")
+		case e.Receipt != nil && keyUsed(s, e):
+			return fault(e, "its idempotency key %q had been used, so the request would have been a repeat", e.Receipt.Key)
+		}
+	}
+	return nil
+}
+
+func keyUsed(s domain.State, e journal.Entry) (used bool) {
+	if known, ok := s.(receipts); ok {
+		_, used = known.Receipt(e.Actor, e.Receipt.Key, e.Receipt.Part)
+	}
+	return used
+}
+
+// actorOf returns who recorded an event, with the role that they had. An actor
+// without a key is the operator's own, and may be an admin.
+func actorOf(s domain.State, e journal.Entry) (domain.Actor, error) {
+	actor := domain.Actor{ID: e.Actor, Role: domain.AdminRole}
+	if e.Actor == "" || domain.CheckStanding(s, actor) != nil {
+		return actor, fault(e, "its actor %q is not an API key that was in force", e.Actor)
+	}
+	if key, found := s.APIKey(e.Actor); found {
+		return key.Actor(), nil
+	}
+	if e.Actor == brokerActor {
+		actor.Role = domain.BillingRole
+	}
+	// A program that embeds the service can act for a partner under an id of its own.
+	if created, ok := e.Event.(domain.SubscriptionCreated); ok && created.Partner != "" && !slices.Contains([]string{"admin", systemActor, brokerActor}, e.Actor) {
+		actor.Role, actor.Partner = domain.PartnerRole, string(created.Partner)
+	}
+	return actor, nil
+}
