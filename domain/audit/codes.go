@@ -66,3 +66,15 @@ func switchingCode(e domain.CodeSwitched) reading {
 		return domain.SwitchCode(s, e.CodeID, e.Active)
 	}}
 }
+
+func withdrawingCodes(withdrawn []domain.CodeSwitched) reading {
+	var ids []string
+	for _, e := range withdrawn {
+		if !slices.Contains(ids, e.CodeID) {
+			ids = append(ids, e.CodeID)
+		}
+	}
+	return reading{doing: "withdrawing codes", bySystem: true, decide: func(s domain.State, _ domain.Env) (domain.Decision, error) {
+		return domain.WithdrawCodes(s, ids)
+	}}
+}

@@ -36,6 +36,9 @@ func read(s domain.State, command []journal.Entry) ([]reading, error) {
 	case domain.CodeUpdated:
 		return one(editingCode(s, e))
 	case domain.CodeSwitched:
+		if e.Withdrawn {
+			return one(withdrawingCodes(eventsOf[domain.CodeSwitched](command)))
+		}
 		return one(switchingCode(e))
 
 	case domain.SubscriptionCreated:
@@ -76,7 +79,7 @@ func read(s domain.State, command []journal.Entry) ([]reading, error) {
 			return one(attaching(attached[0]))
 		case command[0].Type == domain.TypeDiscountRemoved:
 			return one(removing(e.Ref()))
-		case command[0].Type == domain.TypeDiscountExpired:
+		case command[0].Type == domain.TypeDiscountExpired, command[0].Type == domain.TypeDiscountShortened:
 			return one(expiring(command))
 		}
 	}
