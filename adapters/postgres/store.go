@@ -26,7 +26,7 @@ type Store struct {
 	ledger   string
 	readOnly bool
 
-	confirmed    confirmations
+	confirmed    *confirmations
 	localCommits localCommitWarning
 }
 
@@ -53,7 +53,7 @@ func open(ctx context.Context, url, ledger string, readOnly bool) (*Store, error
 	if err != nil {
 		return nil, err
 	}
-	s := &Store{ledger: ledger, readOnly: readOnly}
+	s := &Store{ledger: ledger, readOnly: readOnly, confirmed: new(confirmations)}
 	config.AfterConnect = s.prepare
 	if s.pool, err = pgxpool.NewWithConfig(context.WithoutCancel(ctx), config); err != nil {
 		return nil, err
