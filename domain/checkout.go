@@ -5,15 +5,6 @@ import (
 	"time"
 )
 
-// WaiverState is a [State] that also knows which checkouts were waived. In any
-// other state, a customer's discount that can be used up waives none.
-type WaiverState interface {
-	State
-	// UninvoicedWaivers lists the customer's subscriptions that needed no
-	// checkout and have no invoice that stands.
-	UninvoicedWaivers(customerID string) []Subscription
-}
-
 // leftAfterWaivers returns the customer's discounts as they will be once the
 // subscriptions that skipped checkout earlier have had their first invoices.
 func leftAfterWaivers(s State, customerID string, inherited []Discount, now time.Time) []Discount {
@@ -21,11 +12,7 @@ func leftAfterWaivers(s State, customerID string, inherited []Discount, now time
 		return inherited
 	}
 	left := slices.Clone(inherited)
-	waivers, known := s.(WaiverState)
-	if !known {
-		return slices.DeleteFunc(left, Discount.canBeUsedUp)
-	}
-	for _, earlier := range waivers.UninvoicedWaivers(customerID) {
+	for _, earlier := range Full(s).UninvoicedWaivers(customerID) {
 		if earlier.CanceledAt.Reached(now) {
 			continue
 		}

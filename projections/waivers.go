@@ -14,7 +14,7 @@ type waiverView struct {
 	uninvoiced     *table[[]string] // the subscriptions that have none, by customer
 }
 
-var _ domain.WaiverState = (*Snapshot)(nil)
+var _ domain.FullState = (*Snapshot)(nil)
 
 func (s *Snapshot) openWaivers() {
 	s.waiverInvoices = newTable[int64](s, "waiver_invoices", rememberMany)
@@ -55,7 +55,7 @@ func (s *Snapshot) countWaiverInvoices(subscriptionID string, change int64) {
 	s.uninvoiced.put(sub.CustomerID, ids)
 }
 
-// UninvoicedWaivers implements [domain.WaiverState].
+// UninvoicedWaivers implements [domain.FullState].
 func (s *Snapshot) UninvoicedWaivers(customerID string) []domain.Subscription {
 	var waived []domain.Subscription
 	for _, id := range s.uninvoiced.value(customerID) {

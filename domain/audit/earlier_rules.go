@@ -17,7 +17,7 @@ func rulesEverInForce(s domain.State) iter.Seq2[domain.State, domain.Rules] {
 			return
 		}
 		for _, zone := range s.Settings().TimeZone.Versions()[1:] {
-			if !underEachRule(inZone{s, zone}) {
+			if !underEachRule(inZone{domain.Full(s), zone}) {
 				return
 			}
 		}
@@ -26,18 +26,18 @@ func rulesEverInForce(s domain.State) iter.Seq2[domain.State, domain.Rules] {
 
 // inZone is a state whose time zone has the rules of an earlier edition.
 type inZone struct {
-	domain.State
+	domain.FullState
 	zone domain.Zone
 }
 
 func (s inZone) Settings() domain.Settings {
-	settings := s.State.Settings()
+	settings := s.FullState.Settings()
 	settings.TimeZone = s.zone
 	return settings
 }
 
 func (s inZone) Invoice(id string) (domain.Invoice, bool) {
-	invoice, found := s.State.Invoice(id)
+	invoice, found := s.FullState.Invoice(id)
 	if invoice.TimeZone.String() == s.zone.String() {
 		invoice.TimeZone = s.zone
 	}
