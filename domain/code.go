@@ -1,49 +1,95 @@
 package domain
 
 import (
-	"errors"
 	"strings"
+	"time"
 )
 
-const (
-	minCodeLength = 3
-	maxCodeLength = 64
-)
+const codePrefix = "promo_"
 
-// A Code is the public text of a promotion code. It keeps the letter case that
-// it was created in, and matches in any. The zero value is "absent".
-type Code struct{ text string }
+// CodeLimits are what a promotion code adds to its coupon's limits.
+type CodeLimits struct {
+	MaxAttachments *int64     `json:"max_attachments"`
+	CustomerID     NullString `json:"customer_id" doc:"The only customer who may use the code."`
+	Validity
+}
 
-// ParseCode reads a code, ignoring surrounding space.
-func ParseCode(text string) (Code, error) {
-	text = strings.TrimSpace(text)
-	if len(text) < minCodeLength || len(text) > maxCodeLength || strings.ContainsFunc(text, notInCodes) {
-		return Code{}, errors.New("must be 3 to 64 characters from A-Z, 0-9 and - _ + . @")
+// validateAgainst notes the limits that promise more than the coupon allows.
+func (l CodeLimits) validateAgainst(p *Problems, coupon Coupon, zone Zone) {
+	if most := coupon.Limits.Attachments; most != nil && l.MaxAttachments != nil && *l.MaxAttachments > *most {
+		p.Add("max_attachments", "must not exceed the coupon's limit of %d attachments", *most)
 	}
-	return Code{text}, nil
+	if !l.StartsAt.IsZero() && l.StartsAt.Before(coupon.StartsAt.Time) {
+		p.Add("starts_at", "must not be before the coupon's, %s", zone.spell(coupon.StartsAt, zone.Day))
+	}
+	if !coupon.ExpiresAt.IsZero() && l.ExpiresAt.After(coupon.ExpiresAt.Time) {
+		p.Add("expires_at", "must not be after the coupon's, %s", zone.spell(coupon.ExpiresAt, zone.LastDay))
+	}
 }
 
-func notInCodes(r rune) bool {
-	alphanumeric := 'a' <= r && r <= 'z' || 'A' <= r && r <= 'Z' || '0' <= r && r <= '9'
-	return !alphanumeric && !strings.ContainsRune("-_+.@", r)
+// A PromotionCode is public text that leads to a coupon.
+type PromotionCode struct {
+	ID       string `json:"id"`
+	CouponID string `json:"coupon_id"`
+	Code     Code   `json:"code"`
+	CodeLimits
+	Active    bool      `json:"active"`
+	CreatedAt time.Time `json:"created_at"`
+	Withdrawn bool      `json:"withdrawn,omitzero" doc:"Set if it is inactive because the generation or import that made it was refused."`
 }
 
-func (c Code) String() string { return c.text }
+// Evolve folds in an event that names the code.
+func (c PromotionCode) Evolve(event Event) PromotionCode {
+	switch e := event.(type) {
+	case CodeCreated:
+		c = e.PromotionCode
+	case CodeUpdated:
+		c.CodeLimits = e.CodeLimits
+	case CodeSwitched:
+		c.Active, c.Withdrawn = e.Active, e.Withdrawn
+	}
+	return c
+}
 
-// Key is the form in which codes are compared.
-func (c Code) Key() string { return CodeKey(c.text) }
+func (c PromotionCode) ref() CodeRef {
+	return CodeRef{CodeID: c.ID, CouponID: c.CouponID, Code: c.Code}
+}
 
-// CodeKey is [Code.Key] for text that may not be a well-formed code.
-func CodeKey(text string) string { return strings.ToUpper(strings.TrimSpace(text)) }
+// FindCode finds a promotion code by its id or its text, or refuses as NotFound.
+func FindCode(s State, name string) (PromotionCode, error) {
+	if strings.HasPrefix(name, codePrefix) {
+		if code, found := s.Code(name); found && !orphaned(s, code) {
+			return code, nil
+		}
+	}
+	return findCodeByText(s, name)
+}
 
-// IsZero reports whether c is absent.
-func (c Code) IsZero() bool { return c.text == "" }
+// findCodeByText treats ill-formed text as unknown: it is what a customer typed.
+func findCodeByText(s State, typed string) (PromotionCode, error) {
+	if text, err := ParseCode(typed); err == nil {
+		if code, found := s.CodeByText(text); found && !orphaned(s, code) {
+			return code, nil
+		}
+	}
+	return PromotionCode{}, Missing("promotion code", typed)
+}
 
-// MarshalText implements [encoding.TextMarshaler].
-func (c Code) MarshalText() ([]byte, error) { return []byte(c.text), nil }
+// orphaned reports whether the code went with its deleted coupon.
+func orphaned(s State, code PromotionCode) bool {
+	coupon, _ := s.Coupon(code.CouponID)
+	return coupon.Status == Deleted
+}
 
-// UnmarshalText implements [encoding.TextUnmarshaler].
-func (c *Code) UnmarshalText(text []byte) (err error) {
-	*c, err = ParseCode(string(text))
-	return err
+// activeCode finds the code that keeps a text from being used for another.
+func activeCode(s State, text Code) (PromotionCode, bool) {
+	code, found := s.CodeByText(text)
+	return code, found && code.Active && !orphaned(s, code)
+}
+
+func checkCodeFree(s State, text Code) error {
+	if holder, taken := activeCode(s, text); taken {
+		return Refuse(CodeTaken, "the code %s is active as %s; deactivate that one or choose other text", text, holder.ID)
+	}
+	return nil
 }
