@@ -14,8 +14,8 @@ const (
 // Options implements [Enum].
 func (Role) Options() []string { return options(AdminRole, BillingRole, PartnerRole, AuditorRole) }
 
-// A Permission is something that some roles may do. The zero value is the
-// narrowest, so whatever forgets to name one is for admins alone.
+// A Permission is something that some roles may do. The zero value is for
+// admins only, so a use case that names no permission is not open to others.
 type Permission int
 
 // The permissions.

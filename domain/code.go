@@ -75,7 +75,7 @@ func findCodeByText(s State, typed string) (PromotionCode, error) {
 	return PromotionCode{}, Missing("promotion code", typed)
 }
 
-// orphaned reports whether the code went with its deleted coupon.
+// orphaned reports whether the code's coupon has been deleted.
 func orphaned(s State, code PromotionCode) bool {
 	coupon, _ := s.Coupon(code.CouponID)
 	return coupon.Status == Deleted

@@ -18,11 +18,11 @@ type CodeRow struct {
 	CustomerID     string    `json:"customer_id,omitzero"`
 	StartsAt       SheetTime `json:"starts_at,omitzero"`
 	ExpiresAt      SheetTime `json:"expires_at,omitzero"`
-	// Unread names the cells that made no sense, so that one answer lists them with the rules' findings.
+	// Unread names the cells that could not be read, so that one answer lists them with the other problems.
 	Unread Problems `json:"-"`
 }
 
-// A SheetTime is a Moment or, as spreadsheets know no offsets, a reading of the ledger's clock.
+// A SheetTime is a Moment, or a local time in the ledger's zone, since spreadsheets have no offsets.
 type SheetTime struct {
 	Moment Moment `json:"moment"`
 	Local  bool   `json:"local,omitzero"` // Moment holds the reading as if it were UTC
@@ -72,8 +72,8 @@ type ImportPlan struct {
 
 // PlanImport checks every row, and names every bad one. A code that the coupon
 // has ever had is left alone, so that importing a file again neither revives a
-// deactivated code nor undoes an edit. had tells that for a text which another
-// coupon has used since. A withdrawn code does not count.
+// deactivated code nor undoes an edit. had reports whether the coupon once had
+// a text that another coupon has used since. A withdrawn code does not count.
 func PlanImport(s State, r ImportRequest, had func(couponID string, text Code) bool) (ImportPlan, error) {
 	coupon, err := FindCoupon(s, r.Coupon)
 	if err != nil {
@@ -147,7 +147,7 @@ func ImportCodes(s State, env Env, couponID string, rows []CodeRow) (events []Ev
 	return events, created, nil
 }
 
-// A limitsKey is equal for equal limits, which their pointers are not.
+// A limitsKey compares limits by value. CodeLimits holds a pointer, so it cannot.
 type limitsKey struct {
 	capped              bool
 	maxAttachments      int64

@@ -27,7 +27,7 @@ func (t Terms) validate(p *Problems) {
 	}
 }
 
-// lack reports whether the terms hold amounts and none in this currency.
+// lack reports whether one of the terms' sums is given in other currencies only.
 func (t Terms) lack(c Currency) bool {
 	return t.Offer.Amounts.lacks(c) || t.Offer.MaxAmounts.lacks(c) || t.MinimumSubtotal.lacks(c)
 }

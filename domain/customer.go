@@ -1,6 +1,6 @@
 package domain
 
-// A Customer is what the ledger has learnt of one. Customers need no registration.
+// A Customer is what the ledger knows of a customer. Customers need no registration.
 type Customer struct {
 	// Partner is set if that partner introduced the customer and made all their subscriptions.
 	Partner string `json:"partner,omitzero"`

@@ -30,7 +30,7 @@ func (p *Problems) discountRequests(requests []DiscountRequest) {
 
 // AttachDiscount attaches a coupon to a customer or to a subscription.
 func AttachDiscount(s State, env Env, owner Subject, r DiscountRequest) (Decision, error) {
-	at, ends, err := siteOf(s, env.Now, owner)
+	at, ends, err := attachPointOf(s, env.Now, owner)
 	if err != nil {
 		return Decision{}, err
 	}
@@ -38,28 +38,28 @@ func AttachDiscount(s State, env Env, owner Subject, r DiscountRequest) (Decisio
 	if err != nil {
 		return Decision{}, err
 	}
-	return decided(at.held[len(at.held)-1].ID, events...)
+	return decided(at.open[len(at.open)-1].ID, events...)
 }
 
-// siteOf also returns when the owner ends, if that is known.
-func siteOf(s State, now time.Time, owner Subject) (*site, NullTime, error) {
+// attachPointOf also returns when the owner ends, if that is known.
+func attachPointOf(s State, now time.Time, owner Subject) (*attachPoint, NullTime, error) {
 	if owner.Kind == KindCustomer {
 		var p Problems
 		p.name("customer_id", owner.ID)
-		return &site{target: Target{CustomerID: owner.ID}, held: s.OpenDiscounts(owner)}, NullTime{}, p.Err()
+		return &attachPoint{target: Target{CustomerID: owner.ID}, open: s.OpenDiscounts(owner)}, NullTime{}, p.Err()
 	}
 	subscription, found := s.Subscription(owner.ID)
 	if !found {
 		return nil, NullTime{}, Missing("subscription", owner.ID)
 	}
-	return subscription.site(s, now), subscription.CanceledAt, nil
+	return subscription.attachPoint(s, now), subscription.CanceledAt, nil
 }
 
 // attach attaches all of the requests or none.
-func (at *site) attach(s State, env Env, ownerEnds NullTime, requests []DiscountRequest) (events []Event, refusal error) {
+func (at *attachPoint) attach(s State, env Env, ownerEnds NullTime, requests []DiscountRequest) (events []Event, refusal error) {
 	settings := s.Settings()
 	for _, r := range requests {
-		g, err := at.admit(s, env.Now, r.Claim)
+		g, err := at.check(s, env.Now, r.Claim)
 		if err != nil {
 			refusal = firstRefusal(refusal, err)
 			continue
@@ -72,7 +72,7 @@ func (at *site) attach(s State, env Env, ownerEnds NullTime, requests []Discount
 			events = append(events, at.replace(d, env)...)
 		}
 		events = append(events, DiscountApplied{d})
-		at.held, at.attached = append(slices.Clip(at.held), d), append(at.attached, d.CouponID)
+		at.open, at.attached = append(slices.Clip(at.open), d), append(at.attached, d.CouponID)
 	}
 	return events, refusal
 }
@@ -80,14 +80,14 @@ func (at *site) attach(s State, env Env, ownerEnds NullTime, requests []Discount
 // replace makes way for a new discount. If that has a start date, the old ones
 // cover the invoices dated before it, so no invoice falls in a gap. One whose
 // window has closed replaces nothing: as the newest, it wins within that window.
-func (at *site) replace(next Discount, env Env) (events []Event) {
+func (at *attachPoint) replace(next Discount, env Env) (events []Event) {
 	dated := next.StartsAtGiven && env.Rules != RulesOfRelease1
 	if dated && !next.ActiveAt(env.Now) {
 		return nil
 	}
-	at.held = slices.Clone(at.held)
-	for i := range at.held {
-		old := &at.held[i]
+	at.open = slices.Clone(at.open)
+	for i := range at.open {
+		old := &at.open[i]
 		switch {
 		case old.Target != at.target || !old.ActiveAt(env.Now):
 		case next.StartsAt.After(env.Now), dated && old.coversBefore(next.StartsAt):
@@ -99,8 +99,8 @@ func (at *site) replace(next Discount, env Env) (events []Event) {
 	return events
 }
 
-// discount works out a new discount of the granted coupon.
-func (g grant) discount(env Env, target Target, startsAt NullTime, zone Zone) Discount {
+// discount works out a new discount of the coupon.
+func (g selected) discount(env Env, target Target, startsAt NullTime, zone Zone) Discount {
 	d := Discount{
 		ID:            env.NewID("dsc_"),
 		Origin:        g.origin(),

@@ -8,34 +8,39 @@ import (
 // maxDiscounts bounds the active discounts on a target, and the one-offs on an invoice.
 const maxDiscounts = 20
 
-// A grant is a coupon, and the code that led to it if one did.
-type grant struct {
+// selected is the coupon that a request names, and the code that led to it if one did.
+type selected struct {
 	coupon Coupon
 	code   PromotionCode
 }
 
-func (g grant) byCode() bool { return g.code.ID != "" }
+func (g selected) byCode() bool { return g.code.ID != "" }
 
-func (g grant) origin() Origin {
+func (g selected) origin() Origin {
 	return Origin{CouponID: g.coupon.ID, CodeID: NullString(g.code.ID), Code: NullString(g.code.Code.text)}
 }
 
-// name is how a refusal speaks of the grant. Whoever typed a code need not
-// learn the coupon's internal reference.
-func (g grant) name() string {
+// name is what a refusal calls the coupon. Someone who typed a code is not
+// told the coupon's internal reference.
+func (g selected) name() string {
 	if g.byCode() {
 		return "code " + g.code.Code.text
 	}
 	return "coupon " + g.coupon.Reference
 }
 
-// A Claim asks for a coupon, directly or by one of its promotion codes.
-type Claim struct {
+// Claim is the earlier name of [CouponSelector], and the name of the field that embeds one.
+//
+// Deprecated: Use [CouponSelector].
+type Claim = CouponSelector
+
+// A CouponSelector names a coupon, directly or by one of its promotion codes.
+type CouponSelector struct {
 	Coupon string `json:"coupon,omitzero" doc:"The coupon's id or reference."`
 	Code   string `json:"code,omitzero" doc:"The text of a promotion code."`
 }
 
-func (c Claim) validate(p *Problems) {
+func (c CouponSelector) validate(p *Problems) {
 	if (c.Coupon == "") == (c.Code == "") {
 		p.Add("coupon", "or code is required, and not both")
 	}
@@ -43,43 +48,42 @@ func (c Claim) validate(p *Problems) {
 	p.label("code", c.Code)
 }
 
-func (c Claim) find(s State) (grant, error) {
+func (c CouponSelector) find(s State) (selected, error) {
 	if c.Code == "" {
 		coupon, err := FindCoupon(s, c.Coupon)
-		return grant{coupon: coupon}, err
+		return selected{coupon: coupon}, err
 	}
 	code, err := findCodeByText(s, c.Code)
 	if err != nil {
-		return grant{}, err
+		return selected{}, err
 	}
 	coupon, _ := s.Coupon(code.CouponID)
-	return grant{coupon, code}, nil
+	return selected{coupon, code}, nil
 }
 
-// A site is where one request attaches its discounts.
-type site struct {
+// An attachPoint is the target that one request attaches discounts to, with all that the checks need to know of it.
+type attachPoint struct {
 	target   Target
 	currency Currency // zero if not known
 	canceled bool
 	policy   CodePolicy
-	// held is the owner's open discounts, with those that this request has added so far.
-	held []Discount
-	// attached is the coupons that this request has attached. No count holds them
-	// yet, and one whose window has already closed is not active either.
+	// open is the owner's open discounts, with those that this request has added so far.
+	open []Discount
+	// attached is the coupons that this request has attached, which are in no count yet.
 	attached []string
 }
 
-// admit finds what a claim asks for and checks that it may be attached here.
-func (at *site) admit(s State, now time.Time, claim Claim) (grant, error) {
-	g, err := claim.find(s)
+// check finds the selected coupon and checks that it may be attached here.
+func (at *attachPoint) check(s State, now time.Time, selector CouponSelector) (selected, error) {
+	g, err := selector.find(s)
 	if err != nil {
-		return grant{}, err
+		return selected{}, err
 	}
 	coupon, code, limits, used := g.coupon, g.code, g.coupon.Limits, s.Counts(g.coupon.ID)
 	customer, _ := s.Customer(at.target.CustomerID)
 	active := at.active(now)
-	refuse := func(why RefusalCode, format string, args ...any) (grant, error) {
-		return grant{}, Refuse(why, "%s "+format, append([]any{g.name()}, args...)...)
+	refuse := func(why RefusalCode, format string, args ...any) (selected, error) {
+		return selected{}, Refuse(why, "%s "+format, append([]any{g.name()}, args...)...)
 	}
 
 	switch {
@@ -127,27 +131,27 @@ func (at *site) admit(s State, now time.Time, claim Claim) (grant, error) {
 	return g, nil
 }
 
-// active lists the discounts that are active on exactly the site's target. An
+// active lists the discounts that are active on exactly this target. An
 // invoice has none: its one-offs are attached only once they apply.
-func (at *site) active(now time.Time) []Discount {
-	return slices.DeleteFunc(slices.Clone(at.held), func(d Discount) bool {
+func (at *attachPoint) active(now time.Time) []Discount {
+	return slices.DeleteFunc(slices.Clone(at.open), func(d Discount) bool {
 		return at.target.Kind() == KindInvoice || d.Target != at.target || !d.ActiveAt(now)
 	})
 }
 
-func (at *site) holdsCode(now time.Time) bool {
-	return slices.ContainsFunc(at.held, func(d Discount) bool { return d.CodeID != "" && d.ActiveAt(now) })
+func (at *attachPoint) holdsCode(now time.Time) bool {
+	return slices.ContainsFunc(at.open, func(d Discount) bool { return d.CodeID != "" && d.ActiveAt(now) })
 }
 
-// attachRefusals is the order of the ladder in admit.
+// attachRefusals is the order of the cases in check.
 var attachRefusals = []RefusalCode{
 	NotFound, SubscriptionIsCanceled, CodeInactive, CouponNotActive, NotStarted, Expired, WrongCustomer,
 	PromotionCodesNotAllowed, AlreadyAttached, NotNewCustomer, CurrencyMismatch, CustomerLimitReached,
 	AttachmentLimitReached, RedemptionLimitReached, BudgetExhausted, TooManyDiscounts,
 }
 
-// firstRefusal answers for a request with several claims: whichever refusal
-// stands higher on the ladder, so that their order does not change the answer.
+// firstRefusal picks the refusal that comes first in attachRefusals, so that the
+// order of a request's discounts does not change the answer.
 func firstRefusal(a, b error) error {
 	if a == nil || slices.Index(attachRefusals, CodeOf(b)) < slices.Index(attachRefusals, CodeOf(a)) {
 		return b

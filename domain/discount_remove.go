@@ -24,7 +24,7 @@ func (d *Discount) remove(reason NullString) []Event {
 }
 
 // releaseIfUnused gives the attachment of a removed discount back to every cap
-// when no redemption of it stands, so that a failed checkout burns no code.
+// when no redemption of it stands, so that a failed checkout does not use up a code.
 func (d *Discount) releaseIfUnused() []Event {
 	if d.Status != StatusRemoved || d.RedemptionCount > 0 {
 		return nil

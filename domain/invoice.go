@@ -7,7 +7,7 @@ import "time"
 // for auditing.
 const PricingVersion = 1
 
-// An Invoice is a bill, the outcome of pricing it, and all that the outcome rested on.
+// An Invoice is a bill, the outcome of pricing it, and the settings that it was priced under.
 type Invoice struct {
 	Bill
 	IssuedAt         time.Time `json:"issued_at"`

@@ -105,7 +105,7 @@ func (l Line) validate(p *Problems) {
 func (o OneOff) validate(p *Problems) {
 	p.text("description", o.Description, maxTextLength)
 	switch {
-	case (o.Offer == nil) == (o.Claim == Claim{}):
+	case (o.Offer == nil) == (o.Claim == CouponSelector{}):
 		p.Add("coupon", "or code or discount is required, and only one of them")
 	case o.Offer == nil:
 		o.Claim.validate(p)

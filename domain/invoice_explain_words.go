@@ -35,7 +35,7 @@ func (inv Invoice) closing(voidedAt NullTime) string {
 	return text
 }
 
-// tell puts a step into words: what the discount was, and then what became of it.
+// tell puts a step into words: what the discount was, and what it did.
 func (inv Invoice) tell(step ExplainedStep, coupon Coupon) []string {
 	sentences := []string{step.subject() + ": " + step.Terms.Sentence}
 	if !step.Applied {

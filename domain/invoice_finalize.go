@@ -45,7 +45,7 @@ func FinalizeInvoice(s State, env Env, r InvoiceRequest) (Decision, error) {
 	if subscription.ID != "" && !subscription.CanceledAt.Reached(invoice.IssuedAt) {
 		attached = slices.Concat(attached, s.OpenDiscounts(subscription.Target().Owner()))
 	}
-	oneOffs, err := invoice.admitOneOffs(s, env, subscription)
+	oneOffs, err := invoice.checkOneOffs(s, env, subscription)
 	if err != nil {
 		return Decision{}, err
 	}
@@ -88,27 +88,27 @@ func inForce(s State, attached []Discount, addonID NullString, issuedAt time.Tim
 	return candidates
 }
 
-// admitOneOffs puts the invoice's own coupons and codes through the attach
+// checkOneOffs puts the invoice's own coupons and codes through the attach
 // checks. A cancellation counts from its date, as it does for pricing.
-func (inv *Invoice) admitOneOffs(s State, env Env, subscription Subscription) (candidates []candidate, refusal error) {
+func (inv *Invoice) checkOneOffs(s State, env Env, subscription Subscription) (candidates []candidate, refusal error) {
 	if len(inv.OneOffs) == 0 {
 		return nil, nil
 	}
-	at := &site{}
+	at := &attachPoint{}
 	if subscription.ID != "" {
-		at = subscription.site(s, inv.IssuedAt)
+		at = subscription.attachPoint(s, inv.IssuedAt)
 	}
 	at.target, at.currency = inv.target(), inv.Currency
 	for _, oneOff := range inv.OneOffs {
 		c := candidate{source: KindInvoice, description: oneOff.Description}
 		if oneOff.Offer != nil {
 			c.terms.Offer = *oneOff.Offer
-		} else if g, err := at.admit(s, env.Now, oneOff.Claim); err != nil {
+		} else if g, err := at.check(s, env.Now, oneOff.Claim); err != nil {
 			refusal = firstRefusal(refusal, err)
 		} else {
 			c.discount = g.discount(env, at.target, NullTime{}, inv.TimeZone)
 			c.terms, c.limits, c.used = g.coupon.Terms, g.coupon.Limits, s.Counts(g.coupon.ID)
-			at.held = append(slices.Clip(at.held), c.discount)
+			at.open = append(slices.Clip(at.open), c.discount)
 		}
 		candidates = append(candidates, c)
 	}

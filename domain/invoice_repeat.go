@@ -15,14 +15,14 @@ func checkRepeat(s State, first Invoice, r InvoiceRequest) error {
 	if !r.IssuedAt.IsZero() {
 		sameDate = r.IssuedAt.Start(first.TimeZone).Equal(first.IssuedAt)
 	}
-	if !sameDate || !sameContent(first.plain(first.SubscriptionPlan), r.plain(first.SubscriptionPlan)) || !first.sameClaims(s, r.OneOffs) {
+	if !sameDate || !sameContent(first.plain(first.SubscriptionPlan), r.plain(first.SubscriptionPlan)) || !first.sameCoupons(s, r.OneOffs) {
 		return Refuse(InvoiceConflict, "invoice %q was finalized with other content; send it unchanged, or void it and use a new id", first.ID)
 	}
 	return nil
 }
 
 // plain spells each of a bill's defaults one way, and drops the claims, which
-// sameClaims compares. subscriptionPlan is the plan when the invoice was finalized.
+// sameCoupons compares. subscriptionPlan is the plan when the invoice was finalized.
 func (b Bill) plain(subscriptionPlan string) Bill {
 	b.Plan = cmp.Or(b.Plan, subscriptionPlan)
 	b.Lines, b.OneOffs = slices.Clone(b.Lines), slices.Clone(b.OneOffs)
@@ -37,14 +37,14 @@ func (b Bill) plain(subscriptionPlan string) Bill {
 		}
 	}
 	for i := range b.OneOffs {
-		b.OneOffs[i].Claim = Claim{}
+		b.OneOffs[i].Claim = CouponSelector{}
 	}
 	return b
 }
 
-// sameClaims reports whether the one-offs ask for the coupons and codes that
+// sameCoupons reports whether the one-offs ask for the coupons and codes that
 // the invoice's did. A coupon may be named by id once and by reference next.
-func (inv Invoice) sameClaims(s State, oneOffs []OneOff) bool {
+func (inv Invoice) sameCoupons(s State, oneOffs []OneOff) bool {
 	granted := slices.DeleteFunc(slices.Clone(inv.Steps), func(step Step) bool { return step.Source != KindInvoice || step.CouponID == "" })
 	for i, first := range inv.OneOffs {
 		if first.Offer != nil {

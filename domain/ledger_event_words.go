@@ -128,7 +128,7 @@ func reasonInWords(reason NullString) string {
 	}
 }
 
-// unlessEmpty formats a clause that only a value that is set calls for.
+// unlessEmpty formats a value, or returns nothing if it is not set.
 func unlessEmpty[T NullString | NullTime](format string, value T) string {
 	var zero T
 	if value == zero {

@@ -33,7 +33,7 @@ type State interface {
 	WebhookCount() int
 }
 
-// Env carries into a decision all that a pure function cannot make itself.
+// Env gives a decision the time, the actor and new ids.
 type Env struct {
 	Now   time.Time
 	Actor Actor

@@ -51,7 +51,7 @@ func (o Offer) validate(p *Problems) {
 	onlyFor(p, "quantity", !o.Quantity.IsZero(), o.Type, FreeUsage)
 }
 
-// onlyFor notes a field that its type would otherwise ignore without a word.
+// onlyFor notes a field that is given and belongs to another type, which would ignore it.
 func onlyFor[T ~string](p *Problems, field string, given bool, actual, owner T) {
 	if given && actual != owner {
 		p.Add(field, "belongs to type %s, not %s", owner, actual)

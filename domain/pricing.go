@@ -19,8 +19,8 @@ type candidate struct {
 
 func (c *candidate) isCoupon() bool { return c.discount.CouponID != "" }
 
-// A sheet is an invoice part-way through pricing.
-type sheet struct {
+// A pricer holds an invoice part-way through pricing.
+type pricer struct {
 	Bill
 	Pricing
 	plan      string            // for lines that name none
@@ -32,7 +32,7 @@ type sheet struct {
 // They must be the customer's, then the subscription's or add-on's, each oldest
 // first, then the one-offs. It returns one step for each, in the order taken.
 func price(bill Bill, subscriptionPlan string, stacking Stacking, candidates []candidate) Pricing {
-	s := sheet{Bill: bill, plan: cmp.Or(bill.Plan, subscriptionPlan), left: make([]Amount, len(bill.Lines))}
+	s := pricer{Bill: bill, plan: cmp.Or(bill.Plan, subscriptionPlan), left: make([]Amount, len(bill.Lines))}
 	for i, line := range bill.Lines {
 		s.left[i] = line.Amount
 		s.Subtotal += line.Amount
@@ -63,7 +63,7 @@ func mostSpecific(candidates []candidate) (ordered []candidate, losers int) {
 }
 
 // take applies one discount to what is left, or says why it is skipped.
-func (s *sheet) take(c *candidate, superseded bool) Step {
+func (s *pricer) take(c *candidate, superseded bool) Step {
 	offer := c.terms.Offer
 	step := Step{
 		Source: c.source, DiscountID: c.discount.ID, CouponID: c.discount.CouponID,
@@ -135,7 +135,7 @@ func (step *Step) cutTo(most Amount, by Cut) {
 }
 
 // matching lists the indexes of the lines that the terms reach.
-func (s *sheet) matching(terms Terms) []int {
+func (s *pricer) matching(terms Terms) []int {
 	indexes := make([]int, 0, len(s.Lines))
 	for i, line := range s.Lines {
 		if line.discountable() && (line.Metered || terms.Offer.Type != FreeUsage) && terms.AppliesTo.covers(line, cmp.Or(line.Plan, s.plan)) {
@@ -146,7 +146,7 @@ func (s *sheet) matching(terms Terms) []int {
 }
 
 // obstacle gives the first reason not to work a discount out at all.
-func (s *sheet) obstacle(c *candidate, matching []int) SkipReason {
+func (s *pricer) obstacle(c *candidate, matching []int) SkipReason {
 	minimum, hasMinimum := c.terms.MinimumSubtotal[s.Currency]
 	bound := c.discount.BalanceCurrency
 	switch {
@@ -168,7 +168,7 @@ func (s *sheet) obstacle(c *candidate, matching []int) SkipReason {
 
 // freeUnits spends a usage credit on the matching lines in order. It returns
 // what each line yields, and the units that each would have left afterwards.
-func (s *sheet) freeUnits(step *Step, matching []int) (yields []Amount, unitsLeft []decimal.Decimal) {
+func (s *pricer) freeUnits(step *Step, matching []int) (yields []Amount, unitsLeft []decimal.Decimal) {
 	if unitsLeft = slices.Clone(s.unitsLeft); unitsLeft == nil {
 		for _, line := range s.Lines {
 			unitsLeft = append(unitsLeft, line.Quantity.value())
@@ -189,7 +189,7 @@ func (s *sheet) freeUnits(step *Step, matching []int) (yields []Amount, unitsLef
 }
 
 // tax comes last, line by line, on the discounted amounts.
-func (s *sheet) tax() {
+func (s *pricer) tax() {
 	s.LineDiscounts, s.LineTaxes = make([]Amount, len(s.Lines)), make([]Amount, len(s.Lines))
 	for i, line := range s.Lines {
 		s.LineDiscounts[i] = line.Amount - s.left[i]

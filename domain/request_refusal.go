@@ -47,8 +47,8 @@ const (
 	TooManyWebhooks          RefusalCode = "too_many_webhooks"
 )
 
-// A Refusal is an answer of "no". Unlike any other error, all of it is meant
-// for the caller to read.
+// A Refusal says why a request was not carried out. Unlike any other error, all
+// of it is meant for the caller to read.
 type Refusal struct {
 	Code   RefusalCode
 	Detail string
@@ -75,7 +75,7 @@ func Missing(what, name string) error {
 	return Refuse(NotFound, "there is no %s %q", what, shortened(name))
 }
 
-// shortened keeps a caller's text from swelling the message that quotes it.
+// shortened cuts a caller's text to a length that a message can quote.
 func shortened(text string) string {
 	if len(text) <= maxIDLength {
 		return text

@@ -63,7 +63,7 @@ func (s SubscriptionSettings) currency() Currency {
 	return *s.Currency
 }
 
-// A Subscription is the billing system's, as far as discounts need to know it.
+// A Subscription is what discounts need to know of a subscription in the billing system.
 type Subscription struct {
 	ID         string `json:"id"`
 	CustomerID string `json:"customer_id"`
@@ -96,13 +96,13 @@ func (s Subscription) Target() Target {
 	return Target{CustomerID: s.CustomerID, SubscriptionID: NullString(s.ID)}
 }
 
-func (s Subscription) site(state State, at time.Time) *site {
-	return &site{
+func (s Subscription) attachPoint(state State, at time.Time) *attachPoint {
+	return &attachPoint{
 		target:   s.Target(),
 		currency: s.currency(),
 		canceled: s.CanceledAt.Reached(at),
 		policy:   s.AllowPromotionCodes,
-		held:     state.OpenDiscounts(s.Target().Owner()),
+		open:     state.OpenDiscounts(s.Target().Owner()),
 	}
 }
 

@@ -53,7 +53,7 @@ func CreateAddon(s State, env Env, subscriptionID string, r AddonRequest) (Decis
 		return Decision{}, Refuse(AlreadyExists, "subscription %q has an add-on %q; choose another id", subscriptionID, r.ID)
 	}
 	addon := Addon{ID: cmp.Or(r.ID, env.NewID("addon_")), SubscriptionRef: subscription.ref(), CreatedAt: env.Now}
-	at := subscription.site(s, env.Now)
+	at := subscription.attachPoint(s, env.Now)
 	at.target = addon.Target()
 	attached, err := at.attach(s, env, subscription.CanceledAt, r.Discounts)
 	if err != nil {

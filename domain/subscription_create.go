@@ -76,13 +76,13 @@ func CreateSubscription(s State, env Env, r SubscriptionRequest) (Decision, erro
 	if err != nil {
 		return Decision{}, err
 	}
-	at := subscription.site(s, env.Now)
+	at := subscription.attachPoint(s, env.Now)
 	attached, err := at.attach(s, env, NullTime{}, r.Discounts)
 	if err != nil {
 		return Decision{}, err
 	}
 	if r.OfferingID != "" && r.Price == nil {
-		subscription.priceFirstInvoice(s, env, offering, at.held)
+		subscription.priceFirstInvoice(s, env, offering, at.open)
 	}
 	return decided(subscription.ID, append([]Event{SubscriptionCreated{subscription}}, attached...)...)
 }

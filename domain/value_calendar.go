@@ -85,13 +85,13 @@ func (z Zone) Day(t time.Time) string {
 	return endOfTime.Format(time.DateOnly)
 }
 
-// LastDay returns the last date that an exclusive end leaves any part of.
+// LastDay returns the date of the last instant before an exclusive end.
 func (z Zone) LastDay(end time.Time) string { return z.Day(end.Add(-time.Nanosecond)) }
 
 // AtMidnight reports whether an instant is the first of its day.
 func (z Zone) AtMidnight(t time.Time) bool { return z.LastDay(t) != z.Day(t) }
 
-// spell writes a limit as a caller would give it: as its day, if it falls between two days.
+// spell writes a limit as a date if it is at midnight, and otherwise as a time.
 func (z Zone) spell(t NullTime, day func(time.Time) string) string {
 	if z.AtMidnight(t.Time) {
 		return day(t.Time)
@@ -99,7 +99,7 @@ func (z Zone) spell(t NullTime, day func(time.Time) string) string {
 	return t.String()
 }
 
-// startOfDay returns the first instant of a date, which may be denormal as for
+// startOfDay returns the first instant of a date, whose month or day may be out of range as for
 // [time.Date]. Where clocks change at midnight, 00:00 occurs twice or never.
 func (z Zone) startOfDay(year int, month time.Month, day int) time.Time {
 	midnight := time.Date(year, month, day, 0, 0, 0, 0, z.Location())

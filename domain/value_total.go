@@ -9,8 +9,8 @@ import (
 // Billion is the base in which a Total counts.
 const Billion = 1_000_000_000
 
-// A Total is a running sum of amounts, never below zero. Ten thousand amounts
-// at the limit would overflow an int64; a Total holds a billion times more.
+// A Total is a running sum of amounts, never below zero. It holds a billion times
+// more than an int64, which ten thousand of the largest amounts would overflow.
 // In JSON it is a plain integer.
 type Total struct{ billions, units int64 }
 
