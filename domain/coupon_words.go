@@ -8,9 +8,12 @@ import (
 // Sentence reads the terms back in plain words, such as
 // "25% off, up to 50.00 EUR an invoice, for 3 months, on plan pro."
 func (t Terms) Sentence() string {
-	clauses := []string{t.Offer.inWords()}
-	if lasts := t.Duration.inWords(t.Offer.CarryOver); lasts != "" {
-		clauses = append(clauses, lasts)
+	if t.Offer.kind() == nil {
+		return ""
+	}
+	clauses := []string{t.Offer.kind().inWords(t.Offer)}
+	if lasts := t.Duration.kind(); lasts != nil { // an offer given on the spot has no duration
+		clauses = append(clauses, lasts.inWords(t))
 	}
 	if scope := t.AppliesTo.inWords(); scope != "" {
 		clauses = append(clauses, "on "+scope)
@@ -19,41 +22,6 @@ func (t Terms) Sentence() string {
 		clauses = append(clauses, "when the subtotal is at least "+t.MinimumSubtotal.inWords("or"))
 	}
 	return strings.Join(clauses, ", ") + "."
-}
-
-func (o Offer) inWords() string {
-	switch {
-	case o.Type == PercentOff && len(o.MaxAmounts) > 0:
-		return fmt.Sprintf("%s%% off, up to %s an invoice", o.Percent, o.MaxAmounts.inWords("or"))
-	case o.Type == PercentOff:
-		return fmt.Sprintf("%s%% off", o.Percent)
-	case o.Type == FreeUsage:
-		return counted(o.Quantity.text, "free metered unit")
-	case o.CarryOver:
-		return "A balance of " + o.Amounts.inWords("or") + " that carries over"
-	}
-	return o.Amounts.inWords("or") + " off"
-}
-
-// inWords is empty for an offer given on the spot, which has no duration.
-func (d Duration) inWords(balance bool) string {
-	switch d.Type {
-	case Once:
-		return "for one invoice"
-	case Cycles:
-		return "for " + counted(d.Count, "invoice")
-	case Period:
-		if d.IncludeEndDate {
-			return "for " + counted(d.Count, string(d.Unit)) + " including the end date"
-		}
-		return "for " + counted(d.Count, string(d.Unit))
-	case Forever:
-		if balance {
-			return "until it is spent"
-		}
-		return "forever"
-	}
-	return ""
 }
 
 func (s Scope) inWords() string {

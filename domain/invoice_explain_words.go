@@ -63,21 +63,7 @@ func (step ExplainedStep) subject() string {
 }
 
 func (inv Invoice) working(step ExplainedStep) string {
-	money, offer := inv.Currency.Format, step.Terms.Offer
-	text := "The matching lines had " + money(step.Base) + " left"
-	switch {
-	case offer.Type == FreeUsage:
-		return text + "; the free units are worth " + money(step.Rounded) + " of that, rounded line by line."
-	case offer.CarryOver:
-		return text + ", and the balance stood at " + money(step.Rounded) + "."
-	case offer.Type == AmountOff:
-		return text + ", and the offer is " + money(step.Rounded) + "."
-	}
-	exact := step.Unrounded.value()
-	if exact.IsInteger() {
-		return fmt.Sprintf("%s; %s%% of that is %s.", text, offer.Percent, money(step.Rounded))
-	}
-	return fmt.Sprintf("%s; %s%% of that is %s %s, rounded to %s.", text, offer.Percent, exact.Shift(-inv.Currency.Digits()), inv.Currency, money(step.Rounded))
+	return "The matching lines had " + inv.Currency.Format(step.Base) + " left" + step.Terms.Offer.kind().explain(step, inv.Currency)
 }
 
 func (c Cut) inWords() string {
@@ -149,7 +135,7 @@ func (inv Invoice) whySkipped(step ExplainedStep, coupon Coupon) string {
 
 func (t StepTerms) wantedLine() string {
 	line := "a discountable line"
-	if t.Offer.Type == FreeUsage {
+	if t.Offer.kind().meteredOnly() {
 		line = "a discountable, metered line"
 	}
 	if scope := t.AppliesTo.inWords(); scope != "" {

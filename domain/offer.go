@@ -24,31 +24,54 @@ type Offer struct {
 	Quantity   Decimal   `json:"quantity,omitzero" doc:"For usage: the free units on each invoice."`
 }
 
-func (o Offer) validate(p *Problems) {
-	requireOption(p, "type", o.Type)
+// An offerKind is the rules of one way of taking money off. Each has a file of its own.
+type offerKind interface {
+	// fields lists which of the fields that belong to its type an offer gives.
+	fields(o Offer) []field
+	validate(o Offer, p *Problems)
+	// inWords says what comes off, such as "25% off".
+	inWords(o Offer) string
+	// meteredOnly reports whether only metered lines match.
+	meteredOnly() bool
+	// workOut sets what the offer comes to, before any limit, and how it is shared.
+	workOut(s *pricer, c *candidate, w *working)
+	// explain says how the offer was worked out. It reads on from "The matching lines had 10.00 EUR left".
+	explain(step ExplainedStep, c Currency) string
+}
+
+// kind returns nil for a type that is not valid.
+func (o Offer) kind() offerKind {
 	switch o.Type {
 	case PercentOff:
-		if o.Percent.IsZero() {
-			p.Add("percent", "is required")
-		}
-		p.amounts("max_amounts", o.MaxAmounts, 1)
+		return percentOffer{}
 	case AmountOff:
-		if len(o.Amounts) == 0 {
-			p.Add("amounts", `is required, as in {"EUR": 1000}`)
+		if o.CarryOver {
+			return balanceOffer{}
 		}
-		p.amounts("amounts", o.Amounts, 1)
+		return amountOffer{}
 	case FreeUsage:
-		if !o.Quantity.positive() {
-			p.Add("quantity", "is required and must be above 0")
-		}
-	default:
+		return usageOffer{}
+	}
+	return nil
+}
+
+func (o Offer) validate(p *Problems) {
+	if requireOption(p, "type", o.Type); o.kind() == nil {
 		return
 	}
-	onlyFor(p, "percent", !o.Percent.IsZero(), o.Type, PercentOff)
-	onlyFor(p, "max_amounts", len(o.MaxAmounts) > 0, o.Type, PercentOff)
-	onlyFor(p, "amounts", len(o.Amounts) > 0, o.Type, AmountOff)
-	onlyFor(p, "carry_over", o.CarryOver, o.Type, AmountOff)
-	onlyFor(p, "quantity", !o.Quantity.IsZero(), o.Type, FreeUsage)
+	o.kind().validate(o, p)
+	for _, name := range o.Type.Options() {
+		owner := Offer{Type: OfferType(name)}
+		for _, f := range owner.kind().fields(o) {
+			onlyFor(p, f.name, f.given, o.Type, owner.Type)
+		}
+	}
+}
+
+// A field is one member of a request, and whether the request gives it.
+type field struct {
+	name  string
+	given bool
 }
 
 // onlyFor notes a field that is given and belongs to another type, which would ignore it.

@@ -3,8 +3,6 @@ package domain
 import (
 	"cmp"
 	"slices"
-
-	"github.com/shopspring/decimal"
 )
 
 // A candidate is a discount in force for an invoice, with all that pricing needs to know of it.
@@ -23,9 +21,8 @@ func (c *candidate) isCoupon() bool { return c.discount.CouponID != "" }
 type pricer struct {
 	Bill
 	Pricing
-	plan      string            // for lines that name none
-	left      []Amount          // what the discounts so far have left on each line
-	unitsLeft []decimal.Decimal // likewise for metered units; nil until a usage credit applies
+	plan string   // for lines that name none
+	left []Amount // what the discounts so far have left on each line
 }
 
 // price takes the candidates off a bill in order, and then adds the tax.
@@ -81,28 +78,17 @@ func (s *pricer) take(c *candidate, superseded bool) Step {
 	}
 
 	// 1. The base is what is left on the matching lines, credits included.
-	weights := make([]Amount, len(s.Lines))
+	w := working{lines: matching, weights: make([]Amount, len(s.Lines))}
 	for _, i := range matching {
-		step.Base += s.left[i]
-		weights[i] = max(s.left[i], 0)
+		w.base += s.left[i]
+		w.weights[i] = max(s.left[i], 0)
 	}
 
 	// 2. What the offer comes to.
-	var unitsLeft []decimal.Decimal
-	switch offer.Type {
-	case PercentOff:
-		step.Wanted = step.Base.scaled(offer.Percent.value(), hundred)
-	case AmountOff:
-		step.Wanted = offer.Amounts[s.Currency]
-		if balance, carried := c.discount.Balance[s.Currency]; carried {
-			step.Wanted = balance
-		}
-	case FreeUsage:
-		weights, unitsLeft = s.freeUnits(&step, matching)
-	}
+	offer.kind().workOut(s, c, &w)
 
 	// 3. It is cut to the least of the limits.
-	step.Amount = step.Wanted
+	step.Base, step.Wanted, step.Amount = w.base, w.wanted, w.wanted
 	if most, limited := offer.MaxAmounts[s.Currency]; limited {
 		step.cutTo(most, CutByMaximum)
 	}
@@ -112,20 +98,26 @@ func (s *pricer) take(c *candidate, superseded bool) Step {
 	step.cutTo(step.Base, CutByBase)
 	step.cutTo(s.Subtotal-s.DiscountTotal, CutByInvoice)
 	if step.Amount <= 0 {
-		step.Skipped, step.Amount, step.Units = SkipNothingToDiscount, 0, nil
+		step.Skipped, step.Amount = SkipNothingToDiscount, 0
 		return step
 	}
 
 	// 4. It is shared over the matching positive lines.
-	step.Shares = allocate(step.Amount, weights)
+	step.Shares, step.Units = allocate(step.Amount, w.weights), w.units
 	for i, share := range step.Shares {
 		s.left[i] -= share
 	}
 	s.DiscountTotal += step.Amount
-	if unitsLeft != nil {
-		s.unitsLeft = unitsLeft
-	}
 	return step
+}
+
+// A working is one discount being worked out on some lines.
+type working struct {
+	lines   []int // their indexes
+	base    Amount
+	wanted  Amount
+	weights []Amount  // by line: what the shares are in proportion to
+	units   []Decimal // by line: the free units taken
 }
 
 func (step *Step) cutTo(most Amount, by Cut) {
@@ -138,7 +130,7 @@ func (step *Step) cutTo(most Amount, by Cut) {
 func (s *pricer) matching(terms Terms) []int {
 	indexes := make([]int, 0, len(s.Lines))
 	for i, line := range s.Lines {
-		if line.discountable() && (line.Metered || terms.Offer.Type != FreeUsage) && terms.AppliesTo.covers(line, cmp.Or(line.Plan, s.plan)) {
+		if line.discountable() && (line.Metered || !terms.Offer.kind().meteredOnly()) && terms.AppliesTo.covers(line, cmp.Or(line.Plan, s.plan)) {
 			indexes = append(indexes, i)
 		}
 	}
@@ -164,28 +156,6 @@ func (s *pricer) obstacle(c *candidate, matching []int) SkipReason {
 		return SkipBudgetExhausted
 	}
 	return ""
-}
-
-// freeUnits spends a usage credit on the matching lines in order. It returns
-// what each line yields, and the units that each would have left afterwards.
-func (s *pricer) freeUnits(step *Step, matching []int) (yields []Amount, unitsLeft []decimal.Decimal) {
-	if unitsLeft = slices.Clone(s.unitsLeft); unitsLeft == nil {
-		for _, line := range s.Lines {
-			unitsLeft = append(unitsLeft, line.Quantity.value())
-		}
-	}
-	yields, step.Units = make([]Amount, len(s.Lines)), slices.Repeat([]Decimal{{"0"}}, len(s.Lines))
-	free := step.Offer.Quantity.value()
-	for _, i := range matching {
-		if s.left[i] <= 0 || !unitsLeft[i].IsPositive() {
-			continue
-		}
-		taken := decimal.Min(free, unitsLeft[i])
-		yields[i], step.Units[i] = s.left[i].scaled(taken, unitsLeft[i]), Decimal{taken.String()}
-		step.Wanted += yields[i]
-		free, unitsLeft[i] = free.Sub(taken), unitsLeft[i].Sub(taken)
-	}
-	return yields, unitsLeft
 }
 
 // tax comes last, line by line, on the discounted amounts.

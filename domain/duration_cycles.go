@@ -1,0 +1,19 @@
+package domain
+
+import "time"
+
+const maxCycles = 1_000_000_000
+
+// cyclesDuration lasts for a number of invoices.
+type cyclesDuration struct{}
+
+func (cyclesDuration) validate(d Duration, p *Problems) {
+	d.checkCount(p, maxCycles)
+	d.checkNoUnit(p)
+}
+
+func (cyclesDuration) inWords(t Terms) string { return "for " + counted(t.Duration.Count, "invoice") }
+
+func (cyclesDuration) cycles(d Duration) *int64 { return new(d.Count) }
+
+func (cyclesDuration) windowEnd(Duration, time.Time, Zone) NullTime { return NullTime{} }

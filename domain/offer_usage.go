@@ -1,0 +1,53 @@
+package domain
+
+import (
+	"slices"
+
+	"github.com/shopspring/decimal"
+)
+
+// usageOffer makes some units of metered lines free.
+type usageOffer struct{}
+
+func (usageOffer) fields(o Offer) []field { return []field{{"quantity", !o.Quantity.IsZero()}} }
+
+func (usageOffer) validate(o Offer, p *Problems) {
+	if !o.Quantity.positive() {
+		p.Add("quantity", "is required and must be above 0")
+	}
+}
+
+func (usageOffer) inWords(o Offer) string { return counted(o.Quantity.text, "free metered unit") }
+
+func (usageOffer) meteredOnly() bool { return true }
+
+// workOut gives the free units to the lines in order. The shares follow what each line yields.
+func (usageOffer) workOut(s *pricer, c *candidate, w *working) {
+	w.weights, w.units = make([]Amount, len(s.Lines)), slices.Repeat([]Decimal{{"0"}}, len(s.Lines))
+	free := c.terms.Offer.Quantity.value()
+	for _, i := range w.lines {
+		unitsLeft := s.unitsLeft(i)
+		if s.left[i] <= 0 || !unitsLeft.IsPositive() {
+			continue
+		}
+		taken := decimal.Min(free, unitsLeft)
+		w.weights[i], w.units[i] = s.left[i].scaled(taken, unitsLeft), Decimal{taken.String()}
+		w.wanted += w.weights[i]
+		free = free.Sub(taken)
+	}
+}
+
+// unitsLeft is how many of a line's units the steps so far have not made free.
+func (s *pricer) unitsLeft(line int) decimal.Decimal {
+	left := s.Lines[line].Quantity.value()
+	for _, step := range s.Steps {
+		if step.Units != nil {
+			left = left.Sub(step.Units[line].value())
+		}
+	}
+	return left
+}
+
+func (usageOffer) explain(step ExplainedStep, c Currency) string {
+	return "; the free units are worth " + c.Format(step.Rounded) + " of that, rounded line by line."
+}
