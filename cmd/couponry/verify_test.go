@@ -75,7 +75,7 @@ func TestVerifyCatchesForgeriesWhoseChainIsRight(t *testing.T) {
 		"unknown pricing rules":     {golden.edited(t, invoice, `"pricing_version":1`, `"pricing_version":99`), invoice, "pricing version 99"},
 		"a newer event":             {golden.edited(t, invoice, `"version":1`, `"version":2`), invoice, "upgrade"},
 		"an event hidden from view": {golden.edited(t, invoice, `"subjects":\["cus_2",`, `"subjects":[`), invoice, "its subjects"},
-		"a cap passed":              {golden.edited(t, terms, `"attachments_per_customer":\d+`, `"attachments_per_customer":0`), attached, "its limit of 0 per customer"},
+		"a cap passed":              {golden.edited(t, terms, `"attachments_per_customer":\d+`, `"attachments_per_customer":0`), attached - 1, "its limit of 0 per customer"},
 		"a key used twice":          {append(slices.Clone(golden), golden[terms]), len(golden), "idempotency key .* had been used"},
 		"frozen terms changed":      {followedBy(terms).edited(t, len(golden), `"percent":"25"`, `"percent":"5"`), len(golden), "terms_frozen"},
 	} {
