@@ -22,7 +22,7 @@ func TestBrowserCreatesActivatesAttachesAndExplains(t *testing.T) {
 	b.click("An amount")
 	b.fill("discount.amounts", "10,50")
 	b.fill("discount.amounts.currency", "eur")
-	b.run(chromedp.Click(`.if-amount [data-add-row]`, chromedp.ByQuery))
+	b.run(chromedp.Click(chromedp.CSS(`.if-amount [data-add-row]`)))
 	b.run(chromedp.KeyEvent("1000" + kb.Tab + "jpy"))
 	b.click("Some invoices")
 	b.fill("duration.count", "3")
@@ -38,7 +38,7 @@ func TestBrowserCreatesActivatesAttachesAndExplains(t *testing.T) {
 	b.press("Add the code")
 
 	b.press("Look up")
-	b.load(chromedp.SendKeys("[name=q]", "cus_1"+kb.Enter, chromedp.ByQuery))
+	b.load(chromedp.SendKeys(chromedp.CSS("[name=q]"), "cus_1"+kb.Enter))
 	b.press("Open it as a new customer")
 	b.fill("claim", "spring10")
 	b.press("Attach")
@@ -67,7 +67,7 @@ func TestBrowserImportsAFileAllOrNothing(t *testing.T) {
 		if err := os.WriteFile(file, []byte(content), 0o600); err != nil {
 			t.Fatal(err)
 		}
-		b.run(chromedp.SetUploadFiles("[name=file]", []string{file}, chromedp.ByQuery))
+		b.run(chromedp.SetUploadFiles(chromedp.CSS("[name=file]"), []string{file}))
 		b.press(button)
 	}
 	const good = "Code;Max attachments;Expires at\r\n007;1;2027-06-30\r\nABC;;\r\n"
@@ -117,7 +117,7 @@ func TestBrowserLetsAnAuditorChangeNothing(t *testing.T) {
 	b.shows("Not allowed")
 
 	// Hiding a form is not what stops it.
-	b.load(chromedp.Evaluate(`{ const form = document.forms[0]; form.action = "/console/coupons/SPRING/status"; form.innerHTML = "<input name=to value=inactive>"; form.submit() }`, nil))
+	b.load(chromedp.Evaluate[chromedp.Void](`{ const form = document.forms[0]; form.action = "/console/coupons/SPRING/status"; form.innerHTML = "<input name=to value=inactive>"; form.submit() }`))
 	if b.shows("Not allowed"); s.position() != before {
 		t.Error("something was recorded")
 	}

@@ -18,7 +18,7 @@ import (
 	"github.com/couponry/couponry/adapters/testkit"
 )
 
-// browserPatience is generous, since it is only ever used up by a failing test.
+// browserPatience is long, because only a failing test waits for all of it.
 const browserPatience = 3 * time.Minute
 
 // A browser is headless Chromium on a site. A script's error, a breach of the
@@ -43,31 +43,32 @@ func newBrowser(t *testing.T, s *site, key string) *browser {
 	ctx, cancel := context.WithTimeout(context.Background(), browserPatience)
 	t.Cleanup(cancel)
 	ctx, cancel = chromedp.NewExecAllocator(ctx, append(chromedp.DefaultExecAllocatorOptions[:],
-		chromedp.ExecPath(findChromium(t)), chromedp.WSURLReadTimeout(browserPatience), chromedp.WindowSize(1280, 900), chromedp.DisableGPU,
+		chromedp.ExecPath(findChromium(t)), chromedp.WindowSize(1280, 900), chromedp.DisableGPU,
 		chromedp.Flag("disable-background-networking", true), chromedp.Flag("disable-component-update", true),
 		chromedp.Flag("disable-sync", true), chromedp.Flag("disable-quic", true),
 		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"),
 		chromedp.Flag("no-sandbox", os.Geteuid() == 0), // Chromium will not start as root without it
 	)...)
 	t.Cleanup(cancel)
-	// A Chromium newer than chromedp sends events that it cannot read, and does not need.
-	ctx, cancel = chromedp.NewContext(ctx, chromedp.WithErrorf(func(string, ...any) {}))
+	ctx, cancel = chromedp.NewContext(ctx)
 	t.Cleanup(cancel)
 
 	b := &browser{t, ctx, s}
-	chromedp.ListenTarget(ctx, b.hear)
+	if err := chromedp.Listen(ctx, b.onEvent); err != nil {
+		t.Fatal(err)
+	}
 	b.open("")
 	b.fill("key", key)
 	b.press("Sign in")
 	return b
 }
 
-func (b *browser) hear(event any) {
+func (b *browser) onEvent(event any) {
 	switch e := event.(type) {
 	case *runtime.EventExceptionThrown:
 		b.t.Errorf("a script failed: %v", e.ExceptionDetails)
 	case *log.EventEntryAdded:
-		if e.Entry.Source == log.SourceSecurity {
+		if e.Entry.Source == log.EntrySourceSecurity {
 			b.t.Errorf("the browser objects: %s", e.Entry.Text)
 		}
 	case *cdppage.EventJavascriptDialogOpening:
@@ -75,19 +76,21 @@ func (b *browser) hear(event any) {
 			b.t.Errorf("a page opened the %s %q", e.Type, e.Message)
 		}
 		// If this fails, so does the action that waits for it.
-		go func() { _ = chromedp.Run(b.ctx, cdppage.HandleJavaScriptDialog(true)) }()
+		go func() {
+			_, _ = chromedp.Call(b.ctx, cdppage.HandleJavaScriptDialog, cdppage.HandleJavaScriptDialogParams{Accept: true})
+		}()
 	}
 }
 
-func (b *browser) run(actions ...chromedp.Action) {
+func (b *browser) run(actions ...chromedp.Action[chromedp.Void]) {
 	b.t.Helper()
-	if err := chromedp.Run(b.ctx, actions...); err != nil {
+	if err := chromedp.Do(b.ctx, actions...); err != nil {
 		b.t.Fatal(err)
 	}
 }
 
 // load runs an action that leads to another page, and waits for that.
-func (b *browser) load(action chromedp.Action) {
+func (b *browser) load(action chromedp.Action[chromedp.Void]) {
 	b.t.Helper()
 	if _, err := chromedp.RunResponse(b.ctx, action); err != nil {
 		b.t.Fatal(err)
@@ -99,37 +102,40 @@ func (b *browser) open(path string) {
 	b.load(chromedp.Navigate(b.site.URL + console.Root + strings.TrimPrefix(path, console.Root)))
 }
 
-func evaluate[T any](b *browser, expression string) (result T) {
+func evaluate[T any](b *browser, expression string) T {
 	b.t.Helper()
-	b.run(chromedp.Evaluate(expression, &result))
+	result, err := chromedp.Run(b.ctx, chromedp.Evaluate[T](expression))
+	if err != nil {
+		b.t.Fatal(err)
+	}
 	return result
 }
 
 // labelled finds the visible link, button or label with a text. A later one wins, as the page's own follow the menu's.
-func (b *browser) labelled(text string) string {
+func (b *browser) labelled(text string) chromedp.JSPath {
 	b.t.Helper()
 	path := fmt.Sprintf(`[...document.querySelectorAll("a, button, label")].findLast(e => e.checkVisibility() && e.textContent.trim() === %q)`, text)
 	if !evaluate[bool](b, "!!"+path) {
 		b.t.Fatalf("nothing to click says %q on this page:\n%s", text, b.text())
 	}
-	return path
+	return chromedp.JSPath(path)
 }
 
 func (b *browser) click(text string) {
 	b.t.Helper()
-	b.run(chromedp.Click(b.labelled(text), chromedp.ByJSPath))
+	b.run(chromedp.Click(b.labelled(text)))
 }
 
 // press clicks a link or a button, and waits for the page that follows.
 func (b *browser) press(text string) {
 	b.t.Helper()
-	b.load(chromedp.Click(b.labelled(text), chromedp.ByJSPath))
+	b.load(chromedp.Click(b.labelled(text)))
 }
 
 // fill types into the last field of a name, which must be visible.
 func (b *browser) fill(name, text string) {
 	b.t.Helper()
-	b.run(chromedp.SendKeys(fmt.Sprintf(`[...document.getElementsByName(%q)].at(-1)`, name), text, chromedp.ByJSPath))
+	b.run(chromedp.SendKeys(chromedp.JSPath(fmt.Sprintf(`[...document.getElementsByName(%q)].at(-1)`, name)), text))
 }
 
 func (b *browser) text() string {
