@@ -23,24 +23,25 @@ import (
 
 const (
 	firstPause, longestPause = 250 * time.Millisecond, 5 * time.Second
-	// coldRetries is for a server that has never been reached, which is most likely a wrong URL.
-	coldRetries = 2
-	// maxAnswer is above what the largest chunk of invoices is answered with.
+	// unreachedRetries is how often a server that has never been reached is tried again. It is low because
+	// the URL is most likely wrong.
+	unreachedRetries = 2
+	// maxAnswer is the most bytes read of an answer. The answer to the largest chunk of invoices is smaller.
 	maxAnswer = 256 << 20
 )
 
-// A Client is for one goroutine.
+// A Client calls one service. It is not safe for concurrent use.
 type Client struct {
 	URL, Key string
 	// Retries is how often one request is sent again.
 	Retries int
-	// Retrying, if set, hears of each pause and its cause.
+	// Retrying, if set, is called before each pause with its length and its cause.
 	Retrying func(cause error, pause time.Duration)
 
 	reached bool
 }
 
-// The key goes to the URL that was given, and to no other that it redirects to.
+// Redirects are not followed, so that the key is sent only to the URL that was given.
 var httpClient = &http.Client{CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
 
 // A transient error may be gone on the next attempt.
@@ -56,7 +57,7 @@ func (c *Client) retrying(ctx context.Context, attempt func() error) error {
 			return context.Cause(ctx)
 		case !errors.As(err, new(transient)):
 			return err
-		case retries >= c.Retries, retries >= coldRetries && !c.reached:
+		case retries >= c.Retries, retries >= unreachedRetries && !c.reached:
 			return fmt.Errorf("giving up after attempt %d: %w", retries+1, err)
 		case c.Retrying != nil:
 			c.Retrying(err, pause)
@@ -142,13 +143,13 @@ func (c *Client) ImportCodes(ctx context.Context, file []byte, parameters url.Va
 	err := c.retrying(ctx, func() error {
 		answer, err := c.post(ctx, r)
 		if err == nil && json.Unmarshal(answer, &result) != nil {
-			return c.strangeAnswer()
+			return c.unexpectedAnswer()
 		}
 		return err
 	})
 	return result, err
 }
 
-func (c *Client) strangeAnswer() error {
+func (c *Client) unexpectedAnswer() error {
 	return fmt.Errorf("%s did not answer as Couponry does; check the URL", c.URL)
 }

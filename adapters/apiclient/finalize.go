@@ -61,7 +61,7 @@ func (c *Client) Finalize(ctx context.Context, entries iter.Seq2[invoicefile.Ent
 }
 
 // finalizeChunk returns the results up to the first invoice that got none.
-// Sending an invoice again is safe, as its id makes it act once.
+// Sending an invoice again is safe, because an invoice with a known id is not finalized twice.
 func (c *Client) finalizeChunk(ctx context.Context, chunk []invoicefile.Entry) ([]Result, error) {
 	results := make([]Result, len(chunk))
 	for i, entry := range chunk {
@@ -94,13 +94,13 @@ func (c *Client) settle(ctx context.Context, chunk []invoicefile.Entry, results 
 	}
 	lines := slices.Collect(bytes.Lines(answer))
 	if len(lines) != len(sent) {
-		return c.strangeAnswer()
+		return c.unexpectedAnswer()
 	}
 	for n, i := range sent {
 		result, ok := resultOf(lines[n], chunk[i].Line)
 		switch {
 		case !ok:
-			return c.strangeAnswer()
+			return c.unexpectedAnswer()
 		case result.Failure != nil && result.Failure.Code == domain.Unavailable:
 			unavailable = transient{refusalOf(result.Failure.Error)}
 		default:

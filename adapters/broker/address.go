@@ -7,7 +7,7 @@ import (
 	"strings"
 )
 
-// No error here quotes the URL, which may hold a password.
+// The errors in this file never quote the URL, because it may hold a password.
 var (
 	errBadURL    = errors.New("the URL must be like amqp://USER:PASSWORD@HOST or nats://HOST, with @ / ? # , in a password percent-encoded")
 	errBadScheme = errors.New("the URL must start with amqp://, amqps://, nats:// or tls://")

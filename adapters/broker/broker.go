@@ -30,7 +30,7 @@ const (
 	contentTypeKey = "content-type"
 )
 
-// validPrefix is what both brokers take in a name. NATS takes no dot in a stream's.
+// validPrefix matches the names that both brokers accept. NATS allows no dot in a stream's name.
 var validPrefix = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_-]{0,99}$`)
 
 // errTooLarge says that a broker has refused a message for its size.

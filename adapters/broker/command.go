@@ -26,9 +26,10 @@ import (
 const maxCommand = 1<<20 - 4<<10
 
 var (
-	// actor is whoever may write to the commands topic. The broker's own permissions decide who that is.
+	// actor is recorded for every command from the broker. The broker's own permissions decide who may
+	// send one.
 	actor = domain.Actor{ID: "broker", Role: domain.BillingRole}
-	// validCorrelationID is safe in a header and in the ledger.
+	// validCorrelationID matches the ids that are safe to put in a header and in the ledger.
 	validCorrelationID = regexp.MustCompile(`^[!-~]{1,128}$`)
 )
 
@@ -37,7 +38,7 @@ type command struct {
 	Name          string         `json:"command"`
 	CorrelationID string         `json:"correlation_id"`
 	ID            string         `json:"id"`   // what the HTTP route has in its path
-	Data          jsontext.Value `json:"data"` // and in its body
+	Data          jsontext.Value `json:"data"` // what the HTTP route has in its body
 }
 
 // A result is what the HTTP route would have answered.
@@ -51,7 +52,8 @@ type result struct {
 	Error         *wire.Error                      `json:"error,omitzero"`
 }
 
-// unusable is why a message is parked: no retry would help, and it cannot be answered.
+// unusable is the error for a message that no retry would help and that cannot be answered. Such a
+// message is parked, which means that it is moved to the poison topic.
 type unusable string
 
 func (u unusable) Error() string { return string(u) }
@@ -60,7 +62,7 @@ func unusablef(format string, args ...any) error {
 	return unusable(fmt.Sprintf("%.500s", fmt.Sprintf(format, args...)))
 }
 
-// incoming keeps of a message's headers only the one that means something here.
+// incoming builds a message from a body and drops every header except the correlation id.
 func incoming(correlationID string, body []byte) *message.Message {
 	m := message.NewMessage(watermill.NewUUID(), body)
 	if validCorrelationID.MatchString(correlationID) {
@@ -96,7 +98,8 @@ func handle(service *commands.Service, m *message.Message) (result, error) {
 	return r, nil
 }
 
-// run needs no idempotency key: each of these commands acts once by its own rules.
+// run executes a command. It needs no idempotency key, because repeating any of these commands
+// records nothing.
 func (c command) run(ctx context.Context, service *commands.Service, r *result) error {
 	caller := commands.Caller{Actor: actor, RequestID: c.CorrelationID}
 	if c.Data.Kind() == 'n' {

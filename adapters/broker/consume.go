@@ -14,7 +14,8 @@ import (
 
 // Consume runs the commands that arrive, one at a time, until the context is done.
 func (b *Broker) Consume(ctx context.Context, service *commands.Service) {
-	// A queue may count how often it has delivered a command, so none is taken before it can run.
+	// Wait until the service is ready. A queue may count deliveries, so a command must not be taken
+	// before it can run.
 	if service.WaitReady(ctx) != nil {
 		return
 	}

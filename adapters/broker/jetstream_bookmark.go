@@ -45,8 +45,8 @@ func (j *jetStreamSource) advanceBookmark(commands *nats.StreamInfo, acked uint6
 	return err
 }
 
-// bookmark reads the bookmark. One that is older than every command in the stream
-// says nothing about them, and may be that of a deleted stream of the same name.
+// bookmark reads the bookmark. It ignores one that is older than every command in the stream,
+// because that one may belong to a deleted stream of the same name.
 func (j *jetStreamSource) bookmark(commands *nats.StreamInfo) (sequence uint64, found bool, err error) {
 	if !j.bookmarking.Load() {
 		return 0, false, nil

@@ -17,7 +17,7 @@ const (
 	// consumerName is that of the durable consumer that all instances share.
 	consumerName = "couponry"
 	ackWait      = 10 * time.Second
-	// watchEvery is how often a subscriber looks whether its consumer still exists.
+	// watchEvery is how often a subscriber checks that its consumer still exists.
 	watchEvery = 2 * time.Second
 	// sequenceKey is the metadata that holds a command's place in its stream.
 	sequenceKey = "stream_sequence"
@@ -32,7 +32,7 @@ type jetStreamSource struct {
 
 	topic         string
 	keepsCommands bool        // whether the stream keeps commands that are acked
-	bookmarking   atomic.Bool // whether it does, and there is a stream for the bookmark
+	bookmarking   atomic.Bool // whether it keeps them and there is a stream for the bookmark
 }
 
 func (j *jetStreamSource) subscriber(topic string) (message.Subscriber, error) {
@@ -86,8 +86,8 @@ func (j *jetStreamSource) prepare() error {
 	return err
 }
 
-// watch makes the consumer again if the server loses it, which no subscriber is
-// told. The subject that it delivers to is the same, so the subscription goes on.
+// watch makes the consumer again if the server loses it, because the server does not tell its
+// subscribers. The new consumer delivers to the same subject, so the subscription continues.
 func (j *jetStreamSource) watch() {
 	for range time.Tick(watchEvery) {
 		_, err := j.js.ConsumerInfo(j.topic, consumerName)
@@ -112,7 +112,8 @@ func (j *jetStreamSource) warn(text string, err error) {
 	j.logger.Error(text, err, watermill.LogFields{"topic": j.topic})
 }
 
-// natsUnmarshaler never fails. The default does at a repeated header, and the message then returns for ever.
+// natsUnmarshaler never fails. Watermill's default fails on a repeated header, and the message is
+// then redelivered for ever.
 type natsUnmarshaler struct{}
 
 func (natsUnmarshaler) Unmarshal(m *nats.Msg) (*message.Message, error) {

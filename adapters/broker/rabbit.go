@@ -55,8 +55,9 @@ func (s *rabbitSocket) closeWithin(closeConnection func() error) {
 	}
 }
 
-// declareRabbitTopic makes of a topic a fanout exchange and a durable queue of the same name, and binds them.
-// One that exists is left as it is: declaring it with other arguments than its own would be refused.
+// declareRabbitTopic declares a fanout exchange and a durable queue with the topic's name, and
+// binds them. If either exists it is left as it is, because RabbitMQ refuses a declaration with
+// different arguments.
 func declareRabbitTopic(conn *amqp091.Connection, topic string) error {
 	_, err := queueLength(conn, topic)
 	if hasCode(err, amqp091.NotFound) {
@@ -116,7 +117,7 @@ func (r rabbitMarshaler) Marshal(m *message.Message) (amqp091.Publishing, error)
 	return p, err
 }
 
-// shortString leaves out what a property cannot hold.
+// shortString returns the text, or "" if it is too long for an AMQP property.
 func shortString(text string) string {
 	if len(text) > 255 {
 		return ""

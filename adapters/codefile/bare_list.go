@@ -7,7 +7,8 @@ import (
 )
 
 var (
-	// headingWord matches, folded, what people call a column of codes, or of something sent by mistake.
+	// headingWord matches, in folded form, the usual headings of a column of codes and of columns that
+	// people send by mistake.
 	headingWord = regexp.MustCompile(`^(?:(?:voucher|coupon|promo|promotion|discount|customer|user|token|key|value|c[oó]digo)s?|` +
 		`e?mails?(?:address(?:es)?)?|gutscheine?|codepromo|codice|kod|column1)$`)
 	// compoundHeading matches names such as Gutscheincode and "Gift code", and not the code SECRETCODE.
@@ -27,7 +28,8 @@ func (f *File) bareList(first row) (header, error) {
 	return header{columns: map[int]column{only.column: codeColumn}}, nil
 }
 
-// looksLikeHeading keeps the name of a column from becoming a code that anyone can guess.
+// looksLikeHeading reports whether a cell is probably a column's name. Imported as a code, such a
+// name would be easy to guess.
 func looksLikeHeading(text string) bool {
 	_, known := columnNamed(text)
 	return known || headingWord.MatchString(folded(text)) || compoundHeading.MatchString(text)

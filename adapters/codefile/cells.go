@@ -18,14 +18,15 @@ const spreadsheetDigits = 15
 
 var (
 	scientific = regexp.MustCompile(`^\d([.,]\d+)?[eE]\+\d+$`)
-	// A whole number may have zero decimals, or groups that cannot be decimals.
+	// A whole number may have decimals that are all zero, or thousands separators that cannot be read
+	// as a decimal point.
 	wholeNumber  = regexp.MustCompile(`^\+?(\d+|\d{1,3}(?:[\p{Zs}'’]\d{3})+)(?:[.,]00?)?$|^(\d{1,3}(?:(?:,\d{3}){2,}|(?:\.\d{3}){2,}))$|^(\d{1,3}(?:,\d{3})+)\.00?$|^(\d{1,3}(?:\.\d{3})+),00?$`)
 	oneSeparator = regexp.MustCompile(`^\d{1,3}[.,]\d{3}$`)
 
 	errFormula = errors.New("is a formula's error, or a formula that was never calculated")
 )
 
-// identifier reads a cell whose every character counts.
+// identifier reads a cell in which every character matters, such as a code with leading zeros.
 func (c cell) identifier() (string, error) {
 	const remedy = "; format the column as text and enter it again"
 	switch {
@@ -38,12 +39,12 @@ func (c cell) identifier() (string, error) {
 	case c.kind == numberCell && strings.Contains(c.text, "."):
 		return "", errors.New("is a number with decimals, which may not be what was typed" + remedy)
 	}
-	return unguarded(cmp.Or(c.shown, c.text)), nil
+	return withoutTextMarks(cmp.Or(c.shown, c.text)), nil
 }
 
-// unguarded removes what keeps a spreadsheet from taking text for a number or a
-// formula: ="007", or an apostrophe before a digit or a formula's first character.
-func unguarded(text string) string {
+// withoutTextMarks removes the marks that people add so that a spreadsheet treats a cell as text: ="007",
+// or an apostrophe before a digit or a formula's first character.
+func withoutTextMarks(text string) string {
 	if inner, ok := strings.CutPrefix(text, `="`); ok && strings.HasSuffix(inner, `"`) {
 		return strings.TrimSuffix(inner, `"`)
 	}
@@ -73,7 +74,7 @@ func (c cell) customerID() (string, error) {
 }
 
 func (c cell) count() (*int64, error) {
-	text := unguarded(c.text)
+	text := withoutTextMarks(c.text)
 	if parts := wholeNumber.FindStringSubmatch(text); parts != nil && c.kind != dateCell {
 		if n, err := strconv.ParseInt(folded(cmp.Or(parts[1:]...)), 10, 64); err == nil {
 			return &n, nil

@@ -1,6 +1,6 @@
-// Package codefile reads promotion codes from CSV, TSV, xlsx or a bare list, as
-// people and their spreadsheets save them. What could be read in two ways is
-// refused by name, never guessed.
+// Package codefile reads promotion codes from CSV, TSV, xlsx or a bare list, as people and their
+// spreadsheets save them. A value that could be read in two ways is refused with an error that
+// names it.
 package codefile
 
 import (
@@ -16,10 +16,11 @@ import (
 // MaxSize is the size of the largest file, in bytes.
 const MaxSize = 32 << 20
 
-// maxUnread bad cells end the reading, as the file will be refused and nobody reads on that far.
+// maxUnread is the number of bad cells after which reading stops. The file is refused anyway, and
+// nobody reads more errors than this.
 const maxUnread = 1000
 
-// Options settle what a file leaves open. All may be left out.
+// Options say how to read what is ambiguous in a file. All are optional.
 type Options struct {
 	DateOrder     DateOrder `json:"date_order,omitzero" doc:"How to read a date such as 03/04/2027."`
 	Sheet         string    `json:"sheet,omitzero" doc:"Which sheet to read, if several have codes."`
@@ -30,7 +31,7 @@ type Options struct {
 type File struct {
 	// Rows includes those with unreadable cells, which [domain.PlanImport] refuses.
 	Rows []domain.CodeRow
-	// Notes are sentences for the user, on all that was passed over or assumed.
+	// Notes tell the user, in sentences, what was skipped or assumed.
 	Notes []string
 }
 
@@ -53,7 +54,7 @@ type cell struct {
 	shown  string // for a number whose format pads or decorates its digits
 }
 
-// A kind is what a spreadsheet took a cell for. In a text file, all is text.
+// A kind is the type that a spreadsheet gave a cell. In a text file, every cell is text.
 type kind int
 
 const (
@@ -63,7 +64,8 @@ const (
 	errorCell
 )
 
-// Read tells the format from the content. It refuses as Invalid, Malformed or TooLarge.
+// Read reads a file of codes, and detects its format from the content. It refuses as Invalid,
+// Malformed or TooLarge.
 func Read(data []byte, options Options) (File, error) {
 	var file File
 	var rows table
@@ -85,7 +87,7 @@ func Read(data []byte, options Options) (File, error) {
 }
 
 func (f *File) read(rows table, options Options) error {
-	header, err := f.layOut(rows, options)
+	header, err := f.findHeader(rows, options)
 	if err != nil {
 		return err
 	}
@@ -109,15 +111,16 @@ func (f *File) read(rows table, options Options) error {
 			return nil
 		}
 	}
-	f.suspectTotal()
+	f.refuseTotalRow()
 	if inactive > 0 {
 		f.note("Rows marked as not active were left out: %d.", inactive)
 	}
 	return nil
 }
 
-// suspectTotal keeps the label of a row of sums from becoming a code that anyone can guess.
-func (f *File) suspectTotal() {
+// refuseTotalRow refuses a last row that looks like a row of sums. Imported as a code, its label
+// would be easy to guess.
+func (f *File) refuseTotalRow() {
 	if len(f.Rows) < 2 {
 		return
 	}

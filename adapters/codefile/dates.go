@@ -14,7 +14,7 @@ import (
 // A DateOrder says which comes first in a date such as 03/04/2027.
 type DateOrder string
 
-// The orders. With neither, a date is read only if it has one meaning.
+// The date orders. If none is given, a date is read only if it has one meaning.
 const (
 	DayFirst   DateOrder = "day-first"
 	MonthFirst DateOrder = "month-first"
@@ -41,7 +41,7 @@ var (
 // time reads a date, with or without a time and an offset. Midnight without an
 // offset is how spreadsheets and data frames write a bare date, and counts as one.
 func (c cell) time(order DateOrder) (domain.SheetTime, error) {
-	date, clock, offset := strings.ToUpper(strings.Join(strings.Fields(unguarded(c.text)), " ")), "0:00", ""
+	date, clock, offset := strings.ToUpper(strings.Join(strings.Fields(withoutTextMarks(c.text)), " ")), "0:00", ""
 	if parts := dateAndClock.FindStringSubmatch(date); parts != nil {
 		date, clock, offset = parts[1], parts[2], parts[3]
 	}
@@ -82,7 +82,7 @@ func parseDate(text string, order DateOrder) (time.Time, error) {
 	switch {
 	case order == MonthFirst:
 		day, month = month, day
-	case order == DayFirst, parts[2] == ".": // those who write dots put the day first
+	case order == DayFirst, parts[2] == ".": // dates that are written with dots have the day first
 	case len(year) == 2:
 		return time.Time{}, errors.New("is ambiguous, with no four-digit year; write it as 2027-04-17, or give the date order")
 	case month > 12:

@@ -8,7 +8,7 @@ import (
 	"github.com/couponry/couponry/domain"
 )
 
-// headerRows is how far down, in rows that are not empty, a header is looked for.
+// headerRows is how many non-empty rows are searched for the header.
 const headerRows = 20
 
 // A column is what the cells under one name mean.
@@ -24,8 +24,8 @@ const (
 	ignoredColumn        column = "ignored"
 )
 
-// columnNamed knows a column by its name, in any case and spacing. It ignores
-// only names that cannot be a limit: those of a download, and people's remarks.
+// columnNamed returns the column that a heading names, in any case and spacing. It ignores only
+// headings that cannot be a limit: the extra columns of a download, and people's remarks.
 func columnNamed(name string) (column, bool) {
 	switch folded(name) {
 	case "code", "codes", "promocode", "promocodes", "promotioncode", "promotioncodes", "couponcode", "couponcodes",
@@ -63,7 +63,7 @@ type header struct {
 	columns map[int]column
 }
 
-// isRepeatedIn finds the header again where files were joined end to end.
+// isRepeatedIn reports whether a row repeats the header, as it does where two files were joined.
 func (h header) isRepeatedIn(r row) bool {
 	return h.row > 0 && len(r.cells) == len(h.columns) && !slices.ContainsFunc(r.cells, func(c cell) bool {
 		named, known := columnNamed(c.text)
@@ -71,9 +71,9 @@ func (h header) isRepeatedIn(r row) bool {
 	})
 }
 
-// likeness is 0 for a row that cannot be the header. A title such as "Promo
-// codes" could be one, and so must score below the real header under it.
-func likeness(r row) (score int) {
+// headerScore scores how much a row looks like the header, and is 0 if it cannot be the header. A
+// title such as "Promo codes" could be a header, so it must score below the real one under it.
+func headerScore(r row) (score int) {
 	hasCode := false
 	for _, c := range r.cells {
 		named, known := columnNamed(c.text)
@@ -102,7 +102,7 @@ func topOf(rows table) (t top, _ error) {
 		if err != nil {
 			return t, err
 		}
-		if score := likeness(r); score > t.score {
+		if score := headerScore(r); score > t.score {
 			t.header, t.score = len(t.rows), score
 		}
 		if t.rows = append(t.rows, r); len(t.rows) == headerRows {
@@ -112,14 +112,14 @@ func topOf(rows table) (t top, _ error) {
 	return t, nil
 }
 
-// layOut finds the header, or takes the table for a bare list.
-func (f *File) layOut(rows table, options Options) (header, error) {
+// findHeader finds the header, or takes the table for a bare list.
+func (f *File) findHeader(rows table, options Options) (header, error) {
 	t, err := topOf(rows)
 	switch {
 	case err != nil || len(t.rows) == 0:
 		return header{}, err
 	case t.score > 0:
-		if err := f.passOverTitle(t.rows[:t.header], t.rows[t.header]); err != nil {
+		if err := f.skipTitle(t.rows[:t.header], t.rows[t.header]); err != nil {
 			return header{}, err
 		}
 		return f.readHeader(t.rows[t.header], options)
@@ -127,8 +127,9 @@ func (f *File) layOut(rows table, options Options) (header, error) {
 	return f.bareList(t.rows[0])
 }
 
-// passOverTitle refuses what is more likely a bare list with the word "code" in it.
-func (f *File) passOverTitle(title []row, names row) error {
+// skipTitle skips the rows above the header. It refuses a table that is more likely a bare
+// list with the word "code" in it.
+func (f *File) skipTitle(title []row, names row) error {
 	codes := 0
 	for _, r := range title {
 		if _, err := r.cells[0].code(); err == nil && len(r.cells) == len(names.cells) {

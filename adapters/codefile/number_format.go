@@ -9,7 +9,7 @@ import (
 // longestFormat is the length of the longest number format in Excel.
 const longestFormat = 255
 
-// A numberFormat is as much of a cell's format as changes what it means.
+// A numberFormat holds the parts of a cell's format that change the cell's meaning.
 type numberFormat struct {
 	date bool
 	// pieces, if any, are the literal texts around each 0 of a format such as "VIP-"0000.
@@ -41,7 +41,8 @@ func (b *workbook) loadFormats(part string) error {
 	return nil
 }
 
-// isBuiltInDate knows the date formats that a workbook need not spell out, East Asian ones included.
+// isBuiltInDate reports whether a format is one of Excel's built-in date formats, East Asian ones
+// included. A workbook names those by number alone.
 func isBuiltInDate(formatID string) bool {
 	id, _ := strconv.Atoi(formatID)
 	return 14 <= id && id <= 22 || 27 <= id && id <= 36 || 45 <= id && id <= 47 || 50 <= id && id <= 58

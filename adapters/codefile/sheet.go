@@ -111,8 +111,8 @@ func (b *workbook) cell(stored storedCell) (cell, error) {
 	return cell{text: number.String(), kind: numberCell, shown: format.show(number.String())}, nil
 }
 
-// date spells out a count of days, to the second. It is right from March 1900
-// on, past the leap day that Excel believes in.
+// date converts Excel's count of days to a date and time, to the second. It is right from March
+// 1900 on. Earlier dates are off because Excel counts 1900 as a leap year.
 func (b *workbook) date(days decimal.Decimal) string {
 	const secondsPerDay, lastDay = 24 * 60 * 60, 2958465 // 9999-12-31
 	if days.LessThan(decimal.NewFromInt(1)) || days.GreaterThan(decimal.NewFromInt(lastDay+1)) {

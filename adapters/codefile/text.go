@@ -16,7 +16,7 @@ import (
 	"github.com/couponry/couponry/domain"
 )
 
-// maxRowSize keeps a row of nothing but separators from swelling in memory.
+// maxRowSize bounds a row, so that one made only of separators cannot use much memory.
 const maxRowSize = 64 << 10
 
 // sepLine is how a CSV file names its separator to Excel, which hides that line.
@@ -33,10 +33,10 @@ func (f *File) openText(data []byte) (table, error) {
 	}
 	best, bestScore := ',', 0
 	for _, separator := range ",;\t|" {
-		// The chosen table is read again, and its error is met then.
+		// Errors are ignored here. The chosen table is read again, and reports its error then.
 		t, _ := topOf(delimited(text, separator))
 		score := 2 * t.score
-		// With no header, a separator that the first row has beats one that it lacks.
+		// If there is no header, prefer a separator that occurs in the first row.
 		if len(t.rows) > 0 && score == 0 && !strings.ContainsAny(t.rows[0].cells[0].text, ",;\t|") {
 			score = 1
 		}

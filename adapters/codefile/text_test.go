@@ -199,7 +199,8 @@ func TestWhatIsPassedOverIsNoted(t *testing.T) {
 	}
 }
 
-// checkSane holds for any input: it is refused, or gives rows in order that each have a code or a problem.
+// checkSane checks what must hold for any input: it is refused, or it gives rows in order that
+// each have a code or a problem.
 func checkSane(t *testing.T, data []byte) {
 	file, err := codefile.Read(data, codefile.Options{})
 	if err != nil && domain.CodeOf(err) == "" {

@@ -13,20 +13,20 @@ import (
 const (
 	// maxInflated bounds what an xlsx unpacks to. Package zip holds each part to its declared size.
 	maxInflated = 64 << 20
-	// These are far above what Excel or its users make, and bound the memory of each list.
+	// These bound the memory of each list. They are far above what a real workbook has.
 	maxSheets, maxParts, maxFormats, maxStyles, maxStrings = 256, 4096, 4096, 1 << 16, 2 << 20
 )
 
-// A workbook is an xlsx file. It is read here, and not by a library, because
-// those stream a sheet only without its cells' types and formats, and those are
-// what tells a date, or a damaged code, from a number.
+// A workbook is an xlsx file. It is read without a library, because libraries leave out the types
+// and formats of cells when they stream a sheet. Those are needed to tell a date or a damaged code
+// from a number.
 type workbook struct {
 	archive  *zip.Reader
 	sheets   []sheet
 	strings  []string
 	formats  []numberFormat // by style
 	from1904 bool
-	textRead int // shared strings let a small sheet stand for far more text
+	textRead int // the bytes of text read so far; with shared strings, a small sheet can hold far more text than its size
 }
 
 type sheet struct {
@@ -85,7 +85,7 @@ func (b *workbook) load() error {
 		case t.opens("workbookPr") && t.attribute("date1904") != "":
 			b.from1904 = t.attribute("date1904") == "1" || t.attribute("date1904") == "true"
 		case t.opens("sheet"):
-			// Sheets that shared a part would multiply what it inflates to.
+			// If several sheets shared one part, the workbook could unpack to many times the limit.
 			s := sheet{t.attribute("name"), parts[t.attribute("id")], strings.HasSuffix(strings.ToLower(t.attribute("state")), "hidden")}
 			if len(b.sheets) == maxSheets || slices.ContainsFunc(b.sheets, func(other sheet) bool { return other.part == s.part }) {
 				return domain.Refuse(domain.Malformed, "the workbook has over %d sheets, or lists one twice; save the sheet of codes as CSV", maxSheets)
@@ -118,7 +118,8 @@ func (b *workbook) loadStrings(part string) error {
 	return nil
 }
 
-// choose takes the one visible sheet that has a header or, failing that, anything in it.
+// choose returns the only visible sheet that has a header. If none has one, it returns the only
+// visible sheet that is not empty.
 func (b *workbook) choose(wanted string) (sheet, error) {
 	var headed, filled []sheet
 	for _, s := range b.sheets {

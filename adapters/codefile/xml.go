@@ -13,7 +13,7 @@ import (
 // maxToken bounds one tag or text, which the decoder holds whole. A cell has at most 32,767 characters.
 const maxToken = 256 << 10
 
-// A token is an [xml.Token], asked about by local names.
+// A token is an [xml.Token] whose methods compare names without their namespace.
 type token struct{ xml.Token }
 
 func (t token) opens(name string) bool {
@@ -65,8 +65,8 @@ func (b *workbook) tokens(part string) iter.Seq2[token, error] {
 	}
 }
 
-// A richText gathers the value of a cell or a shared string, which may come in
-// runs, and leaves out the reading aids that go with Japanese.
+// A richText collects the text of a cell or a shared string, which may be split into runs. It
+// leaves out the phonetic hints that Excel stores with Japanese text.
 type richText struct {
 	text              strings.Builder
 	inValue, phonetic bool
@@ -84,7 +84,7 @@ func (r *richText) take(t token) {
 	}
 }
 
-// controls are how xlsx spells the characters that a pasted cell can end in.
+// controls decodes xlsx's escapes for the control characters that a pasted cell can end in.
 var controls = strings.NewReplacer("_x000D_", "\r", "_x000A_", "\n", "_x0009_", "\t", "_x005F_", "_")
 
 func (r *richText) flush() string {

@@ -8,7 +8,7 @@ import (
 	"github.com/couponry/couponry/projections"
 )
 
-// How much of a long list a page about something else shows.
+// The numbers of rows that a page shows from a long list that is not its main subject.
 const (
 	recentRows   = 10
 	latestEvents = 6
@@ -23,7 +23,7 @@ func (v *visit) history(kind domain.Kind, name string, paging projections.Paging
 
 func ownerPath(owner domain.Subject) []any { return []any{string(owner.Kind) + "s", owner.ID} }
 
-// An account is what a customer and a subscription both have.
+// An account holds what the pages of a customer and of a subscription both show.
 type account struct {
 	URL       string
 	Discounts projections.Page[domain.Discount]
@@ -37,7 +37,8 @@ type customer struct {
 	Subscriptions projections.Page[projections.SubscriptionDetails]
 }
 
-// Known reports whether the ledger holds anything of the customer, who needs no registration.
+// Known reports whether the ledger has any record of the customer. Customers are not registered,
+// so every id has a page.
 func (c customer) Known() bool {
 	return len(c.Discounts.Data)+len(c.Invoices.Data)+len(c.Subscriptions.Data) > 0
 }

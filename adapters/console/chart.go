@@ -38,7 +38,7 @@ func (s span) starts(now time.Time) []time.Time {
 	return starts
 }
 
-// days is the range of two dates, which the ledger's zone turns into instants.
+// days returns the range between two dates, which count in the ledger's zone.
 func days(from, to time.Time) (r projections.DateRange) {
 	r.From, _ = domain.ParseMoment(from.Format(time.DateOnly)) // a formatted date always parses
 	r.To, _ = domain.ParseMoment(to.Format(time.DateOnly))
@@ -118,7 +118,7 @@ func (s span) label(start, end time.Time) string {
 	return start.Format("2 Jan") + " to " + end.AddDate(0, 0, -1).Format("2 Jan")
 }
 
-// roundedUp returns a round number that is no less than a whole one, and whose half is round too.
+// roundedUp rounds a whole number up to a round one whose half is also round, for the grid lines.
 func roundedUp(n decimal.Decimal) decimal.Decimal {
 	exponent := int32(len(n.String())) - 2
 	for _, step := range []int64{10, 12, 16, 20, 24, 30, 40, 50, 60, 80} {

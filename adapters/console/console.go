@@ -21,12 +21,12 @@ const Root = "/console/"
 type Config struct {
 	Service *commands.Service
 	Logger  *slog.Logger
-	// Secret and AdminKey together sign sessions, so changing either ends them all.
+	// Secret and AdminKey together sign sessions, so changing either ends every session.
 	Secret   string
 	AdminKey string
 	// OpenAPI returns the document that the API reference is drawn from.
 	OpenAPI func() []byte
-	// Now times sessions and throttling. It may be left out.
+	// Now is the clock for sessions and for throttling. It is optional.
 	Now func() time.Time
 }
 

@@ -71,7 +71,7 @@ func editCoupon(v *visit) error {
 	return v.done(answer.Outcome, link("coupons", answer.Value.ID), "Saved.")
 }
 
-// readBack gives the script the sentence for a form that is still being filled in.
+// readBack answers the page's script with a sentence that describes a form which is still being filled in.
 func readBack(v *visit) error {
 	if err := v.readForm(); err != nil {
 		return err
@@ -108,7 +108,8 @@ func (f *form) coupon() domain.CouponRequest {
 	}
 }
 
-// terms reads only the fields of the chosen types. The others are hidden, and may hold leftovers.
+// terms reads only the fields of the chosen types. The others are hidden, and may hold values
+// typed earlier.
 func (f *form) terms() domain.Terms {
 	offer := domain.Offer{Type: domain.OfferType(f.text("discount.type"))}
 	switch offer.Type {

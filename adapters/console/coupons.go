@@ -17,7 +17,7 @@ func (v *visit) pathCoupon() (projections.CouponDetails, error) {
 	return answer.Value, err
 }
 
-// OnCoupon reports whether the page is about one coupon, which its rows then need not name.
+// OnCoupon reports whether the page is about one coupon. If it is, its rows leave out the coupon's name.
 func (v *visit) OnCoupon() bool { return v.r.PathValue("coupon") != "" }
 
 // showTab renders a tab of the coupon that the path names.

@@ -23,7 +23,7 @@ func attachDiscount(kind domain.Kind) handler {
 	}
 }
 
-// claimRefusals are those that a different code or coupon might not meet.
+// claimRefusals are the refusals that the code or coupon causes, so the form shows them on that field.
 var claimRefusals = []domain.RefusalCode{
 	domain.NotFound, domain.CodeInactive, domain.CouponNotActive, domain.NotStarted, domain.Expired, domain.WrongCustomer,
 	domain.PromotionCodesNotAllowed, domain.AlreadyAttached, domain.NotNewCustomer, domain.CurrencyMismatch,

@@ -69,7 +69,8 @@ func setChecked(values url.Values, name string, checked bool) {
 	}
 }
 
-// setValidity shows the exclusive end as the last day on which it has not come.
+// setValidity fills in the first and last day. The stored end is exclusive, so the last day is the
+// one that holds the moment just before it.
 func setValidity(values url.Values, validity domain.Validity, zone domain.Zone) {
 	if !validity.StartsAt.IsZero() {
 		values.Set("starts_at", zone.Day(validity.StartsAt.Time))

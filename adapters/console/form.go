@@ -13,8 +13,8 @@ import (
 
 const (
 	tokenField = "token"
-	// wasField holds an edit form's first values. Only what differs from them is
-	// sent on, so an edit keeps what a colleague changed meanwhile.
+	// wasField is the hidden field that holds the values with which an edit form was first shown. Only
+	// the fields that differ from them are saved, so an edit keeps what a colleague changed meanwhile.
 	wasField = "was"
 )
 
@@ -24,7 +24,7 @@ type form struct {
 	values   url.Values
 	problems domain.Problems
 	marked   map[string]bool // the problems that a field on the page has shown
-	// Refusal says why the form was refused, when no field is to blame.
+	// Refusal says why the form was refused, if no single field caused it.
 	Refusal string
 }
 
@@ -102,13 +102,13 @@ func (f *form) refuse(err error) {
 	default:
 		f.Refusal = asSentence(refusal.Detail)
 	}
-	// Only if the outcome is unknown must the next try count as the same one.
+	// The next try keeps the idempotency key only if the outcome of this one is unknown.
 	if refusal.Code != domain.Unavailable {
 		f.values.Del(tokenField)
 	}
 }
 
-// blame ties a refusal to the field that caused it, if it has one of the codes.
+// showOnField shows a refusal on the given field, if the refusal has one of the codes.
 func blame(err error, field string, codes ...domain.RefusalCode) error {
 	refusal, refused := errors.AsType[*domain.Refusal](err)
 	if !refused || !slices.Contains(codes, refusal.Code) {
@@ -117,7 +117,7 @@ func blame(err error, field string, codes ...domain.RefusalCode) error {
 	return &domain.Refusal{Code: refusal.Code, Detail: refusal.Detail, Fields: domain.Problems{{Field: field, Message: refusal.Detail}}}
 }
 
-// within reports whether a field is another, or a part of it.
+// within reports whether a field is the same as another, or is a part of it.
 func within(field, parent string) bool {
 	rest, found := strings.CutPrefix(field, parent)
 	return found && (rest == "" || strings.ContainsRune(".[ ", rune(rest[0])))
@@ -132,8 +132,8 @@ func (f *form) Value(name string) string { return f.values.Get(name) }
 // Refused reports whether there is anything to put right.
 func (f *form) Refused() bool { return f.Refusal != "" || len(f.problems) > 0 }
 
-// Claim returns the problems of a field and its parts, which the page must then show.
-func (f *form) Claim(name string) (problems domain.Problems) {
+// TakeProblems returns the problems of a field and its parts, and marks them as shown. The page must show them.
+func (f *form) TakeProblems(name string) (problems domain.Problems) {
 	for _, problem := range f.problems {
 		if within(problem.Field, name) {
 			f.marked[problem.Field] = true
@@ -146,7 +146,7 @@ func (f *form) Claim(name string) (problems domain.Problems) {
 // Problem says what is wrong with a field, if anything.
 func (f *form) Problem(name string) string {
 	var messages []string
-	for _, problem := range f.Claim(name) {
+	for _, problem := range f.TakeProblems(name) {
 		messages = append(messages, asSentence(problem.Message))
 	}
 	return strings.Join(slices.Compact(messages), " ")

@@ -76,7 +76,8 @@ func (f *form) pairs(name string) map[string]string {
 	return pairs
 }
 
-// amounts reads rows of an amount and its currency. least is 0, or 1 where 0 means nothing.
+// amounts reads rows of an amount and its currency. least is the smallest amount allowed: 0, or 1
+// where an amount of 0 makes no sense.
 func (f *form) amounts(name string, least domain.Amount) domain.Amounts {
 	amounts := domain.Amounts{}
 	for row := range f.values[name] {

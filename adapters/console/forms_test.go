@@ -38,7 +38,7 @@ func TestTheCouponFormSetsEveryTerm(t *testing.T) {
 		`{"EUR":2000},true,{"attachments":100,"attachments_per_customer":1,"redemptions":0,"budget":{"EUR":100000}},"2027-02-28T23:00:00Z","2027-03-31T22:00:00Z"]`
 	s.holds("/v1/coupons/SPRING", fields, want)
 
-	// Without its first values, the edit form sends all that it shows, and that must be the same again.
+	// Without its first values, the edit form sends every field that it shows. Saving them must change nothing.
 	u.get("coupons/SPRING/edit").form("Save", "was", "").send().has(http.StatusOK, "Saved.")
 	s.holds("/v1/coupons/SPRING", fields, want)
 }

@@ -33,29 +33,29 @@ func invoicePage(v *visit) error {
 type waterfall struct {
 	Invoice domain.Invoice
 	domain.Explanation
-	SubtotalBar, TaxBar, TotalBar stretch
-	Falls                         []fall
+	SubtotalBar, TaxBar, TotalBar barPosition
+	StepBars                      []waterfallStep
 }
 
-type fall struct {
+type waterfallStep struct {
 	domain.ExplainedStep
-	Bar stretch
+	Bar barPosition
 }
 
-// A stretch is where a bar lies, in percent of the drawing's width.
-type stretch struct{ X, Width decimal.Decimal }
+// A barPosition is the position of a bar, in percent of the drawing's width.
+type barPosition struct{ X, Width decimal.Decimal }
 
 func newWaterfall(invoice domain.Invoice, x domain.Explanation) waterfall {
 	whole := decimal.NewFromInt(int64(max(x.Subtotal, x.Total, 1)))
 	at := func(amount domain.Amount) decimal.Decimal {
 		return decimal.NewFromInt(int64(max(amount, 0))).Mul(hundred).DivRound(whole, 2)
 	}
-	between := func(a, b domain.Amount) stretch { return stretch{at(min(a, b)), at(a).Sub(at(b)).Abs()} }
+	between := func(a, b domain.Amount) barPosition { return barPosition{at(min(a, b)), at(a).Sub(at(b)).Abs()} }
 
 	w := waterfall{Invoice: invoice, Explanation: x, SubtotalBar: between(0, x.Subtotal), TotalBar: between(0, x.Total)}
 	left := x.Subtotal
 	for _, step := range x.Steps {
-		w.Falls = append(w.Falls, fall{step, between(left-step.Amount, left)})
+		w.StepBars = append(w.StepBars, waterfallStep{step, between(left-step.Amount, left)})
 		left -= step.Amount
 	}
 	if w.TaxBar = between(left, x.Total); invoice.TaxInclusive {

@@ -22,7 +22,7 @@ var (
 		regexp.MustCompile(`^([1-9]\d{0,2}(?:\.\d{3})+)(?:,(\d+))?$`),
 		regexp.MustCompile(`^([1-9]\d{0,2}(?:[\p{Zs}'’]\d{3})+)(?:[.,](\d+))?$`),
 	}
-	// ambiguous is a thousand to some readers, and one to others.
+	// ambiguous matches a number such as 1,000, which is a thousand in some countries and one in others.
 	ambiguous = regexp.MustCompile(`^([1-9]\d{0,2})([.,])(\d{3})$`)
 	notDigit  = regexp.MustCompile(`\D`)
 )
@@ -78,8 +78,8 @@ func percentage[T any](parse func(string) (T, error)) func(string) (T, error) {
 	}
 }
 
-// parseQuantity reads a number of units. 1.125 is a fraction, but nobody who
-// means 2.5 needs the zeros of 2.500, which is how many write 2500.
+// parseQuantity reads a number of units. It reads 1.125 as a fraction. It refuses 2.500, because
+// many people write 2500 that way, and 2.5 needs no trailing zeros.
 func parseQuantity(text string) (domain.Decimal, error) {
 	number, err := plainNumber(text, !strings.HasSuffix(text, "0"))
 	if err != nil {
@@ -104,7 +104,7 @@ func money(minor any, currency domain.Currency) string {
 	return figure(minor, currency) + "\u00a0" + currency.String()
 }
 
-// digitsOf prints a number that a template hands over, which may be a pointer to an optional one.
+// digitsOf prints a number from a template. The number may be a pointer, if it is optional.
 func digitsOf(number any) string { return fmt.Sprint(reflect.Indirect(reflect.ValueOf(number))) }
 
 // grouped puts commas between the thousands of a plain number.

@@ -7,8 +7,8 @@ import (
 	"github.com/couponry/couponry/domain"
 )
 
-// A place is an entry of the menu. Its path also names its icon.
-type place struct {
+// A menuEntry is a link in the menu. Its path also names its icon.
+type menuEntry struct {
 	Path, Label string
 	Current     bool
 	needs       domain.Permission
@@ -16,26 +16,26 @@ type place struct {
 }
 
 type menuSection struct {
-	Label  string
-	Places []place
+	Label   string
+	Entries []menuEntry
 }
 
 var menu = []menuSection{
-	{"", []place{
+	{"", []menuEntry{
 		{Path: "", Label: "Overview", needs: domain.ReadBusinessData},
 		{Path: "coupons", Label: "Coupons", needs: domain.ReadBusinessData},
 		{Path: "codes", Label: "Codes", needs: domain.ReadBusinessData},
 	}},
-	{"Billing", []place{
+	{"Billing", []menuEntry{
 		{Path: "support", Label: "Look up", needs: domain.ReadBusinessData, covers: []string{"customers", "subscriptions"}},
 		{Path: "invoices", Label: "Invoices", needs: domain.ReadBusinessData},
 		{Path: "try", Label: "Try an invoice", needs: domain.RunBilling},
 	}},
-	{"Reports", []place{
+	{"Reports", []menuEntry{
 		{Path: "spend", Label: "Discount spend", needs: domain.ReadBusinessData},
 		{Path: "partners", Label: "Partner report", needs: domain.ReadSubscriptions},
 	}},
-	{"Set-up", []place{
+	{"Set-up", []menuEntry{
 		{Path: "offerings", Label: "Offerings", needs: domain.ReadOfferings},
 		{Path: "keys", Label: "API keys", needs: domain.Administer},
 		{Path: "webhooks", Label: "Webhooks", needs: domain.Administer},
@@ -44,19 +44,19 @@ var menu = []menuSection{
 	}},
 }
 
-// Menu lists the places that the signed-in role can use.
+// Menu lists the entries that the signed-in role can use.
 func (v *visit) Menu() (sections []menuSection) {
 	here, _, _ := strings.Cut(strings.TrimPrefix(v.r.URL.Path, Root), "/")
 	for _, section := range menu {
-		var places []place
-		for _, p := range section.Places {
+		var entries []menuEntry
+		for _, p := range section.Entries {
 			if v.Actor.May(p.needs) {
 				p.Current = p.Path == here || slices.Contains(p.covers, here)
-				places = append(places, p)
+				entries = append(entries, p)
 			}
 		}
-		if len(places) > 0 {
-			sections = append(sections, menuSection{section.Label, places})
+		if len(entries) > 0 {
+			sections = append(sections, menuSection{section.Label, entries})
 		}
 	}
 	return sections

@@ -160,7 +160,7 @@ func TestTheOverviewWarnsOfWhatIsRunningOut(t *testing.T) {
 	if got, want := warnings(), "Budget gone 100% 4.00 of 4.00 EUR budget "+nearCap+" Ending 6 days leftCan be attached through 20 Jan 2027"; got != want {
 		t.Errorf("got  %s\nwant %s", got, want)
 	}
-	// A retired coupon's discounts still use up its cap, but what is over needs no warning.
+	// A retired coupon's discounts still use up its cap, but a campaign that has ended needs no warning.
 	s.OK("POST /v1/coupons/Near%20cap/deactivate", "")
 	s.OK("POST /v1/coupons/Budget%20gone/deactivate", "")
 	s.clock.Advance(6 * 24 * time.Hour)

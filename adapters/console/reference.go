@@ -13,7 +13,7 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 )
 
-// A reference is as much of an OpenAPI document as its page shows.
+// A reference holds the parts of an OpenAPI document that the reference page shows.
 type reference struct {
 	Info struct {
 		Description string `json:"description"`
@@ -81,7 +81,7 @@ func referencePage(v *visit) error {
 	return v.render("reference", r)
 }
 
-// Operations lists those that have a tag, by path.
+// Operations lists the operations that have a tag, sorted by path.
 func (r reference) Operations(tag string) (operations []operation) {
 	order := []string{"get", "post", "patch", "delete"}
 	for _, route := range slices.Sorted(maps.Keys(r.Paths)) {
@@ -97,7 +97,7 @@ func (r reference) Operations(tag string) (operations []operation) {
 	return operations
 }
 
-// Name is that of the schema that s refers to, if it does.
+// Name is the name of the schema that s refers to, or "" if s is no reference.
 func (s *schema) Name() string { return strings.TrimPrefix(path.Base(s.Ref), ".") }
 
 // Kind is the type in words, as "string or null".

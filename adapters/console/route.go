@@ -17,7 +17,7 @@ import (
 const contentSecurityPolicy = "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; connect-src 'self'; " +
 	"form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
 
-// A handler answers a visit, or returns an error without having begun to.
+// A handler answers a request. If it returns an error, it must not have written anything.
 type handler func(*visit) error
 
 // page routes a GET.
@@ -85,7 +85,7 @@ func (c *console) open(pattern string, serve handler) {
 		}
 		v.log(err, time.Since(began))
 		if broken {
-			panic(http.ErrAbortHandler) // half a download must not pass for a whole one
+			panic(http.ErrAbortHandler) // break the connection, so that a partial download does not look complete
 		}
 	})
 }

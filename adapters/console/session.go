@@ -15,7 +15,7 @@ const (
 	receiptLife   = time.Minute
 )
 
-// A receipt goes from an action to the page after it.
+// A receipt carries the result of an action to the page that is shown next.
 type receipt struct {
 	Position int64  `json:"position"`
 	Notice   string `json:"notice"`
@@ -26,7 +26,7 @@ func (v *visit) startSession(actorID string) {
 	v.setCookie(sessionCookie, sign(v.signer, sessionCookie, actorID, v.now().Add(sessionLife)), sessionLife)
 }
 
-// resume finds who is signed in. It asks the ledger each time, so that a session dies with its key.
+// resume finds who is signed in. It asks the ledger each time, so that revoking a key ends its sessions.
 func (v *visit) resume() (err error) {
 	actorID, ok := verify[string](v.signer, sessionCookie, v.cookie(sessionCookie), v.now())
 	if !ok {
@@ -59,7 +59,7 @@ func (v *visit) setCookie(name, value string, life time.Duration) {
 	http.SetCookie(v.w, &http.Cookie{
 		Name: name, Value: value, Path: Root, MaxAge: int(life / time.Second),
 		HttpOnly: true, SameSite: http.SameSiteLaxMode,
-		// A forged header can only make the forger's own cookie stricter.
+		// The header can be trusted here: a client that forges it only makes its own cookie stricter.
 		Secure: v.r.TLS != nil || v.r.Header.Get("X-Forwarded-Proto") == "https",
 	})
 }

@@ -63,10 +63,10 @@ func TestASessionEnds(t *testing.T) {
 	}
 }
 
-// deafStore hears no news, so that its instance catches up only when it must.
-type deafStore struct{ commands.Store }
+// noWaitStore never reports new events, so its instance catches up only when a request needs it to.
+type noWaitStore struct{ commands.Store }
 
-func (deafStore) Wait(ctx context.Context, _ int64) (int64, error) {
+func (noWaitStore) Wait(ctx context.Context, _ int64) (int64, error) {
 	<-ctx.Done()
 	return 0, ctx.Err()
 }
@@ -74,7 +74,7 @@ func (deafStore) Wait(ctx context.Context, _ int64) (int64, error) {
 func TestAnotherInstanceKnowsTheSessionAndShowsItsLastChange(t *testing.T) {
 	store, config := testkit.NewStore(t), newSite(t).config
 	instance := func() *site {
-		config.Service = testkit.Start(t, commands.Config{Store: deafStore{store}})
+		config.Service = testkit.Start(t, commands.Config{Store: noWaitStore{store}})
 		return serve(t, testkit.NewClock(), config)
 	}
 	first, second := instance(), instance()
@@ -135,7 +135,7 @@ func TestFailedSignInsAreThrottled(t *testing.T) {
 	s := newSite(t)
 	try := func(key string) page { return s.stranger().post("sign-in", url.Values{"key": {key}}) }
 	for range 10 {
-		try(testkit.AdminKey).has(http.StatusOK, "Sign out") // neither counts nor wipes the count
+		try(testkit.AdminKey).has(http.StatusOK, "Sign out") // a success is not counted, and does not reset the count
 		if answer := try("wrong-key").has(http.StatusUnauthorized, "This key is unknown"); strings.Contains(answer.body, "wrong-key") {
 			t.Error("the page repeats the key")
 		}

@@ -10,8 +10,8 @@ import (
 	"github.com/go-json-experiment/json"
 )
 
-// A signer vouches for values that a browser holds. Every instance of a ledger
-// derives the same one, so nothing about a session is stored.
+// A signer signs the values that a browser holds. Every instance of a ledger derives the same
+// signing key, so nothing about a session is stored.
 type signer struct{ key []byte }
 
 func newSigner(config Config) signer {

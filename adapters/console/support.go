@@ -24,7 +24,8 @@ func supportPage(v *visit) error {
 	return v.render("support", matches)
 }
 
-// search tries text as each kind of id, since callers choose theirs and one may be several.
+// search looks the text up as each kind of id. Callers choose their ids, so one text may match
+// several kinds.
 func (v *visit) search(text string) (matches []match, failure error) {
 	note := func(err error, kind, name string, path ...any) {
 		if err == nil {

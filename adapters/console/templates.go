@@ -35,7 +35,7 @@ var pages = sync.OnceValue(func() map[string]*template.Template {
 	return pages
 })
 
-// assetVersion changes with any asset, so that a browser may keep each for good.
+// assetVersion changes whenever an asset does, so that a browser may cache assets for ever.
 var assetVersion = sync.OnceValue(func() string {
 	sum := sha256.New()
 	names, _ := fs.Glob(files, "assets/*")

@@ -20,8 +20,8 @@ type throttle struct {
 	failures map[netip.Prefix]int
 }
 
-// attempt counts a sign-in as failed until it is forgiven, so that parallel
-// guesses cannot slip past. It returns how long to wait, or 0 to go ahead.
+// attempt counts a sign-in as failed before it is checked, so that parallel guesses are all
+// counted. forgive undoes that after a success. It returns how long to wait, or 0 to go ahead.
 func (t *throttle) attempt(client netip.Prefix, now time.Time) time.Duration {
 	t.mu.Lock()
 	defer t.mu.Unlock()
@@ -44,8 +44,8 @@ func (t *throttle) forgive(client netip.Prefix) {
 	}
 }
 
-// clientOf goes by the connection, since a header can say anything. An IPv6
-// client is its network, in which it can take any address.
+// clientOf identifies a client by the connection's address, because a header can be forged. An
+// IPv6 client is identified by its network, because it can use any address in it.
 func clientOf(r *http.Request) netip.Prefix {
 	remote, _ := netip.ParseAddrPort(r.RemoteAddr)
 	address := remote.Addr().Unmap()

@@ -35,15 +35,16 @@ func (r lineRow) Detailed() bool {
 	return r.Kind+r.Quantity+r.Plan+r.Category+r.Product+r.Component != ""
 }
 
-type trial struct {
+type tryData struct {
 	Lines []lineRow
 	Quote *waterfall
-	// Stranger is the subscription's id, if the ledger does not know it. Billing may send one, and a person more likely mistyped it.
-	Stranger string
+	// UnknownSubscription is the subscription's id, if the ledger does not know it. The API allows that, but in
+	// this form it is probably a typing mistake.
+	UnknownSubscription string
 }
 
-// Spare is a blank row, for a browser that runs no script to add one.
-func (trial) Spare() lineRow { return lineRow{form: newForm(nil)} }
+// Spare is an extra blank row, for browsers that cannot run the script that adds rows.
+func (tryData) Spare() lineRow { return lineRow{form: newForm(nil)} }
 
 // lines returns the rows that are not blank, and at least one.
 func (f *form) lines() (rows []lineRow) {
@@ -93,7 +94,7 @@ func (f *form) quote() domain.QuoteRequest {
 
 func tryPage(v *visit) error {
 	v.Form.suggest("currency", "EUR")
-	return v.render("try", trial{Lines: v.Form.lines()})
+	return v.render("try", tryData{Lines: v.Form.lines()})
 }
 
 func tryInvoice(v *visit) error {
@@ -114,10 +115,10 @@ func tryInvoice(v *visit) error {
 		coupons[step.CouponID] = coupon.Coupon
 	}
 	explanation := domain.ExplainInvoice(answer.Value, domain.NullTime{}, func(id string) domain.Coupon { return coupons[id] })
-	page := trial{Lines: v.Form.lines(), Quote: new(newWaterfall(answer.Value, explanation))}
+	page := tryData{Lines: v.Form.lines(), Quote: new(newWaterfall(answer.Value, explanation))}
 	if id := request.SubscriptionID; id != "" {
 		if _, err := v.service.Subscription(v.ctx, v.caller, id); domain.CodeOf(err) == domain.NotFound {
-			page.Stranger = id
+			page.UnknownSubscription = id
 		} else if err != nil {
 			return err
 		}

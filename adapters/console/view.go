@@ -42,7 +42,7 @@ func (*visit) InvoiceDate(invoice domain.Invoice) string {
 // Time is an instant in the ledger's zone.
 func (v *visit) Time(t time.Time) string { return t.In(v.Zone.Location()).Format(timeLayout) }
 
-// Through shows an exclusive end as people say it: as the last day, if it ends with one.
+// Through formats an exclusive end for people. An end at midnight is shown as the day before it.
 func (v *visit) Through(end time.Time) string {
 	if v.Zone.AtMidnight(end) {
 		return v.Date(end.Add(-time.Nanosecond))
@@ -63,7 +63,7 @@ func (v *visit) Period(p domain.Validity) string {
 	return v.Date(p.StartsAt.Time) + " to " + v.Through(p.ExpiresAt.Time)
 }
 
-// State is a coupon's status, unless its dates say more.
+// State is a coupon's status, or a more exact word if it has not started or has expired.
 func (v *visit) State(c projections.CouponDetails) string {
 	switch {
 	case c.Status == domain.Active && c.ExpiresAt.Reached(v.Now):
@@ -74,7 +74,8 @@ func (v *visit) State(c projections.CouponDetails) string {
 	return string(c.Status)
 }
 
-// CodeState is a code's switch, unless its own limits say more.
+// CodeState says whether a code is active, or gives a more exact word if its dates or its cap keep
+// it from being used.
 func (v *visit) CodeState(c projections.CodeDetails) string {
 	switch {
 	case !c.Active:
@@ -89,7 +90,7 @@ func (v *visit) CodeState(c projections.CodeDetails) string {
 	return "active"
 }
 
-// DaysLeft counts a part of a day as one.
+// DaysLeft counts the days until a time, rounded up.
 func (v *visit) DaysLeft(end time.Time) string {
 	const day = 24 * time.Hour
 	return plural(int64((end.Sub(v.Now)+day-1)/day), "day") + " left"
@@ -164,10 +165,10 @@ func words(name any) string {
 	return capitalized(strings.NewReplacer("_", " ", ".", " ").Replace(fmt.Sprint(name)))
 }
 
-// fieldNames puts the API's names for fields, where a message uses them, as the forms do.
+// fieldNames replaces the API's field names in a message with the labels that the forms use.
 var fieldNames = strings.NewReplacer("after starts_at", "after the first day", "is required: one of", "is required: choose")
 
-// asSentence lets a message stand alone that was written to follow a field's name.
+// asSentence makes a full sentence of a message that was written to follow a field's name.
 func asSentence(message string) string {
 	if verb, _, _ := strings.Cut(message, " "); verb == "is" || verb == "has" || verb == "holds" {
 		message = "this " + message

@@ -89,8 +89,8 @@ func (v *visit) redirect(to string) error {
 	return nil
 }
 
-// done ends an action by sending the browser to a page, which will say what
-// happened and will not be older than the write, whichever instance serves it.
+// done ends an action by redirecting to a page that says what happened. That page includes the
+// write, whichever instance serves it.
 func (v *visit) done(outcome commands.Outcome, to, format string, args ...any) error {
 	v.leaveReceipt(receipt{Position: outcome.Position, Notice: fmt.Sprintf(format, args...)})
 	return v.redirect(to)
@@ -143,7 +143,7 @@ func download[T any](v *visit, name string, columns []wire.CSVColumn[T], fetch f
 	}
 	v.w.Header().Set("Content-Disposition", `attachment; filename="`+name+`"`)
 	v.begin("text/csv; charset=utf-8")
-	// Without the mark, Excel reads UTF-8 as the machine's own code page.
+	// Without a byte order mark, Excel reads UTF-8 in the machine's own code page.
 	if _, err := v.w.Write([]byte(wire.BOM)); err != nil {
 		return err
 	}

@@ -7,9 +7,9 @@ import (
 	"github.com/couponry/couponry/domain"
 )
 
-// A campaign is a coupon, and how new subscribers come by it.
+// A campaign is a coupon, and the way in which new subscribers get it.
 type campaign struct {
-	from, until int // in days ago; below 0 is still to come
+	from, until int // in days ago; a negative number is in the future
 	expires     bool
 	retirement  domain.Transition // the step that it takes when it is over
 	coupon      string
@@ -51,7 +51,7 @@ var campaigns = []campaign{{
 		"applies_to": {"plans": ["team"]}, "limits": {"attachments": 100}}`,
 }}
 
-// setUp makes the keys that the story acts with, and what is for sale.
+// setUp creates the API keys that the demo uses, and the offerings.
 func (s *story) setUp(admin commands.Caller) {
 	key := func(request string) commands.Caller {
 		return commands.Caller{Actor: do(s, admin, s.service.CreateAPIKey, "%s", request).Actor()}
@@ -66,7 +66,7 @@ func (s *story) setUp(admin commands.Caller) {
 	}
 }
 
-// runCampaigns starts and ends those whose day it is.
+// runCampaigns starts and ends the campaigns that are due today.
 func (s *story) runCampaigns() {
 	for _, c := range campaigns {
 		switch {

@@ -1,6 +1,5 @@
-// Package demo gives an empty ledger a past: a few months of an invented
-// business's campaigns, sign-ups and invoices. All of it goes through the real
-// commands, on a clock that the package moves.
+// Package demo fills an empty ledger with a few months of an invented business's campaigns,
+// sign-ups and invoices. It uses the real commands, on a clock that it moves itself.
 package demo
 
 import (
@@ -18,11 +17,11 @@ import (
 
 const (
 	day = 24 * time.Hour
-	// length is how many days of past there are.
+	// length is how many days the history covers.
 	length = 130
 )
 
-// A story is the past as it is being laid down. After its first error it does nothing more.
+// A story writes the demo's history. After its first error it does nothing more.
 type story struct {
 	ctx     context.Context
 	service *commands.Service
@@ -38,8 +37,8 @@ type story struct {
 	invoices                    int
 }
 
-// Tell writes a past that ends at a given time, and returns the explanation of
-// its last invoice. The config must have an AdminKey; its Now is replaced.
+// Tell writes a history that ends at a given time, and returns the explanation of its last
+// invoice. The config must have an AdminKey; its Now is replaced.
 func Tell(ctx context.Context, config commands.Config, end time.Time) (domain.Explanation, error) {
 	s := &story{random: rand.New(rand.NewPCG(7, 7)), end: end.UTC()}
 	s.beginDay(length)
@@ -77,7 +76,8 @@ func (s *story) tell(adminKey string) domain.Explanation {
 
 func (s *story) now() time.Time { return time.UnixMicro(s.micros.Load()) }
 
-// beginDay starts early enough that the last day's doings are over by the end.
+// beginDay sets the clock to the start of a day's work, early enough that the last day finishes
+// before the end time.
 func (s *story) beginDay(daysAgo int) {
 	s.daysAgo = daysAgo
 	s.micros.Store(s.end.Add(-time.Duration(daysAgo)*day - 4*time.Hour).UnixMicro())

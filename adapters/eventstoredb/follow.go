@@ -13,7 +13,8 @@ import (
 	"github.com/couponry/couponry/commands"
 )
 
-// keptClaims is room for a subscriber to fall behind. Claims are never read again.
+// keptClaims is how many claims their stream keeps, so that a subscriber can fall a little behind.
+// Old claims are never read.
 const keptClaims = 100
 
 // Announce implements [commands.Intercom].
@@ -49,7 +50,7 @@ func (s *Store) follow(ctx context.Context, feed *tail.Feed) error {
 	group.Go(func() error {
 		for {
 			select {
-			case <-subscribed: // it starts at the end, so the head tells what came before
+			case <-subscribed: // a subscription starts at the end of the stream, so read the head to learn of earlier events
 			case <-time.After(tail.PollInterval):
 			case <-ctx.Done():
 				return ctx.Err()

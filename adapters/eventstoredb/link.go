@@ -19,12 +19,12 @@ const (
 
 var errClosed = errors.New("the store is closed")
 
-// A link reaches the leader through one client after another.
+// A link is the connection to the leader. It replaces its client whenever that fails.
 //
-// A client must not be left to reconnect. When it does, it leaks its old
-// connection. When that fails, it is dead for good, and the calls queued behind
-// the failure hang whatever their context. So the link shares a client only once
-// it has connected, and retires it at its first failure.
+// The client must not reconnect by itself. If it succeeds, it leaks its old connection. If it
+// fails, the client is unusable, and the calls queued behind the failure hang and ignore their
+// contexts. So the link shares a client only once it has connected, and retires it at its first
+// failure.
 type link struct {
 	config *esdb.Configuration
 	probe  string // a stream that the credentials may read
@@ -41,7 +41,7 @@ func newLink(config *esdb.Configuration, probe string) *link {
 	return &link{config: config, probe: probe, open: open, close: func() { end(errClosed) }}
 }
 
-// A session is the life of one client.
+// A session holds one client, from connecting it to closing it.
 type session struct {
 	client    *esdb.Client
 	connected chan struct{}
@@ -58,7 +58,7 @@ func call[T any](ctx context.Context, l *link, op operation[T]) (none T, _ error
 	if err := ctx.Err(); err != nil {
 		return none, err
 	}
-	s, err := l.enter()
+	s, err := l.beginCall()
 	if err != nil {
 		return none, err
 	}
@@ -77,7 +77,7 @@ func call[T any](ctx context.Context, l *link, op operation[T]) (none T, _ error
 		}
 		var err error
 		value, err = onLeader(ctx, s, op)
-		// A caller who walks away says nothing about the connection. One who runs out of time does.
+		// A cancelled call does not mean that the connection is bad, but a call that timed out does.
 		if err != nil && !hasCode(err, esdb.ErrorCodeWrongExpectedVersion) && !errors.Is(ctx.Err(), context.Canceled) {
 			s.retire(err)
 		}
@@ -113,8 +113,8 @@ func onLeader[T any](ctx context.Context, s *session, op operation[T]) (value T,
 	return value, err
 }
 
-// enter counts a call into the current session, beginning one if need be.
-func (l *link) enter() (*session, error) {
+// beginCall registers a call with the current session, and starts a session if there is none.
+func (l *link) beginCall() (*session, error) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if l.open.Err() != nil {
@@ -136,7 +136,8 @@ func (l *link) enter() (*session, error) {
 // run connects a session's client, and closes it once it is retired.
 func (l *link) run(s *session) {
 	defer s.client.Close()
-	// Discovery has a timeout for each seed and heeds no context, so only the read that follows it is timed.
+	// Discovery has its own timeout for each seed and ignores contexts, so only the read after it gets
+	// a deadline.
 	_, err := onLeader(s.live, s, readEvents(l.probe, esdb.ReadStreamOptions{Deadline: new(connectTimeout)}, 1))
 	if err != nil {
 		s.retire(fmt.Errorf("connecting: %w", err))
@@ -145,7 +146,7 @@ func (l *link) run(s *session) {
 	}
 	<-s.live.Done()
 
-	// Closing a client makes its calls panic, so wait for them. Once we hold the lock, no more can enter.
+	// Closing a client makes its calls panic, so wait for them. Once we hold the lock, no call can begin.
 	l.mu.Lock()
 	if l.current == s {
 		l.current = nil

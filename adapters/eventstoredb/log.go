@@ -12,8 +12,8 @@ import (
 	"github.com/couponry/couponry/domain/journal"
 )
 
-// An event's metadata is {"hash":"…","header":{…}}. It is put together and taken
-// apart by hand, because the hash covers the header's very bytes.
+// An event's metadata is {"hash":"…","header":{…}}. It is built and split without a JSON encoder,
+// because the hash covers the header's exact bytes.
 const (
 	beforeHash   = `{"hash":"`
 	beforeHeader = `","header":`
@@ -46,7 +46,7 @@ func (s *Store) Read(ctx context.Context, after int64, limit int) ([]journal.Rec
 	case err != nil:
 		return nil, err
 	case len(events) == 0:
-		// Either the log ends here or the server hides all of it, and Head tells which.
+		// Either the log ends here or the server hides all of it. Head fails in the second case.
 		_, err := s.Head(ctx)
 		return nil, err
 	case lengthAt(events[0]) != after+1:

@@ -26,16 +26,17 @@ func (s *Store) Load(ctx context.Context, name string) (commands.Slot, error) {
 // Swap implements [commands.Slots].
 func (s *Store) Swap(ctx context.Context, slot commands.Slot) (int64, error) {
 	if slot.Version == 0 {
-		if err := s.introduce(ctx, slot.Name); err != nil {
+		if err := s.registerSlot(ctx, slot.Name); err != nil {
 			return 0, err
 		}
 	}
 	return s.writeAt(ctx, s.slotStream(slot.Name), slot.Version, jsonEvent("slot.swapped", slot.Value))
 }
 
-// introduce bounds and lists a slot before its first value, so that a crash
-// leaves no value that is unlisted or whose stream grows for ever.
-func (s *Store) introduce(ctx context.Context, name string) error {
+// registerSlot limits the length of a slot's stream and records the slot's name. Both happen before
+// the first value is written, so that a crash cannot leave an unlisted slot or an unlimited
+// stream.
+func (s *Store) registerSlot(ctx context.Context, name string) error {
 	listed, err := s.listed(ctx)
 	if err != nil || slices.Contains(listed, name) {
 		return err

@@ -96,7 +96,7 @@ func configure(address string) (*esdb.Configuration, error) {
 	return config, config.Validate()
 }
 
-// isRejection tells a set-up that needs mending from a server that is away.
+// isRejection reports whether an error means a wrong configuration, and not a server that is down.
 func isRejection(err error) bool {
 	// gRPC reports a failed handshake as Unavailable, and keeps only the text of its cause.
 	return status.Code(err) == codes.Unauthenticated || status.Code(err) == codes.PermissionDenied ||

@@ -84,8 +84,8 @@ func readEvents(stream string, options esdb.ReadStreamOptions, limit int) operat
 	}
 }
 
-// isMissingStream tells the server's message that a stream is missing from the
-// gRPC status NotFound, which is how a node says that it is not the leader.
+// isMissingStream reports whether the server said that a stream does not exist. The gRPC status
+// NotFound does not count: that is how a node says that it is not the leader.
 func isMissingStream(err error) bool {
 	return hasCode(err, esdb.ErrorCodeResourceNotFound) && status.Code(err) != codes.NotFound
 }

@@ -33,27 +33,27 @@ func (s *Store) knownLoss() error {
 	return nil
 }
 
-// checkStart fails if the log's first event is gone. The head does not show
-// that, and an append at the old revision even revives a soft-deleted stream.
+// checkStart fails if the log's first event is gone. Reading the head does not reveal that, and an
+// append at the old revision even succeeds on a soft-deleted stream.
 func (s *Store) checkStart(ctx context.Context) error {
 	_, err := s.Read(ctx, 0, 1)
 	return err
 }
 
-// checkNotHidden tells a log that has no more events from one whose events the server hides.
+// checkNotHidden is for a read that found no events. It checks whether the stream's metadata hides them.
 func (s *Store) checkNotHidden(ctx context.Context) error {
 	read := readEvents("$$"+s.logStream(), esdb.ReadStreamOptions{From: esdb.End{}, Direction: esdb.Backwards}, 1)
 	events, err := call(ctx, s.link, func(ctx context.Context, client *esdb.Client) ([]*esdb.RecordedEvent, error) {
 		events, err := read(ctx, client)
 		if status.Code(err) == codes.PermissionDenied {
-			return nil, nil // the revision of the next append will tell
+			return nil, nil // the next append's revision will reveal any loss
 		}
 		return events, err
 	})
 	if err != nil || len(events) == 0 {
 		return err
 	}
-	// The server, too, takes metadata that it cannot parse for none.
+	// The server also ignores metadata that it cannot parse.
 	var limits retention
 	if json.Unmarshal(events[0].Data, &limits) == nil && (limits.TruncateBefore > 0 || limits.MaxAge > 0) {
 		return s.lost(1)

@@ -12,8 +12,9 @@ import (
 	"github.com/couponry/couponry/domain/journal"
 )
 
-// The leader checks an append against all that it has written, but a read sees
-// only what has been replicated and indexed. This file covers the time between.
+// The leader checks an append against everything that it has written, but a read sees only what
+// has been replicated and indexed. This file handles the time when an append is written and cannot
+// be read yet.
 const (
 	indexPoll    = 20 * time.Millisecond
 	indexTimeout = 5 * time.Second
@@ -79,7 +80,7 @@ func (s *Store) writeLog(ctx context.Context, last journal.Record, events []esdb
 	case errors.Is(err, errLanded):
 		return nil
 	case err == nil && length != last.Position:
-		// A soft-deleted stream passes for a new one, and carries on from its old revision.
+		// A soft-deleted stream accepts an append as if it were new, and continues from its old revision.
 		return s.lost(1)
 	}
 	return err

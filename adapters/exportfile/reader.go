@@ -28,7 +28,7 @@ type Reader struct {
 	err   error // met after the records last returned
 }
 
-// NewReader returns a reader of one export, in whichever way a shell or a transfer has saved its text.
+// NewReader returns a reader of one export. It accepts any Unicode encoding and any line ends.
 func NewReader(in io.Reader) *Reader {
 	lines := bufio.NewScanner(plaintext.NewReader(in))
 	lines.Buffer(make([]byte, 256<<10), journal.MaxAppendBytes)

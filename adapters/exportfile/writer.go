@@ -16,8 +16,8 @@ import (
 	"github.com/couponry/couponry/domain/journal"
 )
 
-// A slotLine holds a relay's cursor. It is no part of the chain, but its checksum
-// ties it to the last event, so that it cannot point past a tail that was cut.
+// A slotLine holds a relay's cursor. It is not part of the hash chain. Its checksum includes the
+// last event's hash, so a cursor is refused if events were cut from the end of the file.
 type slotLine struct {
 	Slot     string         `json:"slot"`
 	Value    jsontext.Value `json:"value"`

@@ -25,7 +25,7 @@ const (
 	maxDepth = 16
 )
 
-// An Entry is one invoice, or what stands where one should.
+// An Entry is one invoice, or the error for text that should have been one.
 type Entry struct {
 	Line int    // where it starts, from 1
 	JSON []byte // on one line
@@ -118,7 +118,7 @@ func (s *scanner) next() (_ Entry, more bool) {
 		case bytes.IndexByte([]byte{' ', '\t', '\n', ',', recordSeparator, endOfFile}, ahead[0]) >= 0:
 			s.advance(1)
 		default:
-			return s.stray(), true
+			return s.skipStrayText(), true
 		}
 	}
 }
@@ -129,8 +129,8 @@ func malformed(line int, format string, args ...any) Entry {
 
 var scalar = regexp.MustCompile(`^(null|true|false|-?[\d.]+|"[^"\\\n]*") *[,\]]`)
 
-// stray passes over the rest of the line, lest an invoice that was commented out be taken for one.
-func (s *scanner) stray() Entry {
+// skipStrayText skips the rest of the line, so that an invoice which was commented out is not read.
+func (s *scanner) skipStrayText() Entry {
 	ahead := s.peek(lookAhead)
 	text, _, _ := bytes.Cut(ahead[:min(len(ahead), lookAhead)], []byte("\n"))
 	entry := malformed(s.line, "%.40q is not an invoice, which is a JSON object", text)

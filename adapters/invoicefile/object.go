@@ -13,9 +13,9 @@ import (
 	"github.com/couponry/couponry/domain"
 )
 
-// goesOn matches what follows an object that one brace too many has closed early.
-// Finalizing that object would be final, and without the rest of its fields.
-var goesOn = regexp.MustCompile(`^(?:[ \t]*[}"]|\s*,\s*"[^"\n]*"\s*:)`)
+// afterEarlyClose matches the text after an object that an extra closing brace has ended early. Such an
+// object must be refused, or it would be finalized without the rest of its fields.
+var afterEarlyClose = regexp.MustCompile(`^(?:[ \t]*[}"]|\s*,\s*"[^"\n]*"\s*:)`)
 
 // object reads the invoice ahead or, if it is not JSON, finds the start of the next.
 func (s *scanner) object() Entry {
@@ -24,7 +24,7 @@ func (s *scanner) object() Entry {
 	ahead := s.peek(length + lookAhead)
 	invoice := jsontext.Value(bytes.Clone(ahead[:length]))
 	err := invoice.Compact()
-	early := closed && goesOn.Match(ahead[length:min(len(ahead), length+lookAhead)])
+	early := closed && afterEarlyClose.Match(ahead[length:min(len(ahead), length+lookAhead)])
 	if err == nil && !early {
 		s.advance(length)
 		return Entry{Line: line, JSON: invoice}
@@ -48,7 +48,8 @@ func (s *scanner) object() Entry {
 	return Entry{Line: line, Err: refusal}
 }
 
-// arrayIndent allows for items that line up with one right after the array's bracket.
+// arrayIndent handles an array whose first item follows the bracket on the same line, and whose
+// other items line up with it.
 func (s *scanner) arrayIndent() int {
 	if s.inArray {
 		return 1
@@ -56,7 +57,7 @@ func (s *scanner) arrayIndent() int {
 	return 0
 }
 
-// measure finds where the brackets of the object ahead balance, or where it gives up.
+// measure returns where the brackets of the next object balance, or where it stopped looking.
 func (s *scanner) measure() (length int, closed bool) {
 	var ahead []byte
 	depth, inString, escaped := 0, false, false

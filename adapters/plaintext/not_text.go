@@ -5,8 +5,8 @@ import (
 	"errors"
 )
 
-// mistaken are the files that people give in place of text, by their first bytes.
-var mistaken = []struct{ magic, problem string }{
+// binaryFormats lists, by their first bytes, the kinds of file that people give by mistake in place of text.
+var binaryFormats = []struct{ magic, problem string }{
 	{"\x1F\x8B", "the file is compressed with gzip; unpack it first"},
 	{"\x28\xB5\x2F\xFD", "the file is compressed with zstd; unpack it first"},
 	{"\xFD7zXZ\x00", "the file is compressed with xz; unpack it first"},
@@ -15,7 +15,7 @@ var mistaken = []struct{ magic, problem string }{
 }
 
 func notText(start []byte) error {
-	for _, kind := range mistaken {
+	for _, kind := range binaryFormats {
 		if bytes.HasPrefix(start, []byte(kind.magic)) {
 			return errors.New(kind.problem)
 		}

@@ -1,4 +1,4 @@
-// Package plaintext undoes the differences in how programs save Unicode text.
+// Package plaintext reads text in any Unicode encoding, and with any line ends, as UTF-8 with LF.
 package plaintext
 
 import (
@@ -34,7 +34,8 @@ const (
 	sniffed = 64
 )
 
-// decoderFor goes by the mark. Without one, the zero halves of ASCII characters give UTF-16 away.
+// decoderFor picks a decoder by the byte order mark. Without a mark, it detects UTF-16 by the zero
+// bytes of ASCII characters.
 func decoderFor(start []byte) transform.Transformer {
 	var zeros [2]int
 	for i, b := range start {

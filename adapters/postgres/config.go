@@ -14,8 +14,8 @@ import (
 )
 
 var (
-	// ignoredParameters are libpq's, and change nothing that matters here: every
-	// connection has keepalives, every call a deadline, and only one host takes writes.
+	// ignoredParameters are libpq's parameters that make no difference here: every connection has
+	// keepalives, every call has a deadline, and only one host takes writes.
 	ignoredParameters = []string{
 		"keepalives", "keepalives_idle", "keepalives_interval", "keepalives_count", "tcp_user_timeout",
 		"load_balance_hosts", "sslcompression", "gsslib", "gssdelegation",
@@ -40,7 +40,8 @@ func configure(url string, readOnly bool) (*pgxpool.Config, error) {
 	conn.ConnectTimeout = cmp.Or(conn.ConnectTimeout, connectTimeout)
 	conn.OnNotice = noteWarning
 	if !readOnly {
-		// A standby's head is stale, and this also finds the primary among several hosts.
+		// Connect only to a server that takes writes, because a standby's head is stale. This also picks
+		// the primary among several hosts.
 		conn.ValidateConnect = pgconn.ValidateConnectTargetSessionAttrsReadWrite
 	}
 	return config, nil

@@ -12,8 +12,8 @@ import (
 	"github.com/couponry/couponry/commands"
 )
 
-// channelSQL names the ledger's channel, which carries positions and claims.
-// Channels span a database's schemas, so the name takes in the table's identity.
+// channelSQL names the ledger's notification channel, which carries positions and claims. All
+// schemas of a database share its channels, so the name includes the table's identity.
 const channelSQL = `'couponry_' || left(encode(sha256(convert_to('couponry_events'::regclass::oid || '/' || $1::text, 'UTF8')), 'hex'), 32)`
 
 // Announce implements [commands.Intercom].
@@ -33,10 +33,11 @@ func (s *Store) listen(ctx context.Context, feed *tail.Feed) error {
 	}
 	for err == nil {
 		if err = s.poll(ctx, conn, feed); err == nil {
-			err = hear(ctx, conn, feed)
+			err = forwardNotifications(ctx, conn, feed)
 		}
 	}
-	// What ended this connection has probably ended the pool's, and each would fail a call to show it.
+	// Whatever ended this connection has probably ended the pool's too. Drop them, or each would fail
+	// one call first.
 	s.pool.Reset()
 	return errors.Join(err, conn.Close(ctx))
 }
@@ -72,8 +73,8 @@ func (s *Store) poll(ctx context.Context, conn *pgx.Conn, feed *tail.Feed) error
 	return err
 }
 
-// hear passes notifications on until it is time to poll.
-func hear(ctx context.Context, conn *pgx.Conn, feed *tail.Feed) error {
+// forwardNotifications passes notifications on until it is time to poll.
+func forwardNotifications(ctx context.Context, conn *pgx.Conn, feed *tail.Feed) error {
 	interval, cancel := context.WithTimeout(ctx, tail.PollInterval)
 	defer cancel()
 	for {

@@ -15,9 +15,9 @@ import (
 const (
 	headSQL = `SELECT coalesce((SELECT position FROM couponry_events WHERE ledger = $1 ORDER BY position DESC LIMIT 1), 0)`
 
-	// appendSQL checks, inserts and notifies in one round trip and one commit. It
-	// yields no row if the head is not at $2. Of racers who all pass that check,
-	// the primary key lets one through.
+	// appendSQL checks, inserts and notifies in one round trip and one commit. It yields no row if the
+	// head is not at $2. If concurrent appends all pass that check, the primary key lets only one
+	// succeed.
 	appendSQL = `
 WITH appended AS (
 	INSERT INTO couponry_events (ledger, position, hash, header, data)

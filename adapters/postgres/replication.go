@@ -17,8 +17,9 @@ import (
 // later commit on the same server has waited to the end. The standby receives
 // the WAL in order, so it then has everything that was visible before that commit.
 
-// confirmSQL is such a commit. Only one that writes WAL waits, so it updates a
-// row, which belongs to no ledger. Without a standby to wait for, it writes nothing.
+// confirmSQL is that later commit. A commit waits for the standby only if it writes WAL, so this
+// one updates a row that belongs to no ledger. If there is no standby to wait for, it writes
+// nothing.
 const confirmSQL = `
 INSERT INTO couponry_slots AS slot (ledger, name, version, value)
 SELECT '', $1, 1, '{}'

@@ -34,10 +34,10 @@ CREATE TABLE IF NOT EXISTS couponry_slots (
 // sessionSQL sets a connection up. It yields whether the tables exist, which
 // server this is, and how it commits.
 //
-// A commit must be durable whatever the server's default is or becomes, and its
-// warnings must arrive. And every query here walks a primary key, so one plan
-// serves for good, provided that statistics from when a ledger was small do not
-// make sorting all of it look cheap.
+// Commits must be durable whatever the server's default is, and the server's warnings must reach
+// the store. Every query here follows a primary key, so one cached plan is enough. Sorting is
+// discouraged, because statistics from when a ledger was small could make a sort of the whole
+// table look cheap.
 const sessionSQL = `
 SELECT to_regclass('couponry_events') IS NOT NULL AND to_regclass('couponry_slots') IS NOT NULL,
 	concat(inet_server_addr(), ' ', extract(epoch FROM pg_postmaster_start_time())),
@@ -88,7 +88,8 @@ func (s *Store) prepare(ctx context.Context, conn *pgx.Conn) error {
 	return s.checkRights(ctx, conn)
 }
 
-// checkRights keeps an instance from passing for ready when each write would fail.
+// checkRights fails if the role lacks a right that writes need, so that such an instance is not
+// reported as ready.
 func (s *Store) checkRights(ctx context.Context, conn *pgx.Conn) error {
 	if s.readOnly {
 		return nil

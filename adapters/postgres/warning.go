@@ -11,7 +11,8 @@ func (s *Store) WarnTo(logger *slog.Logger) {
 	s.localCommits.update(func(w *localCommitWarning) { w.logger = logger })
 }
 
-// A localCommitWarning is logged when it is due and has a logger, in whichever order those come.
+// A localCommitWarning is logged once both things have happened, in either order: the setting was
+// seen, and a logger was given.
 type localCommitWarning struct {
 	mu          sync.Mutex
 	logger      *slog.Logger

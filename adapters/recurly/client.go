@@ -107,8 +107,8 @@ func (a answer) replaysRefusal() bool {
 	return strings.EqualFold(a.header.Get("Idempotency-Prior"), "true") && a.status/100 == 4 && a.status != http.StatusConflict
 }
 
-// err leaves a missing account and a bad key to be retried: the account may be
-// about to be made, and the key can be put right.
+// err converts an answer to an error. A missing account and a bad API key are retried, because the
+// account may be about to be created and the key can be corrected.
 func (a answer) err() error {
 	if a.status/100 == 2 {
 		return nil

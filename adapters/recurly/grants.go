@@ -53,8 +53,9 @@ func (g grants) allowsCode(partner, code string) bool {
 	return slices.Contains(g.codes, grant{partner, folded(code)})
 }
 
-// allowsAccount lets the operator's own keys name any account. A partner chooses
-// its customers' ids freely, so it is held to its prefixes.
+// allowsAccount reports whether a code may be redeemed on an account. The operator's own keys may
+// name any account. A partner chooses its customers' ids freely, so it may name only accounts with
+// its prefixes.
 func (g grants) allowsAccount(partner, account string) bool {
 	return partner == "" || slices.ContainsFunc(g.prefixes, func(prefix grant) bool {
 		return prefix.partner == partner && strings.HasPrefix(account, prefix.text)

@@ -13,8 +13,8 @@ import (
 const (
 	// clockSkew is how far Recurly's clock may be behind ours.
 	clockSkew = time.Minute
-	// A subscription that is matched by its plan was made in Recurly at most
-	// madeBefore before ours, or at most madeAfter after it, when retries end.
+	// To be matched by plan, Recurly's subscription must have been created between madeBefore before
+	// ours and madeAfter after ours. Retries end after madeAfter.
 	madeBefore = time.Hour
 	madeAfter  = 72 * time.Hour
 )

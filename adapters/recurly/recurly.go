@@ -17,7 +17,7 @@ import (
 )
 
 const (
-	// byCode makes Recurly read an id as the code that its owner chose.
+	// byCode is the prefix that makes Recurly look a thing up by its code, and not by its id.
 	byCode = "code-"
 	// maxKeys bounds the idempotency keys that one attempt tries. An hour's retries use about 14.
 	maxKeys = 32
@@ -109,9 +109,9 @@ type redemptionRequest struct {
 	SubscriptionID string           `json:"subscription_id,omitzero"`
 }
 
-// redeem posts the request under the first of the event's keys that Recurly holds
-// no refusal for. Every attempt tries the keys in the same order, so it meets
-// the key of a request that is still running, on any instance and after a restart.
+// redeem posts the request. An event has a fixed sequence of idempotency keys, and redeem moves to
+// the next only if Recurly replays a refusal for the current one. So an attempt on any instance,
+// even after a restart, reuses the key of a request that is still running.
 func (r *Redeemer) redeem(ctx context.Context, account, eventID string, request redemptionRequest) error {
 	body, err := json.Marshal(request)
 	if err != nil {

@@ -88,7 +88,7 @@ func wholeCommands(f *fixture) {
 		}
 		return err
 	})
-	// A read may stop anywhere. But once any of a command shows, all of it is there.
+	// A read may stop anywhere. But once one event of a command can be read, all of them can.
 	for seen := int64(0); seen < total; {
 		first, err := reader.Read(f.ctx, seen, 1)
 		f.must(err)

@@ -53,7 +53,8 @@ func lostReply(f *fixture) {
 	proxy.HoldReplies()
 	outcome := make(chan error, 1)
 	go func() { outcome <- store.Append(f.ctx, second) }()
-	// The append lands, unless the store first checks a connection that has lain idle. Either must settle.
+	// The append is stored, unless the store first checks an idle connection. In both cases a resend
+	// must settle it.
 	brief, cancel := context.WithTimeout(f.ctx, 5*time.Second)
 	defer cancel()
 	_, _ = f.store.Wait(brief, 1)

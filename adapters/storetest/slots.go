@@ -52,7 +52,7 @@ func cursorMoves(f *fixture) {
 	f.wantSlot(peer, "cursor", `{"position": 1}`, first)
 	second := f.swap(peer, "cursor", `{"position": 2}`, first)
 	for _, wrong := range []int64{0, first, second + 1} {
-		// The very same swap again is a conflict too, or two racers could both hold a lease.
+		// Repeating the same swap is a conflict too. Otherwise two instances could both hold a lease.
 		_, err := f.store.Swap(f.ctx, commands.Slot{Name: "cursor", Value: []byte(`{"position": 2}`), Version: wrong})
 		f.wantError(err, commands.ErrConflict)
 	}

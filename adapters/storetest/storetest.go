@@ -18,7 +18,7 @@ import (
 	"github.com/couponry/couponry/domain/journal"
 )
 
-// patience is generous, since it is only ever used up by a failing test.
+// patience is long, because only a failing test waits for all of it.
 const patience = time.Minute
 
 // An Opener opens a ledger at a place: a server's URL, or a folder.

@@ -12,7 +12,7 @@ import (
 	"time"
 )
 
-// patience is generous, since it is only ever used up by a failing test.
+// patience is long, because only a failing test waits for all of it.
 const patience = time.Minute
 
 // Eventually waits until a condition holds, and fails the test if it never does.
@@ -25,7 +25,7 @@ func Eventually(t testing.TB, what string, condition func() bool) {
 	}
 }
 
-// Absent skips a test for want of something outside the project. In CI it fails instead.
+// Absent skips a test because a service or tool that it needs is missing. In CI it fails the test instead.
 func Absent(t testing.TB, format string, args ...any) {
 	t.Helper()
 	if os.Getenv("CI") != "" {

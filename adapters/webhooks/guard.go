@@ -10,8 +10,8 @@ import (
 var errPrivate = errors.New("the address is not public; --webhook-allow-private allows it")
 
 var (
-	// reserved holds the ranges that are not on the internet, or that tunnel to
-	// IPv4, and that netip takes for global unicast all the same.
+	// reserved holds the ranges that netip counts as global unicast, although they are not on the
+	// internet or they tunnel to IPv4.
 	reserved = []netip.Prefix{
 		netip.MustParsePrefix("0.0.0.0/8"),
 		netip.MustParsePrefix("100.64.0.0/10"), // carrier-grade NAT
@@ -25,8 +25,8 @@ var (
 	nat64      = netip.MustParsePrefix("64:ff9b::/96")
 )
 
-// refusePrivate runs just before each connection, after the name has been
-// resolved, so a name that changes its address gains nothing.
+// refusePrivate checks the address just before each connection, after the name has been resolved.
+// So a name cannot pass the check and then resolve to a private address.
 func refusePrivate(_, address string, _ syscall.RawConn) error {
 	if target, err := netip.ParseAddrPort(address); err != nil || !public(target.Addr()) {
 		return errPrivate

@@ -14,9 +14,9 @@ type CSVColumn[T any] struct {
 	Cell func(T) string
 }
 
-// WriteCSV writes a header, and then the rows of each page from the first on.
-// No cell that it writes is negative, so one that starts like a formula is a
-// user's text, and gets a leading apostrophe to keep it text in a spreadsheet.
+// WriteCSV writes a header, and then the rows of every page. A cell that starts like a formula
+// gets a leading apostrophe, so that a spreadsheet keeps it as text. That never changes a number,
+// because no column has negative numbers.
 func WriteCSV[T any](w io.Writer, columns []CSVColumn[T], page projections.Page[T], next func(after string) (projections.Page[T], error)) (err error) {
 	out := csv.NewWriter(w)
 	cells := make([]string, len(columns))

@@ -18,8 +18,8 @@ import (
 	"github.com/couponry/couponry/domain"
 )
 
-// maxItems is the longest list that any request has. Reading stops there, so
-// that a small body cannot swell into a large value.
+// maxItems is the length of the longest list that any request may have. Reading stops there, so
+// that a small body cannot decode into a large value.
 const maxItems = 2000
 
 // BOM is the byte order mark that some Windows programs put before UTF-8.
@@ -45,7 +45,7 @@ func Decode[T any](data []byte) (request T, err error) {
 	}
 	d := decoders.Get().(*decoder)
 	defer func() {
-		d.in.Reset(strings.NewReader("")) // lets go of data
+		d.in.Reset(strings.NewReader("")) // so that the decoder keeps no reference to data
 		decoders.Put(d)
 	}()
 	d.in.Reset(bytes.NewBuffer(data))

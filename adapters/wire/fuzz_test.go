@@ -51,7 +51,8 @@ func accepts[T validated](t *testing.T, body []byte) (T, bool) {
 	return request, err == nil
 }
 
-// roundTrips checks that writing a request loses nothing, since that form identifies a repeat.
+// roundTrips checks that encoding a request loses nothing, because repeats are recognised by the
+// encoded form.
 func roundTrips[T validated](t *testing.T, body []byte) {
 	if request, ok := accepts[T](t, body); ok {
 		first := encoded(t, request)

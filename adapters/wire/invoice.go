@@ -7,8 +7,8 @@ import (
 	"github.com/couponry/couponry/projections"
 )
 
-// An Invoice is the answer to finalizing or quoting. Unlike the stored one it
-// sets each line beside its outcome, and parts the applied from the skipped.
+// An Invoice is the answer to finalizing or quoting. Unlike the stored invoice, it shows each line
+// together with its outcome, and lists applied and skipped discounts separately.
 type Invoice struct {
 	ID             domain.NullString `json:"id"`
 	Status         string            `json:"status" enum:"finalized,void,quote"`

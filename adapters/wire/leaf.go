@@ -83,7 +83,7 @@ func parseBool(text string) (bool, error) {
 	return value, nil
 }
 
-// hugeNumber is how a number that is too long to be a decimal is written if it is not a fraction.
+// hugeNumber matches a number that is too long to parse as a decimal and is not a fraction.
 var hugeNumber = regexp.MustCompile(`^-?[1-9][0-9.]*([eE]\+?[0-9]+|\.0)$`)
 
 // integer also takes 1000.0 and 1e3, which is how floats print a whole number.

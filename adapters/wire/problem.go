@@ -8,7 +8,7 @@ import (
 	"github.com/couponry/couponry/domain"
 )
 
-// Codes that the transport gives, and no rule does.
+// These codes come from the transport, and not from a business rule.
 const (
 	MethodNotAllowed domain.RefusalCode = "method_not_allowed"
 	internal         domain.RefusalCode = "internal"
@@ -23,7 +23,7 @@ type Error struct {
 	Errors []domain.Problem   `json:"errors,omitempty" doc:"Each bad field, when the code is invalid."`
 }
 
-// ErrorOf shows an error to a caller. Only a refusal's own words get through.
+// ErrorOf converts an error for a caller. Only a refusal's message is shown, and never an internal error's.
 func ErrorOf(err error) Error {
 	refusal, refused := errors.AsType[*domain.Refusal](err)
 	switch {

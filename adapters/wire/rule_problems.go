@@ -7,9 +7,9 @@ import (
 	"github.com/couponry/couponry/domain"
 )
 
-// withRuleProblems adds to the fields that could not be read what the request's
-// own validation finds in the others. What it finds at, inside or around an
-// unread field is only an echo, and is left out.
+// withRuleProblems adds the problems that the request's own validation finds to those of the
+// fields that could not be read. It leaves out a problem at, inside or around an unread field,
+// because that only repeats the first one.
 func withRuleProblems(problems domain.Problems, request any) domain.Problems {
 	validator, ok := request.(interface{ Validate() error })
 	if !ok {

@@ -86,7 +86,8 @@ func (f ledgerFlags) readLedger(ctx context.Context, std streams, doing string, 
 	return use(meteredStore{store, bar}, last)
 }
 
-// servedEmpty tells a new ledger from a mistyped one, which a shared store cannot.
+// servedEmpty reports whether the data folder has served this ledger while it was empty. A shared
+// store cannot tell an empty ledger from a mistyped name.
 func (f ledgerFlags) servedEmpty(ctx context.Context) (empty bool) {
 	return f.inspectViews(ctx, func(views *projections.Snapshot) error {
 		empty = views.Head().Position == 0

@@ -44,6 +44,6 @@ type meteredFile struct {
 
 func (f meteredFile) Read(p []byte) (int, error) {
 	n, err := f.Reader.Read(p)
-	_ = f.bar.Add(n) // as above
+	_ = f.bar.Add(n) // a bar that cannot be drawn stops nothing
 	return n, err
 }

@@ -44,8 +44,9 @@ func (f clientFlags) client(std streams) (*apiclient.Client, error) {
 	}}, nil
 }
 
-// locate has no default URL. A key that it finds by itself is an admin's, and
-// goes only to the loopback address at which that same folder is being served.
+// locate returns the service's URL and the key to use. There is no default URL. If no key is
+// given, it uses the admin key, and sends that only to the loopback address at which the same data
+// folder is served.
 func (f clientFlags) locate() (address, key string, err error) {
 	address, key = strings.TrimRight(strings.TrimSpace(f.URL), "/"), strings.TrimSpace(f.Key)
 	address = strings.TrimSuffix(address, "/v1") // people paste the base of their curl lines
@@ -85,7 +86,8 @@ func (d dataDir) servedAt() (string, error) {
 	return address, nil
 }
 
-// inUse tells a running service from a killed one, whose port anyone may have taken since.
+// inUse reports whether a service holds the folder's lock. A killed service leaves its URL behind,
+// and another program may have taken that port.
 func (d dataDir) inUse() bool {
 	lock := flock.New(d.path(lockFile), flock.SetFlag(os.O_RDONLY))
 	defer lock.Close()
@@ -93,7 +95,7 @@ func (d dataDir) inUse() bool {
 	return err == nil && !free
 }
 
-// adminKey looks where the service does, and makes nothing.
+// adminKey reads the admin key from where the service reads it. It never creates one.
 func (d dataDir) adminKey() (string, error) {
 	if key := strings.TrimSpace(os.Getenv("COUPONRY_ADMIN_KEY")); key != "" {
 		return key, nil

@@ -26,7 +26,8 @@ type demoCommand struct {
 }
 
 func (c *demoCommand) Run(ctx context.Context, std streams) (err error) {
-	// With a real server's secret, the printed link would open that server too.
+	// The demo makes its own secrets. With those of a real server, the printed link would sign in to
+	// that server too.
 	if err := os.Unsetenv("COUPONRY_SECRET"); err != nil {
 		return err
 	}
@@ -48,7 +49,7 @@ func (c *demoCommand) Run(ctx context.Context, std streams) (err error) {
 		return err
 	}
 	printExplanation(std.out, explanation)
-	return server.serve(ctx, std, func(in *instance, url string) { invite(ctx, std, in, url) })
+	return server.serve(ctx, std, func(in *instance, url string) { printSignInLink(ctx, std, in, url) })
 }
 
 func tellDemo(ctx context.Context, flags ledgerFlags) (_ domain.Explanation, err error) {
@@ -77,8 +78,8 @@ func printExplanation(w io.Writer, x domain.Explanation) {
 	fmt.Fprintf(w, "\n%s\n", x.Closing)
 }
 
-// invite prints a link that expires, and only the place of the key.
-func invite(ctx context.Context, std streams, in *instance, url string) {
+// printSignInLink prints a sign-in link that expires. It says where the key is, and does not print the key.
+func printSignInLink(ctx context.Context, std streams, in *instance, url string) {
 	signIn, err := console.SignInLink(ctx, in.consoleConfig(), demoLinkMinutes*time.Minute)
 	if err != nil {
 		in.logger.WarnContext(ctx, "sign in with the admin key", "error", err)

@@ -26,7 +26,7 @@ type expectedLedger struct {
 	heads []journal.Head // the log must hold each
 }
 
-// expected expects nothing if the operator has accepted the ledger as it is.
+// expected returns what the data folder knows of the ledger. With --accept-ledger it expects nothing.
 func (f ledgerFlags) expected(ctx context.Context) (e expectedLedger, err error) {
 	e.ledgerFlags = f
 	if err := f.checkName(); err != nil || f.AcceptLedger {
@@ -36,8 +36,8 @@ func (f ledgerFlags) expected(ctx context.Context) (e expectedLedger, err error)
 		return e, err
 	}
 	if !e.seen.Stopped {
-		// After a crash the views are ahead of the file, and a folder from the first
-		// release has only views. Those that cannot be read tell nothing.
+		// The views' head counts too: after a crash it is ahead of the last-seen file, and a folder from
+		// the first release has no such file. Views that cannot be read are ignored.
 		if head, err := sqlite.ViewsHead(ctx, f.Data.path(viewsFile)); err == nil && head.Position > 0 {
 			e.heads = append(e.heads, head)
 		}
@@ -111,7 +111,7 @@ func (e expectedLedger) checkTablesExist(ctx context.Context) error {
 	defer cancel()
 	store, err := e.openStore(ctx, true)
 	if err == nil {
-		return store.Close() // it may be a standby, whose log proves nothing
+		return store.Close() // it may be a standby that lags, so its log is not checked here
 	}
 	if strings.Contains(err.Error(), "no Couponry tables") {
 		return e.refuse(err)

@@ -77,7 +77,7 @@ func TestGoldenLedgersOpenVerifyAndAnswerTheSame(t *testing.T) {
 	}
 }
 
-// prose is for people, and may be reworded.
+// prose matches the fields that hold text for people, which may be reworded.
 var prose = []string{"detail", "title", "sentence", "sentences", "opening", "closing"}
 
 // lostFrom names the first part of a recorded answer that today's lacks. An

@@ -75,11 +75,11 @@ func (k *lastSeenKeeper) follow(ctx context.Context) {
 	}
 }
 
-// save only warns of a failure: the file that stays behind is older, and still true.
+// save writes the file. A failure is only a warning, because the older file that remains is still correct.
 func (k *lastSeenKeeper) save(ctx context.Context, stopped bool) {
 	ctx = context.WithoutCancel(ctx)
 	k.seen.Stopped = false
-	// Views that are being rebuilt cannot be read, and the head from before then stands.
+	// Views that are being rebuilt cannot be read, so the earlier head is kept.
 	_ = k.views.Read(ctx, func(view *projections.Snapshot) error {
 		if head := view.Head(); head.Position >= k.seen.Position {
 			k.seen.Position, k.seen.Hash, k.seen.Stopped = head.Position, head.Hash, stopped

@@ -5,8 +5,8 @@ import (
 	"runtime/debug"
 )
 
-// tuneCollector trades some memory for the time that collecting a small, busy
-// heap would take, up to a soft limit. The runtime's own variables override it.
+// tuneCollector makes garbage collection rarer, which saves time and uses more memory, up to a
+// soft limit. GOGC and GOMEMLIMIT override it.
 func tuneCollector() {
 	if os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == "" {
 		debug.SetGCPercent(200)

@@ -18,7 +18,8 @@ func checkVacant(out string) error {
 	return nil
 }
 
-// withDraft lends an empty file, which becomes out only if it is filled without error.
+// withDraft calls a function with an empty temporary file, and renames the file to out only if the
+// function succeeds.
 func withDraft(out string, fill func(path string) error) error {
 	out, err := filepath.Abs(out)
 	if err != nil {

@@ -37,8 +37,8 @@ func (c *restoreCommand) Run(ctx context.Context, std streams) error {
 	})
 }
 
-// refuseEarly spares the wait for a large file's check. A ledger that cannot be
-// opened for reading may just not exist yet, so that is left for write to judge.
+// refuseEarly refuses a ledger that has events before the file is checked, which can take long. If
+// the ledger cannot be opened for reading it may not exist yet, so write decides that case.
 func (c *restoreCommand) refuseEarly(ctx context.Context) error {
 	if store, err := c.openStore(ctx, true); err == nil {
 		return errors.Join(commands.CheckRestorable(ctx, store), store.Close())

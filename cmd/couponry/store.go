@@ -79,7 +79,8 @@ func (f ledgerFlags) openShared(ctx context.Context, readOnly bool) (commands.St
 	return nil, errors.New("--store must start with esdb://, esdb+discover:// or postgres://")
 }
 
-// asStore keeps a nil pointer from becoming a store that is not nil.
+// asStore converts a store to the interface. After an error it returns a nil interface, and not
+// one that holds a nil pointer.
 func asStore[S commands.Store](store S, err error) (commands.Store, error) {
 	if err != nil {
 		return nil, err

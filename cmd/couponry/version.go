@@ -10,7 +10,8 @@ import (
 // version is set by the linker in a release archive.
 var version string
 
-// currentVersion falls back on the module's, which names the commit of a build from a checkout.
+// currentVersion returns the linker's version or else the module's, which names the commit of a
+// build from a checkout.
 func currentVersion() string {
 	if info, ok := debug.ReadBuildInfo(); ok {
 		return cmp.Or(version, info.Main.Version, "(devel)")

@@ -12,8 +12,8 @@ type AppendFault struct {
 	Commit bool // store the events all the same
 }
 
-// A ReadFault ends a read that has more than After events to send, once it has
-// sent those. With the code OK it looks complete, like one that overtook an append.
+// A ReadFault ends a read after it has sent After events, if it has more to send. With the code OK
+// the read looks complete, like one that ran while an append was being indexed.
 type ReadFault struct {
 	After int
 	Code  codes.Code
@@ -26,14 +26,14 @@ type faults struct {
 	dropped      chan struct{} // closed and replaced to drop the subscriptions
 }
 
-// FailAppends spoils the next appends.
+// FailAppends makes the next appends fail.
 func (s *Server) FailAppends(faults ...AppendFault) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.appendFaults = append(s.appendFaults, faults...)
 }
 
-// CutReads spoils the next reads that are long enough.
+// CutReads cuts short the next reads that are long enough.
 func (s *Server) CutReads(faults ...ReadFault) {
 	s.mu.Lock()
 	defer s.mu.Unlock()

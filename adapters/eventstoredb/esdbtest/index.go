@@ -12,7 +12,7 @@ import (
 // commitTimeout is the server's default.
 const commitTimeout = 2 * time.Second
 
-// An indexHold stands for replication that is slow.
+// An indexHold simulates slow replication.
 type indexHold struct {
 	indexed  map[string][]Event // the streams as they were when it began
 	released chan struct{}

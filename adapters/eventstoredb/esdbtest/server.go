@@ -65,7 +65,7 @@ type Node struct {
 
 	server  *Server
 	address netip.AddrPort
-	// stale is all that a follower has: the streams as they were when it last led.
+	// stale holds the streams as they were when this node last led. A follower serves reads from it.
 	stale map[string][]Event
 }
 
