@@ -10,9 +10,9 @@ import (
 
 	"github.com/go-json-experiment/json"
 
-	"github.com/couponry/couponry/adapters/plaintext"
 	"github.com/couponry/couponry/commands"
 	"github.com/couponry/couponry/domain/journal"
+	"github.com/couponry/couponry/internal/plaintext"
 )
 
 const maxReadBytes = 4 << 20

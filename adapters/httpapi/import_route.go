@@ -4,9 +4,9 @@ import (
 	"net/http"
 	"reflect"
 
-	"github.com/couponry/couponry/adapters/codefile"
 	"github.com/couponry/couponry/adapters/wire"
 	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/internal/codefile"
 )
 
 type importQuery struct {

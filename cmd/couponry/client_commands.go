@@ -12,7 +12,7 @@ import (
 
 	"github.com/gofrs/flock"
 
-	"github.com/couponry/couponry/adapters/apiclient"
+	"github.com/couponry/couponry/internal/apiclient"
 )
 
 // clientCommands call a running service.

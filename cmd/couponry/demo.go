@@ -13,10 +13,10 @@ import (
 	"time"
 
 	"github.com/couponry/couponry/adapters/console"
-	"github.com/couponry/couponry/adapters/demo"
 	"github.com/couponry/couponry/adapters/sqlite"
 	"github.com/couponry/couponry/commands"
 	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/internal/demo"
 )
 
 const demoLinkMinutes = 30

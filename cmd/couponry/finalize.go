@@ -12,10 +12,10 @@ import (
 
 	"github.com/shopspring/decimal"
 
-	"github.com/couponry/couponry/adapters/apiclient"
-	"github.com/couponry/couponry/adapters/invoicefile"
 	"github.com/couponry/couponry/adapters/wire"
 	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/internal/apiclient"
+	"github.com/couponry/couponry/internal/invoicefile"
 )
 
 type finalizeCommand struct {

@@ -9,9 +9,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/couponry/couponry/adapters/codefile"
 	"github.com/couponry/couponry/adapters/wire"
 	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/internal/codefile"
 )
 
 type importCommand struct {

@@ -12,8 +12,8 @@ import (
 
 	"golang.org/x/text/encoding/charmap"
 
-	"github.com/couponry/couponry/adapters/plaintext"
 	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/internal/plaintext"
 )
 
 // maxRowSize bounds a row, so that one made only of separators cannot use much memory.

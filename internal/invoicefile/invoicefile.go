@@ -13,8 +13,8 @@ import (
 	"iter"
 	"regexp"
 
-	"github.com/couponry/couponry/adapters/plaintext"
 	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/internal/plaintext"
 )
 
 const (

@@ -15,11 +15,11 @@ import (
 
 	"github.com/tidwall/gjson"
 
-	"github.com/couponry/couponry/adapters/apiclient"
 	"github.com/couponry/couponry/adapters/httpapi"
-	"github.com/couponry/couponry/adapters/invoicefile"
 	"github.com/couponry/couponry/adapters/testkit"
 	"github.com/couponry/couponry/commands"
+	"github.com/couponry/couponry/internal/apiclient"
+	"github.com/couponry/couponry/internal/invoicefile"
 )
 
 const busy = `{"status":503,"code":"unavailable","detail":"too busy"}` + "\n"

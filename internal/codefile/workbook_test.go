@@ -11,7 +11,7 @@ import (
 
 	"github.com/xuri/excelize/v2"
 
-	"github.com/couponry/couponry/adapters/codefile"
+	"github.com/couponry/couponry/internal/codefile"
 )
 
 // A formatted value has a number format.

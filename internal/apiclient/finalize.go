@@ -10,9 +10,9 @@ import (
 
 	"github.com/go-json-experiment/json"
 
-	"github.com/couponry/couponry/adapters/invoicefile"
 	"github.com/couponry/couponry/adapters/wire"
 	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/internal/invoicefile"
 )
 
 // A chunk is sent once it has this many invoices or bytes.

@@ -12,8 +12,8 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 
-	"github.com/couponry/couponry/adapters/codefile"
 	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/internal/codefile"
 )
 
 const sample = `code,max_attachments,customer_id,starts_at,expires_at

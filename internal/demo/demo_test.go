@@ -4,9 +4,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/couponry/couponry/adapters/demo"
 	"github.com/couponry/couponry/adapters/testkit"
 	"github.com/couponry/couponry/commands"
+	"github.com/couponry/couponry/internal/demo"
 	"github.com/couponry/couponry/projections"
 )
 

@@ -13,7 +13,7 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 
-	"github.com/couponry/couponry/adapters/invoicefile"
+	"github.com/couponry/couponry/internal/invoicefile"
 )
 
 // No float holds these numbers, and the strings look like structure.
