@@ -65,6 +65,9 @@ linters:
     presets: [std-error-handling]
     rules:
       - {path-except: ^domain/, linters: [forbidigo]}
+      # These packages are deprecated for other modules only.
+      - linters: [staticcheck]
+        text: '^SA1019: "?github\.com/couponry/couponry/adapters/(testkit|storetest|tail|postgres/pgtest|eventstoredb/esdbtest)"? is deprecated'
 
 formatters:
   enable: [gofmt, goimports]

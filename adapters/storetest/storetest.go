@@ -1,5 +1,8 @@
 // Package storetest is the one contract suite for [commands.Store]. Every
 // adapter runs it. The product does not import it.
+//
+// Deprecated: This package is for Couponry's own use, and is not meant for import. What it
+// has released keeps working.
 package storetest
 
 import (

@@ -1,5 +1,8 @@
 // Package tail shares one subscription to a remote log among all who wait for
 // its news. The adapters of shared stores embed a [Tail].
+//
+// Deprecated: This package is for Couponry's own use, and is not meant for import. What it
+// has released keeps working.
 package tail
 
 import (

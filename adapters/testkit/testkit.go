@@ -1,5 +1,8 @@
 // Package testkit runs Couponry on real parts for the tests of other packages.
 // The product does not import it.
+//
+// Deprecated: This package is for Couponry's own use, and is not meant for import. What it
+// has released keeps working.
 package testkit
 
 import (

@@ -2,6 +2,9 @@
 // real client talks to it over gRPC on loopback. It follows the server's
 // behaviour for appending to, reading and subscribing to one stream, for its
 // metadata and for gossip, and it injects faults. It keeps everything in memory.
+//
+// Deprecated: This package is for Couponry's own use, and is not meant for import. What it
+// has released keeps working.
 package esdbtest
 
 import (

@@ -1,5 +1,8 @@
 // Package pgtest gives each test a place of its own on a real PostgreSQL
 // server: the one in COUPONRY_TEST_POSTGRES, or else one on loopback.
+//
+// Deprecated: This package is for Couponry's own use, and is not meant for import. What it
+// has released keeps working.
 package pgtest
 
 import (
