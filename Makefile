@@ -5,27 +5,41 @@ BUILD      = CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X main.version=$(
 LINT_VERSION = v2.15.0
 LINT         = .tools/golangci-lint-$(LINT_VERSION)/golangci-lint
 
+VULN_VERSION = v1.10.0
+VULN         = .tools/govulncheck-$(VULN_VERSION)/govulncheck
+
+# Go's vulnerability database is also a module. For the newest: make vuln VULNDB_VERSION=latest
+VULNDB_VERSION = v0.0.0-20261105234957-e22db6528018
+
 # The race detector needs a C compiler; without one the tests run plain. Its checks
 # of pointer arithmetic are left out of SQLite, which is translated C and full of it.
 RACE = $(if $(filter 1,$(shell go env CGO_ENABLED)),-race -gcflags=modernc.org/...=-d=checkptr=0)
 
-# With the same flags, lint, the type check and the tests compile the dependencies once.
-CHECKED = GOFLAGS="$(RACE) $(shell go env GOFLAGS)"
+# The tests of these packages make no concurrent calls and have no long form. "make test" runs
+# them whole, and the race detector would only slow them down.
+SEQUENTIAL = /domain|/commands/rules|/internal/(codefile|frozen|invoicefile)|/adapters/(exportfile|wire)
 
-.PHONY: build test lint typecheck compat compat-baseline bench simulate fuzz openapi dist
+.PHONY: build test test-long lint typecheck vuln compat compat-baseline bench simulate fuzz openapi dist
 
 build:
 	$(BUILD) -o couponry ./cmd/couponry
 
-# Vet is part of lint.
+# Vet is part of lint. Many tests wait for timers or servers, so more run at once than there are cores.
+# test, lint, typecheck and compat use the default build flags, so they share one compilation.
 test:
-	$(CHECKED) go test -vet=off -timeout 15m ./...
+	go test -vet=off -short -parallel 6 ./...
+
+test-long:
+	go test -vet=off $(RACE) -parallel 4 -timeout 20m $$(go list ./... | grep -Ev '($(SEQUENTIAL))(/|$$)')
 
 lint: $(LINT)
-	$(CHECKED) $(LINT) run ./...
+	$(LINT) run ./...
 
 typecheck:
-	$(CHECKED) go build ./...
+	go build ./...
+
+vuln: $(VULN)
+	.ci/check-vulnerabilities $(VULN) $(VULNDB_VERSION)
 
 # Fails if the Go API, the OpenAPI document or the flags break what was released.
 compat:
@@ -39,6 +53,9 @@ compat-baseline: compat
 
 $(LINT):
 	GOBIN="$(CURDIR)/$(@D)" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+
+$(VULN):
+	GOBIN="$(CURDIR)/$(@D)" go install golang.org/x/vuln/cmd/govulncheck@$(VULN_VERSION)
 
 # For a part of it: make bench BENCH='--only embedded --duration 5s'
 bench: build

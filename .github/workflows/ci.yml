@@ -35,6 +35,18 @@ jobs:
         env:
           COUPONRY_TEST_CHROMIUM: google-chrome # on the runner already; Ubuntu's chromium package only installs a snap
 
+  # .ci/run uses a pinned database and the installed Go. This job uses the newest of both.
+  vulnerabilities:
+    runs-on: ubuntu-24.04
+    timeout-minutes: 10
+    steps:
+      - uses: actions/checkout@v5
+      - uses: actions/setup-go@v6
+        with:
+          go-version: 1.26.x
+          check-latest: true
+      - run: make vuln VULNDB_VERSION=latest STRICT=1
+
   release:
     runs-on: ubuntu-24.04
     timeout-minutes: 15

@@ -125,6 +125,9 @@ type cluster struct {
 
 func startCluster(t *testing.T) cluster {
 	t.Helper()
+	if testing.Short() {
+		t.Skip("starting a primary and a standby takes long; make test-long runs this")
+	}
 	c := cluster{primary: newNode(t), standby: newNode(t)}
 	c.primary.run("initdb", "--username=couponry", "--auth=trust", "--encoding=UTF8", "--no-sync")
 	c.primary.start("standby")

@@ -15,6 +15,9 @@ import (
 var unavailableTries = regexp.MustCompile(`\{command="finalize_invoice",outcome="unavailable"\} (\d+)`)
 
 func TestAQueueWithADeliveryLimitKeepsACommandThroughAnOutage(t *testing.T) {
+	if testing.Short() {
+		t.Skip("waiting out seven retries takes long; make test-long runs this")
+	}
 	t.Parallel()
 	// This queue drops a message the first time that it is handed back. RabbitMQ 4's default is the twentieth.
 	bus, _ := testkit.OpenRabbit(t, map[string]amqp.Table{"commands": {"x-queue-type": "quorum", "x-delivery-limit": 0}})

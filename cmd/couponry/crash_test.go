@@ -12,7 +12,11 @@ import (
 )
 
 func TestSIGKILLUnderLoadLosesNothingAndCountsOnce(t *testing.T) {
-	const kills, invoicesPerLife, senders, redemptionCap = 6, 60, 16, 150
+	const invoicesPerLife, senders, redemptionCap = 60, 16, 150
+	kills := 6
+	if testing.Short() {
+		kills = 3 // the fewest that pass the cap
+	}
 	p := serve(t)
 	for reference, limits := range map[string]string{"CAPPED": fmt.Sprintf(`{"redemptions": %d}`, redemptionCap), "OPEN": `{}`} {
 		p.OK("POST /v1/coupons", `{"name": "Crash", "reference": "`+reference+`", "limits": `+limits+`,

@@ -18,6 +18,9 @@ import (
 )
 
 func TestThreeProcessesStayLinearizableThroughKillsAndCuts(t *testing.T) {
+	if testing.Short() {
+		t.Skip("killing and restarting three processes takes long; make test-long runs this")
+	}
 	const billers, rounds, stepsPerFault = 6, 3, 60
 	store := pgtest.URL(t)
 	var (

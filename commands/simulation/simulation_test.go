@@ -30,6 +30,9 @@ const (
 
 func TestSimulation(t *testing.T) {
 	first, last := uint64(1), *seeds
+	if testing.Short() {
+		last = min(last, 3)
+	}
 	if *onlySeed != 0 {
 		first, last = *onlySeed, *onlySeed
 	}
