@@ -69,7 +69,7 @@ func open(ctx context.Context, url, ledger string, readOnly bool) (*Store, error
 	return s, nil
 }
 
-// isRejection tells a set-up that needs mending from a server that is away.
+// isRejection reports whether an error means a wrong configuration, and not a server that is down.
 func isRejection(err error) bool {
 	if failure, ok := errors.AsType[*pgconn.PgError](err); ok {
 		const connection, resources, intervention = "08", "53", "57"
