@@ -43,9 +43,9 @@ func (s *Service) CouponAsOf(ctx context.Context, c Caller, name string, q PastQ
 	}
 	coupon := &answer.Value
 	since := projections.Paging{After: strconv.FormatInt(markedAt, 10)}
-	for entry, err := range s.eventsOf(ctx, domain.Subject{Kind: domain.KindCoupon, ID: coupon.ID}, since, until) {
+	for entry, err := range s.history.EventsOf(ctx, domain.Subject{Kind: domain.KindCoupon, ID: coupon.ID}, since, until) {
 		if err != nil {
-			return answer, err
+			return answer, s.logUnreadable(ctx, err)
 		}
 		coupon.Coupon, coupon.Counts = coupon.Evolve(entry.Event), coupon.Counts.Evolve(entry.Event)
 	}
@@ -107,7 +107,7 @@ func (s *Service) DiscountsAsOf(ctx context.Context, c Caller, owner domain.Subj
 		}
 		answer.Outcome, page.Next, all.After = today.Outcome, today.Value.Next, string(today.Value.Next)
 		if page.Next == "" || len(page.Data) == size {
-			err = s.snapshot(ctx, func(view *projections.Snapshot) error {
+			err = s.engine.Read(ctx, func(view *projections.Snapshot) error {
 				page.Data = view.DiscountsFor(c.Actor, page.Data)
 				return nil
 			})
@@ -118,9 +118,9 @@ func (s *Service) DiscountsAsOf(ctx context.Context, c Caller, owner domain.Subj
 
 // discountAt returns a zero discount if it was not attached yet.
 func (s *Service) discountAt(ctx context.Context, id string, until int64) (d domain.Discount, _ error) {
-	for entry, err := range s.eventsOf(ctx, domain.Subject{Kind: domain.KindDiscount, ID: id}, projections.Paging{}, until) {
+	for entry, err := range s.history.EventsOf(ctx, domain.Subject{Kind: domain.KindDiscount, ID: id}, projections.Paging{}, until) {
 		if err != nil {
-			return d, err
+			return d, s.logUnreadable(ctx, err)
 		}
 		d = d.Evolve(entry.Event)
 	}

@@ -31,20 +31,21 @@ func (s *Service) Authenticate(ctx context.Context, secret string) (domain.Actor
 	if !strings.HasPrefix(secret, secretPrefix) {
 		return domain.Actor{}, errUnknownKey()
 	}
-	epoch := s.views.KeyEpoch()
-	if known, ok := s.admitted.Load(hash); ok && known.(admission).epoch == epoch {
-		return known.(admission).actor, nil
+	epoch := s.engine.KeyEpoch()
+	if known, ok := s.keyCache.Load(hash); ok && known.(cachedKey).epoch == epoch {
+		return known.(cachedKey).actor, nil
 	}
 	key, err := s.findKey(ctx, func(view *projections.Snapshot) (domain.APIKey, bool) { return view.APIKeyByHash(hash) })
 	if err != nil {
 		return domain.Actor{}, err
 	}
-	s.admitted.Store(hash, admission{key.Actor(), epoch})
+	s.keyCache.Store(hash, cachedKey{key.Actor(), epoch})
 	return key.Actor(), nil
 }
 
-// An admission spares each request of a billing run a snapshot of its own.
-type admission struct {
+// A cachedKey remembers a verified API key, so that a request need not read the
+// views. It is valid until the epoch changes.
+type cachedKey struct {
 	actor domain.Actor
 	epoch int64
 }
@@ -60,23 +61,14 @@ func (s *Service) findKey(ctx context.Context, find func(*projections.Snapshot) 
 		key, found = find(view)
 		return domain.CheckStanding(view, key.Actor())
 	}
-	if err = s.snapshot(ctx, lookUp); err == nil && !found {
+	if err = s.engine.Read(ctx, lookUp); err == nil && !found {
 		// Another instance may have made the key a moment ago.
-		if err = s.reachHead(ctx); err == nil {
-			err = s.snapshot(ctx, lookUp)
+		if err = s.engine.ReachHead(ctx); err == nil {
+			err = s.engine.Read(ctx, lookUp)
 		}
 	}
 	if err == nil && !found {
 		err = errUnknownKey()
 	}
 	return key, err
-}
-
-// reachHead waits, briefly, until the views hold all that the log holds now.
-func (s *Service) reachHead(ctx context.Context) error {
-	head, err := s.store.Head(ctx)
-	if err != nil {
-		return s.orUnavailable(ctx, "the ledger's store cannot be reached", err)
-	}
-	return s.reach(ctx, head)
 }

@@ -1,6 +1,9 @@
 package commands
 
-import "github.com/couponry/couponry/domain"
+import (
+	"github.com/couponry/couponry/commands/internal/engine"
+	"github.com/couponry/couponry/domain"
+)
 
 // A Caller is who makes a request, and what came with it.
 type Caller struct {
@@ -13,15 +16,10 @@ type Caller struct {
 	MinPosition int64
 }
 
-// An Outcome tells what a request did to the ledger.
-type Outcome struct {
-	// Position is where the ledger stood for the answer.
-	Position int64
-	// Recorded is false if there was nothing to record: for a read, or a write that was already done.
-	Recorded bool
-	// Replayed is true if an earlier request with this idempotency key did the recording.
-	Replayed bool
-}
+// An Outcome tells what a request did to the ledger: the Position that the answer
+// is for, whether events were Recorded, and whether it was Replayed from an
+// earlier request with the same idempotency key.
+type Outcome = engine.Outcome
 
 // An Answer is the result of a use case.
 type Answer[T any] struct {

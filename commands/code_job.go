@@ -47,7 +47,7 @@ func (j *codeJob) runs(ctx context.Context) (runs []projections.CodeRun, withdra
 	if j.caller.IdempotencyKey == "" {
 		return j.made, false, nil
 	}
-	err = j.service.snapshot(ctx, func(view *projections.Snapshot) error {
+	err = j.service.engine.Read(ctx, func(view *projections.Snapshot) error {
 		runs = view.CodeRuns(j.caller.ID, j.caller.IdempotencyKey, j.parts)
 		withdrawn = slices.ContainsFunc(runs, func(run projections.CodeRun) bool {
 			last, _ := view.Code(run.LastID)

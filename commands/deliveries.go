@@ -5,49 +5,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/google/uuid"
-
 	"github.com/couponry/couponry/domain"
 	"github.com/couponry/couponry/projections"
 )
-
-// An EventRef names the event of a delivery.
-type EventRef struct {
-	Position int64            `json:"position"`
-	EventID  uuid.UUID        `json:"event_id"`
-	Type     domain.EventType `json:"type"`
-}
-
-// An Attempt is one try at delivering an event.
-type Attempt struct {
-	EventRef
-	At          time.Time `json:"at"`
-	Millis      int64     `json:"duration_ms"`
-	Delivered   bool      `json:"delivered"`
-	Status      int       `json:"status,omitzero" doc:"The HTTP status of a rejection."`
-	Error       string    `json:"error,omitzero"`
-	WithoutData bool      `json:"without_data,omitzero" doc:"The destination refused the event for its size, so it was sent with dataref in place of data."`
-}
-
-// A Failure is an event that was set aside so that later ones could go on.
-type Failure struct {
-	EventRef
-	Attempts      int             `json:"attempts"`
-	Error         string          `json:"error"`
-	FirstFailedAt time.Time       `json:"first_failed_at"`
-	NextAttemptAt domain.NullTime `json:"next_attempt_at" doc:"Null once retries have ended; it then waits for a redelivery."`
-	Overtaken     bool            `json:"overtaken" doc:"Whether the destination has taken another event since this one first failed."`
-}
-
-// Deliveries tells how a destination is doing, as of about a second ago.
-type Deliveries struct {
-	Destination  string    `json:"destination" doc:"A webhook's id, or an integration's name."`
-	Cursor       int64     `json:"cursor" doc:"Every event up to this position was delivered, was not wanted, or has failed."`
-	Lag          int64     `json:"lag" doc:"How many events of the ledger lie beyond the cursor."`
-	Attempts     []Attempt `json:"attempts" doc:"The latest, newest first."`
-	Failed       []Failure `json:"failed" doc:"In ledger order."`
-	UnlistedFrom int64     `json:"unlisted_from,omitzero" doc:"The position of the first failed event that no longer fits in the list."`
-}
 
 // WebhookDeliveries gives a webhook's lag, recent attempts and failed events.
 func (s *Service) WebhookDeliveries(ctx context.Context, c Caller, id string) (Answer[Deliveries], error) {
@@ -78,12 +38,6 @@ func (s *Service) Integrations(ctx context.Context, c Caller) (Answer[projection
 		answer.Value.Data = append(answer.Value.Data, deliveries)
 	}
 	return answer, nil
-}
-
-func (s *Service) deliveries(ctx context.Context, destination string, start int64) (Deliveries, error) {
-	p, _, err := loadProgress(ctx, s.store, destination, start)
-	return Deliveries{destination, p.Cursor, max(0, s.Position()-p.Cursor), p.Attempts, p.Failed, p.UnlistedFrom},
-		s.orUnavailable(ctx, "the ledger's store cannot be reached", err)
 }
 
 // RedeliverWebhook has a webhook sent its failed events again, or all from a position.
@@ -117,4 +71,9 @@ func (s *Service) redeliver(ctx context.Context, c Caller, destination string, r
 			return domain.RedeliveryRequested{Destination: destination, RedeliveryRequest: r}
 		},
 	})
+}
+
+func (s *Service) deliveries(ctx context.Context, destination string, start int64) (Deliveries, error) {
+	deliveries, err := s.relays.Deliveries(ctx, destination, start)
+	return deliveries, s.engine.OrUnavailable(ctx, "the ledger's store cannot be reached", err)
 }

@@ -4,8 +4,7 @@ import (
 	"context"
 	"time"
 
-	"github.com/go-json-experiment/json/jsontext"
-
+	"github.com/couponry/couponry/commands/internal/history"
 	"github.com/couponry/couponry/domain"
 	"github.com/couponry/couponry/domain/journal"
 	"github.com/couponry/couponry/projections"
@@ -13,12 +12,8 @@ import (
 
 const maxWaitSeconds = 60
 
-// An Event is a stored event as the feed shows it.
-type Event struct {
-	journal.Header
-	Data jsontext.Value `json:"data"`
-	Hash journal.Hash   `json:"hash"`
-}
+// An Event is a stored event as the feed shows it: its header, its data and its hash.
+type Event = history.Event
 
 // An EventQuery picks events from the feed.
 type EventQuery struct {
@@ -34,19 +29,19 @@ func (s *Service) Events(ctx context.Context, c Caller, q EventQuery) (Answer[pr
 		return answer, err
 	}
 	page, size := &answer.Value, 0
-	for record, err := range s.fetch(ctx, positions.Value.Data) {
+	for record, err := range s.history.Fetch(ctx, positions.Value.Data) {
 		var header journal.Header
 		if err == nil {
 			header, err = record.ParseHeader()
 		}
 		if err != nil {
-			return answer, s.orUnavailable(ctx, "the log cannot be read", err)
+			return answer, s.logUnreadable(ctx, err)
 		}
 		if size > projections.MaxPageBytes {
 			page.Next = projections.Cursor(page.Data[len(page.Data)-1].Position)
 			break
 		}
-		page.Data, size = append(page.Data, Event{header, record.Data, record.Hash}), size+record.Size()
+		page.Data, size = append(page.Data, Event{Header: header, Data: record.Data, Hash: record.Hash}), size+record.Size()
 	}
 	return answer, nil
 }
@@ -66,7 +61,7 @@ func (s *Service) poll(ctx context.Context, c Caller, q EventQuery) (Answer[proj
 			}
 			return view.Feed(q.FeedQuery)
 		})
-		if err != nil || len(answer.Value.Data) > 0 || waiting.Err() != nil || s.views.Wait(waiting, answer.Position) != nil {
+		if err != nil || len(answer.Value.Data) > 0 || waiting.Err() != nil || s.engine.WaitPast(waiting, answer.Position) != nil {
 			return answer, err
 		}
 	}

@@ -2,8 +2,6 @@ package commands
 
 import (
 	"context"
-	"iter"
-	"slices"
 	"time"
 
 	"github.com/couponry/couponry/domain"
@@ -40,16 +38,16 @@ func (s *Service) History(ctx context.Context, c Caller, of domain.Subject, p pr
 	}
 	page := &answer.Value
 	p.Limit = new(int64(min(size+1, projections.MaxPageSize))) // one more tells whether there is a next page
-	for entry, err := range s.eventsOf(ctx, subject.Value, p, answer.Position) {
+	for entry, err := range s.history.EventsOf(ctx, subject.Value, p, answer.Position) {
 		if err != nil {
-			return answer, err
+			return answer, s.logUnreadable(ctx, err)
 		}
 		if len(page.Data) == size {
 			page.Next = projections.Cursor(page.Data[size-1].Position)
 			break
 		}
 		// A snapshot for each event, so that none is held while the store is read.
-		if err := s.snapshot(ctx, func(view *projections.Snapshot) error {
+		if err := s.engine.Read(ctx, func(view *projections.Snapshot) error {
 			page.Data = append(page.Data, historyEntry(view, entry))
 			return nil
 		}); err != nil {
@@ -101,39 +99,4 @@ func findSubject(view *projections.Snapshot, name domain.Subject) (domain.Subjec
 		known = name.ID != "" // customers need no registration
 	}
 	return found(subject, known, string(name.Kind), name.ID)
-}
-
-// eventsOf yields the events up to a position that name a subject, from where
-// the paging starts. Its limit is how many are fetched at a time.
-func (s *Service) eventsOf(ctx context.Context, subject domain.Subject, p projections.Paging, until int64) iter.Seq2[journal.Entry, error] {
-	return func(yield func(journal.Entry, error) bool) {
-		for {
-			var page projections.Page[int64]
-			if err := s.snapshot(ctx, func(view *projections.Snapshot) (err error) {
-				page, err = view.Feed(projections.FeedQuery{Subject: subject.ID, Paging: p})
-				return err
-			}); err != nil {
-				yield(journal.Entry{}, err)
-				return
-			}
-			positions := slices.DeleteFunc(slices.Clone(page.Data), func(position int64) bool { return position > until })
-			for record, err := range s.fetch(ctx, positions) {
-				var entry journal.Entry
-				if err == nil {
-					entry, err = journal.Open(record)
-				}
-				if err != nil {
-					yield(entry, s.orUnavailable(ctx, "the log cannot be read", err))
-					return
-				}
-				// The feed goes by id alone, and callers choose some ids.
-				if slices.Contains(entry.Event.Subjects(), subject) && !yield(entry, nil) {
-					return
-				}
-			}
-			if p.After = string(page.Next); p.After == "" || !p.NewestFirst && len(positions) < len(page.Data) {
-				return
-			}
-		}
-	}
 }

@@ -29,7 +29,7 @@ func (s *Service) Quote(ctx context.Context, c Caller, r domain.QuoteRequest) (A
 		if err := r.Validate(); err != nil {
 			return domain.Invoice{}, err
 		}
-		return domain.Quote(view, s.env(view, c.Actor), r)
+		return domain.Quote(view, s.engine.Env(view, c.Actor), r)
 	})
 }
 

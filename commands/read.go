@@ -2,16 +2,11 @@ package commands
 
 import (
 	"context"
-	"errors"
 	"time"
 
 	"github.com/couponry/couponry/domain"
-	"github.com/couponry/couponry/domain/journal"
 	"github.com/couponry/couponry/projections"
 )
-
-// maxCatchUpWait is how long a read waits for the position that it was asked to reach.
-const maxCatchUpWait = 3 * time.Second
 
 // A query answers from a snapshot, which it must not keep.
 type query[T any] func(view *projections.Snapshot, now time.Time) (T, error)
@@ -21,58 +16,26 @@ func read[T any](ctx context.Context, s *Service, c Caller, needs domain.Permiss
 	if err := c.Require(needs); err != nil {
 		return answer, err
 	}
-	if err := s.reach(ctx, c.MinPosition); err != nil {
+	if err := s.engine.Reach(ctx, c.MinPosition); err != nil {
 		return answer, err
 	}
-	err = s.snapshot(ctx, func(view *projections.Snapshot) (err error) {
-		// Waiting for a position may have revealed a revocation since the caller was let in.
+	err = s.engine.Read(ctx, func(view *projections.Snapshot) (err error) {
+		// The caller's key may have been revoked by an event that the read waited for.
 		if c.MinPosition > 0 {
 			if err := domain.CheckStanding(view, c.Actor); err != nil {
 				return err
 			}
 		}
 		answer.Position = view.Head().Position
-		answer.Value, err = q(view, s.now(view))
+		answer.Value, err = q(view, s.engine.Now(view))
 		return err
 	})
 	return answer, err
 }
 
-// snapshot reads the views, and turns their failure into a refusal.
-func (s *Service) snapshot(ctx context.Context, look func(*projections.Snapshot) error) error {
-	if err := s.Ready(); err != nil {
-		return err
-	}
-	return s.orUnavailable(ctx, "the ledger cannot be read", s.views.Read(ctx, look))
-}
-
-// orUnavailable logs a failure of ours, and keeps its detail from the caller.
-func (s *Service) orUnavailable(ctx context.Context, what string, err error) error {
-	switch {
-	case err == nil || domain.CodeOf(err) != "":
-		return err
-	case ctx.Err() != nil:
-		return ctx.Err()
-	}
-	s.logger.ErrorContext(ctx, what, "error", err)
-	if fault, ok := errors.AsType[*journal.Fault](err); ok {
-		return domain.Refuse(domain.Unavailable, "the stored log is damaged or has been edited near event %d; an operator must run couponry verify", fault.Position)
-	}
-	return unavailable(what)
-}
-
-// reach waits, briefly, until the views are at a position.
-func (s *Service) reach(ctx context.Context, position int64) error {
-	if position <= s.Position() {
-		return nil
-	}
-	s.writer.nudge()
-	brief, cancel := context.WithTimeout(ctx, maxCatchUpWait)
-	defer cancel()
-	if s.views.Wait(brief, position-1) == nil || ctx.Err() != nil {
-		return ctx.Err()
-	}
-	return domain.Refuse(domain.Unavailable, "this instance is at position %d and has not reached %d; try again shortly", s.Position(), position)
+// logUnreadable turns a failure to read stored events into a refusal.
+func (s *Service) logUnreadable(ctx context.Context, err error) error {
+	return s.engine.OrUnavailable(ctx, "the log cannot be read", err)
 }
 
 // found turns a lookup's result into a query's.

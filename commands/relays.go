@@ -1,113 +1,41 @@
 package commands
 
 import (
-	"cmp"
 	"context"
-	"errors"
-	"fmt"
-	"sync"
-	"time"
 
-	"github.com/couponry/couponry/domain"
-	"github.com/couponry/couponry/projections"
+	"github.com/couponry/couponry/commands/internal/relay"
 )
 
-// rosterInterval is how often new webhooks are looked for. Polling, unlike
-// waiting on the views, leaves the writer alone while there are none.
-const rosterInterval = 200 * time.Millisecond
+// What an adapter implements to receive events, and what the relays report.
+type (
+	// Outlets are all that a service needs to send events out. With the zero value it sends nothing.
+	Outlets = relay.Outlets
+	// A Destination is somewhere outside that a relay sends business events to.
+	Destination = relay.Destination
+	// An Integration is a destination that the operator configures.
+	Integration = relay.Integration
+	// A WebhookSender posts a signed event to a URL.
+	WebhookSender = relay.WebhookSender
+	// A ContentTypeSender is a [WebhookSender] that can serve the webhooks that choose a content type.
+	ContentTypeSender = relay.ContentTypeSender
+	// A Rejection is the error of a destination that refused an event. It says what to do next.
+	Rejection = relay.Rejection
+
+	// Deliveries tells how a destination is doing, as of about a second ago.
+	Deliveries = relay.Deliveries
+	// An Attempt is one try at delivering an event.
+	Attempt = relay.Attempt
+	// A Failure is an event that was set aside so that later ones could go on.
+	Failure = relay.Failure
+	// An EventRef names the event of a delivery.
+	EventRef = relay.EventRef
+	// A RelayGauge is how far behind one destination is.
+	RelayGauge = relay.Gauge
+)
 
 // RunRelays sends committed events to every destination, at least once, until
-// the context is done. Each destination has a goroutine and a cursor of its own,
-// so none waits for another, and no command waits for any.
-func (s *Service) RunRelays(ctx context.Context) {
-	var relays sync.WaitGroup
-	defer relays.Wait()
-	for _, integration := range s.outlets.Integrations {
-		relays.Go(func() {
-			s.underLease(ctx, integration.Name, func(ctx context.Context) {
-				r := relay{Service: s, name: integration.Name, inOrder: integration.InOrder, timeout: cmp.Or(integration.Timeout, integrationTimeout)}
-				r.resolve = func(*projections.Snapshot) Destination { return integration.Destination }
-				r.run(ctx)
-			})
-		})
-	}
-	for ; ctx.Err() == nil; sleep(ctx, rosterInterval) {
-		if starts, _ := s.webhookStarts(ctx); len(starts) > 0 {
-			s.underLease(ctx, "webhooks", s.relayWebhooks)
-		}
-	}
-}
-
-// placeCursors starts each integration that is new after a position. It must
-// come before the first command, whose events would otherwise be passed over.
-func (s *Service) placeCursors(ctx context.Context, position int64) error {
-	for _, integration := range s.outlets.Integrations {
-		_, err := saveProgress(ctx, s.store, integration.Name, progress{Cursor: position, Obeyed: position}, 0)
-		if err != nil && !errors.Is(err, ErrConflict) {
-			return fmt.Errorf("placing the cursor of %s: %w", integration.Name, err)
-		}
-	}
-	return nil
-}
-
-// webhookStarts is not known while the service is unavailable.
-func (s *Service) webhookStarts(ctx context.Context) (starts map[string]int64, known bool) {
-	err := s.snapshot(ctx, func(view *projections.Snapshot) error {
-		starts = view.WebhookStarts()
-		return nil
-	})
-	return starts, err == nil
-}
-
-// relayWebhooks keeps one relay running for each webhook, until there is none.
-func (s *Service) relayWebhooks(ctx context.Context) {
-	var relays sync.WaitGroup
-	defer relays.Wait()
-	running := map[string]context.CancelCauseFunc{}
-	for ; ctx.Err() == nil; sleep(ctx, rosterInterval) {
-		starts, known := s.webhookStarts(ctx)
-		if !known {
-			continue
-		}
-		for id, stop := range running {
-			if _, live := starts[id]; !live {
-				stop(errDeleted)
-				delete(running, id)
-			}
-		}
-		if len(starts) == 0 {
-			return
-		}
-		for id, start := range starts {
-			if running[id] == nil {
-				ctx, stop := context.WithCancelCause(ctx)
-				running[id] = stop
-				relays.Go(func() { s.webhookRelay(id, start).run(ctx) })
-			}
-		}
-	}
-}
-
-func (s *Service) webhookRelay(id string, start int64) *relay {
-	return &relay{Service: s, name: id, start: start, timeout: webhookTimeout, resolve: func(view *projections.Snapshot) Destination {
-		if webhook, _ := view.Webhook(id); webhook.Status == domain.WebhookIsActive {
-			return webhookDestination{s, webhook}
-		}
-		return nil
-	}}
-}
-
-// A RelayGauge is how far behind one destination is.
-type RelayGauge struct {
-	Destination string
-	Lag, Failed int64
-}
+// the context is done. No destination waits for another, and no command waits for any.
+func (s *Service) RunRelays(ctx context.Context) { s.relays.Run(ctx) }
 
 // RelayGauges covers the relays that run on this instance.
-func (s *Service) RelayGauges() (gauges []RelayGauge) {
-	for _, value := range s.relays.Range {
-		r := value.(*relay)
-		gauges = append(gauges, RelayGauge{r.name, max(0, s.Position()-r.cursor.Load()), r.failures.Load()})
-	}
-	return gauges
-}
+func (s *Service) RelayGauges() []RelayGauge { return s.relays.Gauges() }

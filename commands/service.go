@@ -2,8 +2,10 @@
 // of [Service], which checks who is asking, runs a rule from package domain and
 // answers from the views. HTTP, the console and the broker all call these.
 //
-// Every write goes through one writer goroutine, which decides a batch of
-// commands, appends their events to the [Log] in one call, and only then replies.
+// The machinery is in the packages under internal, which know no use case: engine
+// writes, history reads stored events back, relay sends them out, audit verifies
+// and replays them, and backup copies them. A write is answered only once its
+// events are durable in the [Log].
 //
 // A method fails with a *[domain.Refusal], which is for the caller to read, or
 // with the error of its context. Any other error is a bug.
@@ -13,14 +15,14 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
-	"encoding/hex"
 	"log/slog"
 	"sync"
 	"time"
 
-	"github.com/google/uuid"
-
-	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/commands/internal/engine"
+	"github.com/couponry/couponry/commands/internal/history"
+	"github.com/couponry/couponry/commands/internal/relay"
+	"github.com/couponry/couponry/commands/internal/storage"
 	"github.com/couponry/couponry/domain/journal"
 	"github.com/couponry/couponry/projections"
 )
@@ -44,20 +46,27 @@ type Config struct {
 	KeepViews bool
 }
 
+// An Observer is told what the service does, for metrics. It must not block.
+type Observer interface {
+	// Command reports one finished command. Its outcome is "ok", "repeat",
+	// "error" or a refusal's code.
+	Command(name, outcome string, took time.Duration)
+	// Batch reports how many commands one append carried.
+	Batch(commands int)
+}
+
 // A Service is one instance on one ledger.
 type Service struct {
-	store        Store
-	views        *projections.Views
-	writer       *writer
+	engine  *engine.Engine
+	history history.Reader
+	relays  *relay.Set
+
 	logger       *slog.Logger
 	observer     Observer
 	clock        func() time.Time
-	adminKeyHash string
-	admitted     sync.Map // an admission for the hash of each good key that has been used
 	outlets      Outlets
-	keepViews    bool
-	expected     []journal.Head
-	relays       sync.Map // those that run here, by name
+	adminKeyHash string
+	keyCache     sync.Map // a cachedKey for the hash of each good key that has been used
 
 	draining context.Context
 	drain    context.CancelFunc
@@ -66,14 +75,10 @@ type Service struct {
 // New returns a service, which refuses as Unavailable until [Service.Run] has caught up with the log.
 func New(config Config) *Service {
 	s := &Service{
-		store:     timedStore{config.Store},
-		views:     config.Views,
-		logger:    cmp.Or(config.Logger, slog.New(slog.DiscardHandler)),
-		observer:  cmp.Or[Observer](config.Observer, unobserved{}),
-		outlets:   config.Outlets,
-		clock:     config.Now,
-		expected:  config.Expect,
-		keepViews: config.KeepViews,
+		logger:   cmp.Or(config.Logger, slog.New(slog.DiscardHandler)),
+		observer: cmp.Or[Observer](config.Observer, unobserved{}),
+		outlets:  config.Outlets,
+		clock:    config.Now,
 	}
 	if s.clock == nil {
 		s.clock = time.Now
@@ -83,7 +88,18 @@ func New(config Config) *Service {
 	}
 	s.outlets.Secret = cmp.Or(s.outlets.Secret, rand.Text())
 	s.draining, s.drain = context.WithCancel(context.Background())
-	s.writer = newWriter(s, config.Store)
+
+	s.engine = engine.New(engine.Config{
+		Store: config.Store, Views: config.Views, Logger: s.logger, Now: s.clock,
+		Expect: config.Expect, KeepViews: config.KeepViews, OnAppend: s.observer.Batch,
+		BeforeReady: func(ctx context.Context, position int64) error { return s.relays.PlaceCursors(ctx, position) },
+	})
+	store := storage.Timed(config.Store)
+	s.history = history.Reader{Log: store, Views: s.engine}
+	s.relays = relay.NewSet(relay.Config{
+		Outlets: s.outlets, Log: s.history, Views: s.engine, Slots: store, Logger: s.logger, Now: s.clock,
+		DisableWebhook: s.disableWebhook,
+	})
 	return s
 }
 
@@ -97,71 +113,28 @@ func (s *Service) Run(ctx context.Context) error {
 	defer cancel()
 	defer s.Drain()
 
-	background.Go(func() { s.writer.follow(ctx) })
 	background.Go(func() { s.sweep(ctx) })
-	return s.writer.run(ctx)
+	return s.engine.Run(ctx)
 }
 
 // Drain ends the long polls, so that a server can stop without waiting for them.
 func (s *Service) Drain() { s.drain() }
 
 // Ready refuses as Unavailable until the views have caught up, and whenever the
-// log cannot be read, because the views may then be stale without our knowing.
-func (s *Service) Ready() error {
-	if !s.writer.current.Load() {
-		return unavailable("this instance is catching up with the ledger, or cannot reach its store")
-	}
-	return nil
-}
+// log cannot be read, because the views may then be stale.
+func (s *Service) Ready() error { return s.engine.Ready() }
 
 // WaitReady returns once the service has first become ready, or with the context's error.
-func (s *Service) WaitReady(ctx context.Context) error {
-	select {
-	case <-s.writer.started:
-		return nil
-	case <-ctx.Done():
-		return ctx.Err()
-	}
-}
+func (s *Service) WaitReady(ctx context.Context) error { return s.engine.WaitReady(ctx) }
 
 // Position is that of the last event that this instance has applied.
-func (s *Service) Position() int64 { return s.views.Position() }
+func (s *Service) Position() int64 { return s.engine.Position() }
 
 // QueueDepth is how many commands wait for the writer.
-func (s *Service) QueueDepth() int64 { return int64(len(s.writer.queue)) }
+func (s *Service) QueueDepth() int64 { return s.engine.QueueDepth() }
 
 // ViewLag is how many events the views are known to be behind the log.
-func (s *Service) ViewLag() int64 { return max(0, s.writer.heard.Load()-s.Position()) }
-
-// maxSkew is how far the clock may be behind the ledger and still be taken for
-// ordinary drift between instances.
-const maxSkew = time.Minute
-
-// now is the time of a decision on a snapshot. Drift does not make it run
-// backwards. A larger gap is a clock being corrected, and is followed, lest one
-// wrong reading hold the ledger in the future.
-func (s *Service) now(snapshot *projections.Snapshot) time.Time {
-	now := s.clock().UTC().Truncate(time.Microsecond)
-	if last := snapshot.Time(); now.Before(last) && last.Sub(now) < maxSkew {
-		return last
-	}
-	return now
-}
-
-func (s *Service) env(snapshot *projections.Snapshot, actor domain.Actor) domain.Env {
-	return domain.Env{Now: s.now(snapshot), Actor: actor, NewID: newID}
-}
-
-func newUUID() uuid.UUID { return uuid.Must(uuid.NewV7()) }
-
-func newID(prefix string) string {
-	id := newUUID()
-	return prefix + hex.EncodeToString(id[:])
-}
-
-func unavailable(why string) error {
-	return domain.Refuse(domain.Unavailable, "%s; try again shortly, with the same invoice id or Idempotency-Key", why)
-}
+func (s *Service) ViewLag() int64 { return s.engine.ViewLag() }
 
 type unobserved struct{}
 

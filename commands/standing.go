@@ -22,7 +22,7 @@ type Standing struct {
 func (s *Service) Standing(ctx context.Context, actorID string) (Standing, error) {
 	var standing Standing
 	key, err := s.findKey(ctx, func(view *projections.Snapshot) (domain.APIKey, bool) {
-		standing = Standing{Now: s.now(view), Zone: view.Settings().TimeZone}
+		standing = Standing{Now: s.engine.Now(view), Zone: view.Settings().TimeZone}
 		if actorID == bootstrapAdmin.ID {
 			return domain.APIKey{ID: bootstrapAdmin.ID, Role: bootstrapAdmin.Role}, true
 		}

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/internal/retry"
 	"github.com/couponry/couponry/projections"
 )
 
@@ -18,7 +19,7 @@ const (
 var system = Caller{Actor: domain.Actor{ID: "system", Role: domain.AdminRole}}
 
 func (s *Service) sweep(ctx context.Context) {
-	for sleep(ctx, sweepInterval); ctx.Err() == nil; sleep(ctx, sweepInterval) {
+	for retry.Sleep(ctx, sweepInterval); ctx.Err() == nil; retry.Sleep(ctx, sweepInterval) {
 		// A failure is logged where it happens, and the next round tries again.
 		_ = s.RecordExpiries(ctx)
 	}

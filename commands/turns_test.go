@@ -17,7 +17,7 @@ import (
 
 type sharedStore interface {
 	commands.Store
-	commands.Intercom
+	commands.TurnChannel
 }
 
 // A distantStore is a shared store at the far end of a slow link, which may lose claims.
@@ -38,7 +38,7 @@ func (s *distantStore) Read(ctx context.Context, after int64, limit int) ([]jour
 	return s.sharedStore.Read(ctx, after, limit)
 }
 
-func (s *distantStore) Announce(ctx context.Context, claim commands.Claim) error {
+func (s *distantStore) Announce(ctx context.Context, claim commands.TurnRequest) error {
 	if s.announced.Add(1); s.mute {
 		return nil
 	}
@@ -133,7 +133,7 @@ func TestWritesGoOnPastAClaimThatIsNeverGivenUp(t *testing.T) {
 				return store.announced.Load() > before
 			}
 			testkit.Eventually(t, "the instance to wait behind the claim", func() bool {
-				return dead.Announce(t.Context(), commands.Claim{ID: "dead"}) == nil && getsInLine()
+				return dead.Announce(t.Context(), commands.TurnRequest{ID: "dead"}) == nil && getsInLine()
 			})
 			testkit.Eventually(t, "it to write freely again", func() bool { return !getsInLine() })
 		})

@@ -7,6 +7,8 @@ import (
 
 	"github.com/go-json-experiment/json"
 
+	"github.com/couponry/couponry/commands/internal/engine"
+	"github.com/couponry/couponry/commands/internal/relay"
 	"github.com/couponry/couponry/domain"
 	"github.com/couponry/couponry/domain/journal"
 	"github.com/couponry/couponry/projections"
@@ -29,12 +31,12 @@ type Webhook struct {
 
 // CreateWebhook adds a webhook. Only this answer holds the secret; a repeat does not.
 func (s *Service) CreateWebhook(ctx context.Context, c Caller, r domain.WebhookRequest) (Answer[Webhook], error) {
-	endpoint, unsealed := s.keyring().seal(r.URL)
+	endpoint, badURL := s.keyring().Seal(r.URL)
 	return s.withSecret(write(ctx, s, c, command[Webhook]{
 		name: "create_webhook", needs: domain.Administer, request: []any{r}, answer: s.showWebhook,
 		decide: func(state domain.State, env domain.Env) (domain.Decision, error) {
-			if unsealed != nil {
-				return domain.Decision{}, unsealed
+			if badURL != nil {
+				return domain.Decision{}, badURL
 			}
 			return domain.CreateWebhook(state, env, r, endpoint)
 		},
@@ -45,16 +47,16 @@ func (s *Service) CreateWebhook(ctx context.Context, c Caller, r domain.WebhookR
 func (s *Service) EditWebhook(ctx context.Context, c Caller, id string, r domain.WebhookPatch) (Answer[Webhook], error) {
 	var (
 		endpoint = domain.Patch[domain.Endpoint]{Given: r.URL.Given}
-		unsealed error
+		badURL   error
 	)
 	if r.URL.Given {
-		endpoint.Value, unsealed = s.keyring().seal(r.URL.Value)
+		endpoint.Value, badURL = s.keyring().Seal(r.URL.Value)
 	}
 	return write(ctx, s, c, command[Webhook]{
 		name: "edit_webhook", needs: domain.Administer, request: []any{id, r}, answer: s.showWebhook,
 		decide: func(state domain.State, _ domain.Env) (domain.Decision, error) {
-			if unsealed != nil {
-				return domain.Decision{}, unsealed
+			if badURL != nil {
+				return domain.Decision{}, badURL
 			}
 			return domain.EditWebhook(state, id, r, endpoint)
 		},
@@ -120,17 +122,29 @@ func (s *Service) TestWebhook(ctx context.Context, c Caller, id string) (Answer[
 	if err != nil {
 		return Answer[Attempt]{}, err
 	}
-	event := Event{Header: journal.Header{ID: newUUID(), Type: "webhook.test", At: s.clock().UTC(), Actor: c.ID}}
+	event := Event{Header: journal.Header{ID: engine.NewUUID(), Type: "webhook.test", At: s.clock().UTC(), Actor: c.ID}}
 	if event.Data, err = json.Marshal(domain.WebhookRef{WebhookID: id}); err != nil {
 		return Answer[Attempt]{}, err
 	}
-	attempt, _ := s.attempt(ctx, webhookDestination{s, found.Value}, event, webhookTimeout) // the attempt tells of its failure
-	return Answer[Attempt]{attempt, found.Outcome}, nil
+	return Answer[Attempt]{s.relays.SendOnce(ctx, found.Value, event), found.Outcome}, nil
 }
+
+// disableWebhook records that a webhook's endpoint wants no more events.
+func (s *Service) disableWebhook(ctx context.Context, webhook domain.Webhook) error {
+	_, err := write(ctx, s, system, command[struct{}]{
+		name: "disable_webhook", answer: noAnswer,
+		decide: func(state domain.State, _ domain.Env) (domain.Decision, error) {
+			return domain.DisableWebhook(state, webhook.ID, webhook.Endpoint)
+		},
+	})
+	return err
+}
+
+func (s *Service) keyring() relay.Keyring { return relay.Keyring(s.outlets.Secret) }
 
 func (s *Service) withSecret(answer Answer[Webhook], err error) (Answer[Webhook], error) {
 	if err == nil && !answer.Replayed {
-		answer.Value.Secret = s.keyring().signingSecret(answer.Value.ID, answer.Value.secretVersion)
+		answer.Value.Secret = s.keyring().SigningSecret(answer.Value.ID, answer.Value.secretVersion)
 	}
 	return answer, err
 }
@@ -141,7 +155,7 @@ func (s *Service) showWebhook(view *projections.Snapshot, _ time.Time, id string
 }
 
 func (s *Service) unseal(w domain.Webhook) Webhook {
-	url, _ := s.keyring().open(w.Endpoint) // under another master secret, each attempt says what is wrong
+	url, _ := s.keyring().Open(w.Endpoint) // under another master secret, each attempt says what is wrong
 	return Webhook{
 		ID: w.ID, URL: cmp.Or(url, w.Endpoint.Origin), Description: w.Description, Types: w.Types, Status: w.Status,
 		ContentType: w.ContentType.OrDefault(), OverlapEndsAt: w.OverlapEndsAt, CreatedAt: w.CreatedAt, secretVersion: w.SecretVersion,

@@ -12,6 +12,7 @@ import (
 
 	"github.com/go-json-experiment/json"
 
+	"github.com/couponry/couponry/commands/internal/engine"
 	"github.com/couponry/couponry/domain"
 	"github.com/couponry/couponry/domain/journal"
 	"github.com/couponry/couponry/projections"
@@ -45,21 +46,23 @@ func write[T any](ctx context.Context, s *Service, c Caller, cmd command[T]) (An
 func begin[T any](ctx context.Context, s *Service, c Caller, cmd command[T]) func() (Answer[T], error) {
 	began := time.Now()
 	var value T
-	j := &job{ctx: ctx, caller: c, decide: cmd.decide, done: make(chan struct{})}
-	j.answer = func(view *projections.Snapshot, now time.Time, resource string) {
-		value = cmd.answer(view, now, resource)
+	job := &engine.Job{
+		Actor: c.Actor, RequestID: c.RequestID, Bulk: cmd.part > 0, Decide: cmd.decide,
+		Answer: func(view *projections.Snapshot, now time.Time, resource string) {
+			value = cmd.answer(view, now, resource)
+		},
 	}
 	err := cmd.check(c)
 	if err == nil {
-		j.receipt, err = cmd.receipt(c)
+		job.Receipt, err = cmd.receipt(c)
 	}
 	if err == nil {
-		err = s.writer.enqueue(j, cmd.part > 0)
+		err = s.engine.Submit(ctx, job)
 	}
 	return func() (answer Answer[T], _ error) {
 		if err == nil {
-			if err = j.wait(); err == nil {
-				answer = Answer[T]{value, j.outcome}
+			if answer.Outcome, err = job.Wait(); err == nil {
+				answer.Value = value
 			}
 		}
 		s.observer.Command(cmd.name, outcomeLabel(answer.Outcome, err), time.Since(began))
@@ -110,7 +113,7 @@ func hashRequest(name string, request ...any) (string, error) {
 	return hex.EncodeToString(h.Sum(nil)), nil
 }
 
-// beginBulk checks a bulk job and claims nothing yet. It returns the hash for
+// beginBulk checks a bulk job and records nothing yet. It returns the hash for
 // the job's parts, and whether an earlier request with this key began the job.
 func (s *Service) beginBulk(ctx context.Context, c Caller, name string, needs domain.Permission, request ...any) (hash string, _ Outcome, err error) {
 	if c.IdempotencyKey != "" {

@@ -4,12 +4,13 @@ import (
 	"context"
 	"time"
 
+	"github.com/couponry/couponry/commands/internal/engine"
 	"github.com/couponry/couponry/domain"
 	"github.com/couponry/couponry/projections"
 )
 
 // QueueLength is how many commands may wait.
-const QueueLength = queueLength
+const QueueLength = engine.QueueLength
 
 // Panic runs a command that panics after its events have been applied.
 func (s *Service) Panic(ctx context.Context, c Caller) error {

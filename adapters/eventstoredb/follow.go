@@ -17,8 +17,8 @@ import (
 // Old claims are never read.
 const keptClaims = 100
 
-// Announce implements [commands.Intercom].
-func (s *Store) Announce(ctx context.Context, claim commands.Claim) error {
+// Announce implements [commands.TurnChannel].
+func (s *Store) Announce(ctx context.Context, claim commands.TurnRequest) error {
 	if !s.turnsBounded.Load() {
 		if err := s.keepOnly(ctx, s.turnsStream(), keptClaims); err != nil {
 			return err
@@ -41,7 +41,7 @@ func (s *Store) follow(ctx context.Context, feed *tail.Feed) error {
 	})
 	group.Go(func() error {
 		return s.subscribe(ctx, s.turnsStream(), subscribed, func(event *esdb.RecordedEvent) {
-			var claim commands.Claim
+			var claim commands.TurnRequest
 			if json.Unmarshal(event.Data, &claim) == nil {
 				feed.Claimed(claim)
 			}

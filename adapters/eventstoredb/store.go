@@ -39,8 +39,8 @@ type Store struct {
 }
 
 var (
-	_ commands.Store    = (*Store)(nil)
-	_ commands.Intercom = (*Store)(nil)
+	_ commands.Store       = (*Store)(nil)
+	_ commands.TurnChannel = (*Store)(nil)
 )
 
 // Open opens a ledger. It fails if the server turns it away or has removed

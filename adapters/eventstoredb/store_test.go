@@ -71,7 +71,7 @@ func TestOnlyTheLogGrows(t *testing.T) {
 	for version := range int64(120) {
 		_, err := store.Swap(t.Context(), commands.Slot{Name: "cursor", Value: []byte(`{}`), Version: version})
 		must(t, err)
-		must(t, store.Announce(t.Context(), commands.Claim{ID: fmt.Sprint(version)}))
+		must(t, store.Announce(t.Context(), commands.TurnRequest{ID: fmt.Sprint(version)}))
 	}
 	for _, stream := range server.Streams() {
 		want := 1

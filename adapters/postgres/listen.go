@@ -16,8 +16,8 @@ import (
 // schemas of a database share its channels, so the name includes the table's identity.
 const channelSQL = `'couponry_' || left(encode(sha256(convert_to('couponry_events'::regclass::oid || '/' || $1::text, 'UTF8')), 'hex'), 32)`
 
-// Announce implements [commands.Intercom].
-func (s *Store) Announce(ctx context.Context, claim commands.Claim) error {
+// Announce implements [commands.TurnChannel].
+func (s *Store) Announce(ctx context.Context, claim commands.TurnRequest) error {
 	payload, err := json.Marshal(claim)
 	if err == nil {
 		_, err = s.pool.Exec(ctx, `SELECT pg_notify(`+channelSQL+`, $2)`, s.ledger, string(payload))
@@ -85,7 +85,7 @@ func forwardNotifications(ctx context.Context, conn *pgx.Conn, feed *tail.Feed) 
 			}
 			return err
 		}
-		var claim commands.Claim
+		var claim commands.TurnRequest
 		if position, err := strconv.ParseInt(note.Payload, 10, 64); err == nil {
 			feed.Reached(position)
 		} else if json.Unmarshal([]byte(note.Payload), &claim) == nil {

@@ -31,8 +31,8 @@ type Store struct {
 }
 
 var (
-	_ commands.Store    = (*Store)(nil)
-	_ commands.Intercom = (*Store)(nil)
+	_ commands.Store       = (*Store)(nil)
+	_ commands.TurnChannel = (*Store)(nil)
 )
 
 // Open opens a ledger, creating the tables if need be. It fails if the server

@@ -144,39 +144,39 @@ func silentNetwork(f *fixture) {
 func claimsInOrder(f *fixture) {
 	const each = 10
 	f.appended(Command(0, 1))
-	var intercoms []commands.Intercom
+	var channels []commands.TurnChannel
 	for _, store := range []commands.Store{f.store, f.peer()} {
 		_, err := store.Wait(f.ctx, 0)
 		f.must(err)
-		intercoms = append(intercoms, store.(commands.Intercom))
+		channels = append(channels, store.(commands.TurnChannel))
 	}
 	// Claims may be lost until a subscription has begun.
-	for _, intercom := range intercoms {
+	for _, channel := range channels {
 		testkit.Eventually(f, "claims to be heard", func() bool {
-			f.must(intercom.Announce(f.ctx, commands.Claim{}))
-			return len(intercom.Claims()) > 0
+			f.must(channel.Announce(f.ctx, commands.TurnRequest{}))
+			return len(channel.Claims()) > 0
 		})
 	}
-	other := f.open(f.place, f.ledger+"-2").(commands.Intercom)
-	f.must(other.Announce(f.ctx, commands.Claim{ID: "of another ledger"}))
+	other := f.open(f.place, f.ledger+"-2").(commands.TurnChannel)
+	f.must(other.Announce(f.ctx, commands.TurnRequest{ID: "of another ledger"}))
 
-	sent := make(chan error, len(intercoms))
-	for i, intercom := range intercoms {
+	sent := make(chan error, len(channels))
+	for i, channel := range channels {
 		go func() {
 			var err error
 			for n := 0; n < each && err == nil; n++ {
-				err = intercom.Announce(f.ctx, commands.Claim{ID: fmt.Sprint(i, n), Done: n%2 == 1})
+				err = channel.Announce(f.ctx, commands.TurnRequest{ID: fmt.Sprint(i, n), Done: n%2 == 1})
 			}
 			sent <- err
 		}()
 	}
 	f.must(errors.Join(<-sent, <-sent))
 
-	var heard [2][]commands.Claim
-	for i, intercom := range intercoms {
+	var heard [2][]commands.TurnRequest
+	for i, channel := range channels {
 		for len(heard[i]) < 2*each {
 			select {
-			case claim := <-intercom.Claims():
+			case claim := <-channel.Claims():
 				if claim.ID != "" {
 					heard[i] = append(heard[i], claim)
 				}
@@ -185,8 +185,8 @@ func claimsInOrder(f *fixture) {
 			}
 		}
 	}
-	if !slices.Equal(heard[0], heard[1]) || !slices.Contains(heard[0], commands.Claim{ID: "1 9", Done: true}) ||
-		slices.Contains(heard[0], commands.Claim{ID: "of another ledger"}) {
+	if !slices.Equal(heard[0], heard[1]) || !slices.Contains(heard[0], commands.TurnRequest{ID: "1 9", Done: true}) ||
+		slices.Contains(heard[0], commands.TurnRequest{ID: "of another ledger"}) {
 		f.Errorf("one instance heard\n%v\nand the other\n%v", heard[0], heard[1])
 	}
 }

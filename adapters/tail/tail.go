@@ -34,7 +34,7 @@ type Follow func(ctx context.Context, feed *Feed) error
 // A Tail subscribes when someone first waits, and again after each loss.
 type Tail struct {
 	follow  Follow
-	claims  chan commands.Claim
+	claims  chan commands.TurnRequest
 	running sync.WaitGroup
 
 	mu     sync.Mutex
@@ -44,7 +44,7 @@ type Tail struct {
 
 // New returns a tail that has not subscribed yet.
 func New(follow Follow) *Tail {
-	return &Tail{follow: follow, claims: make(chan commands.Claim, claimBuffer)}
+	return &Tail{follow: follow, claims: make(chan commands.TurnRequest, claimBuffer)}
 }
 
 // Wait implements [commands.Log].
@@ -63,8 +63,8 @@ func (t *Tail) Wait(ctx context.Context, after int64) (int64, error) {
 	return position, nil
 }
 
-// Claims implements [commands.Intercom].
-func (t *Tail) Claims() <-chan commands.Claim { return t.claims }
+// Claims implements [commands.TurnChannel].
+func (t *Tail) Claims() <-chan commands.TurnRequest { return t.claims }
 
 func (t *Tail) subscribe() (*Feed, error) {
 	t.mu.Lock()
@@ -97,7 +97,7 @@ func (t *Tail) Stop() {
 type Feed struct {
 	live   context.Context
 	end    context.CancelCauseFunc
-	claims chan<- commands.Claim
+	claims chan<- commands.TurnRequest
 
 	raising sync.Mutex
 	head    projections.Watermark
@@ -113,7 +113,7 @@ func (f *Feed) Reached(position int64) {
 }
 
 // Claimed passes a claim on, unless nobody is reading them.
-func (f *Feed) Claimed(claim commands.Claim) {
+func (f *Feed) Claimed(claim commands.TurnRequest) {
 	select {
 	case f.claims <- claim:
 	default:

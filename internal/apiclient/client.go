@@ -19,10 +19,10 @@ import (
 
 	"github.com/couponry/couponry/adapters/wire"
 	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/internal/retry"
 )
 
 const (
-	firstPause, longestPause = 250 * time.Millisecond, 5 * time.Second
 	// unreachedRetries is how often a server that has never been reached is tried again. It is low because
 	// the URL is most likely wrong.
 	unreachedRetries = 2
@@ -30,7 +30,10 @@ const (
 	maxAnswer = 256 << 20
 )
 
+var backoff = retry.Backoff{First: 250 * time.Millisecond, Max: 5 * time.Second}
+
 // A Client calls one service. It is not safe for concurrent use.
+// coldRetries is for a server that has never been reached, which is most likely a wrong URL.
 type Client struct {
 	URL, Key string
 	// Retries is how often one request is sent again.
@@ -50,8 +53,8 @@ type transient struct{ error }
 func (t transient) Unwrap() error { return t.error }
 
 func (c *Client) retrying(ctx context.Context, attempt func() error) error {
-	for retries, pause := 0, firstPause; ; retries, pause = retries+1, min(2*pause, longestPause) {
-		err := attempt()
+	for retries := 0; ; retries++ {
+		err, pause := attempt(), backoff.Delay(retries)
 		switch {
 		case ctx.Err() != nil && err != nil:
 			return context.Cause(ctx)
@@ -62,9 +65,7 @@ func (c *Client) retrying(ctx context.Context, attempt func() error) error {
 		case c.Retrying != nil:
 			c.Retrying(err, pause)
 		}
-		select {
-		case <-time.After(pause):
-		case <-ctx.Done():
+		if retry.Sleep(ctx, pause); ctx.Err() != nil {
 			return context.Cause(ctx)
 		}
 	}

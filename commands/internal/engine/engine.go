@@ -1,0 +1,113 @@
+// Package engine keeps one instance's views in step with the log, and is the only
+// code that writes to either. It knows no use case: a command reaches it as a
+// [Job], which carries the function that decides it.
+//
+// One goroutine, the writer, decides a batch of jobs, appends their events in
+// one call, and only then answers them.
+package engine
+
+import (
+	"context"
+	"log/slog"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/couponry/couponry/commands/internal/storage"
+	"github.com/couponry/couponry/domain/journal"
+	"github.com/couponry/couponry/projections"
+)
+
+// Config is all that an engine can use. Only Expect and KeepViews may be left out.
+type Config struct {
+	Store  storage.Store
+	Views  *projections.Views
+	Logger *slog.Logger
+	Now    func() time.Time
+
+	// Expect are heads that the log must still hold.
+	Expect []journal.Head
+	// KeepViews makes Run fail on views of another log, which it would otherwise rebuild.
+	KeepViews bool
+
+	// BeforeReady is called once the views have caught up, before any job is
+	// accepted. If it fails, it is called again.
+	BeforeReady func(ctx context.Context, position int64) error
+	// OnAppend is told how many jobs each append carried. It must not block.
+	OnAppend func(jobs int)
+}
+
+// An Engine runs jobs and reads on one ledger. Its exported methods are safe for concurrent use.
+type Engine struct {
+	store       storage.Store
+	views       *projections.Views
+	logger      *slog.Logger
+	clock       func() time.Time
+	expected    []journal.Head
+	keepViews   bool
+	beforeReady func(context.Context, int64) error
+	onAppend    func(int)
+
+	queue   chan *Job
+	gate    sync.RWMutex // held for reading while a job enters the queue
+	closing chan struct{}
+	turns   turnQueue
+
+	started     chan struct{} // closed once the views have first caught up
+	ready       atomic.Bool   // whether the last attempt to catch up succeeded
+	logPosition atomic.Int64  // the furthest position that the log is known to have reached
+	mayBeBehind atomic.Bool   // the log may hold events beyond logPosition
+	wakeUp      chan struct{} // tells the writer that one of those two has changed
+}
+
+// New returns an engine, which refuses as Unavailable until [Engine.Run] has caught up with the log.
+func New(config Config) *Engine {
+	return &Engine{
+		store: storage.Timed(config.Store), views: config.Views, logger: config.Logger, clock: config.Now,
+		expected: config.Expect, keepViews: config.KeepViews, beforeReady: config.BeforeReady, onAppend: config.OnAppend,
+
+		queue:   make(chan *Job, QueueLength),
+		closing: make(chan struct{}),
+		turns:   newTurnQueue(config.Store),
+		started: make(chan struct{}),
+		wakeUp:  make(chan struct{}, 1),
+	}
+}
+
+// Run serves until the context is done, and then answers the jobs that it has
+// accepted. It returns an error only for a log that it must not write to.
+func (e *Engine) Run(ctx context.Context) error {
+	ctx, cancel := context.WithCancel(ctx)
+	var following sync.WaitGroup
+	defer following.Wait()
+	defer cancel()
+	following.Go(func() { e.follow(ctx) })
+	return e.write(ctx)
+}
+
+// Ready refuses as Unavailable until the views have caught up, and whenever the log cannot be read.
+func (e *Engine) Ready() error {
+	if !e.ready.Load() {
+		return unavailable("this instance is catching up with the ledger, or cannot reach its store")
+	}
+	return nil
+}
+
+// WaitReady returns once the engine has first become ready, or with the context's error.
+func (e *Engine) WaitReady(ctx context.Context) error {
+	select {
+	case <-e.started:
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+// Position is that of the last event that readers can see.
+func (e *Engine) Position() int64 { return e.views.Position() }
+
+// QueueDepth is how many jobs wait for the writer.
+func (e *Engine) QueueDepth() int64 { return int64(len(e.queue)) }
+
+// ViewLag is how many events the views are known to be behind the log.
+func (e *Engine) ViewLag() int64 { return max(0, e.logPosition.Load()-e.Position()) }

@@ -1,0 +1,137 @@
+package engine
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/couponry/couponry/commands/internal/storage"
+)
+
+const (
+	// QueueLength is how many jobs may wait for the writer.
+	QueueLength = 4096
+	maxBatch    = 512
+
+	// retryInterval is how often an idle writer looks for a store that it has lost.
+	retryInterval = 250 * time.Millisecond
+)
+
+// Submit queues a job, or refuses as Unavailable. Jobs that one goroutine
+// submits are decided in that order.
+func (e *Engine) Submit(ctx context.Context, j *Job) error {
+	j.ctx, j.done = ctx, make(chan struct{})
+	e.gate.RLock()
+	defer e.gate.RUnlock()
+	select {
+	case <-e.closing:
+		return errStopping()
+	default:
+	}
+	if err := e.Ready(); err != nil {
+		return err
+	}
+	select {
+	case e.queue <- j:
+		return nil
+	default:
+	}
+	if !j.Bulk {
+		return unavailable("too many commands are waiting")
+	}
+	select {
+	case e.queue <- j:
+		return nil
+	case <-e.closing:
+		return errStopping()
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+func errStopping() error { return unavailable("this instance is stopping") }
+
+func (e *Engine) write(ctx context.Context) error {
+	err := e.start(ctx)
+	if err == nil {
+		err = e.serve(ctx)
+	}
+
+	close(e.closing)
+	e.gate.Lock() // waits for calls of Submit that began before closing
+	accepted := e.take(nil, QueueLength)
+	e.gate.Unlock()
+	if err == nil {
+		err = e.process(ctx, accepted)
+	} else {
+		fail(accepted, errStopping())
+	}
+	e.ready.Store(false)
+	return err
+}
+
+func (e *Engine) serve(ctx context.Context) error {
+	retry := time.NewTicker(retryInterval)
+	defer retry.Stop()
+	for {
+		var err error
+		select {
+		case j := <-e.queue:
+			err = e.process(ctx, e.take([]*Job{j}, maxBatch))
+		case <-e.wakeUp:
+			err = e.refresh(ctx)
+		case request := <-e.turns.requests:
+			e.turns.hear(request)
+		case <-retry.C:
+			err = e.refresh(ctx)
+		case <-ctx.Done():
+			return nil
+		}
+		if storage.IsDamage(err) {
+			return err
+		}
+		if errors.Is(err, context.DeadlineExceeded) {
+			// The store does not answer, so the queued jobs would only time out as well.
+			fail(e.take(nil, QueueLength), unavailable("the ledger's store does not answer"))
+		}
+		e.views.Tidy()
+	}
+}
+
+// take adds whatever is waiting, up to a limit. It never waits to fill a batch:
+// under load, the time that one append takes gathers the next.
+func (e *Engine) take(jobs []*Job, limit int) []*Job {
+	for len(jobs) < limit {
+		select {
+		case j := <-e.queue:
+			jobs = append(jobs, j)
+		default:
+			return jobs
+		}
+	}
+	return jobs
+}
+
+// process answers every job, even if the context is done. It returns fatal errors only.
+func (e *Engine) process(ctx context.Context, jobs []*Job) error {
+	ctx = context.WithoutCancel(ctx)
+	defer e.turns.leave(ctx)
+	for len(jobs) > 0 {
+		if e.turns.first() != "" && e.awaitTurn(ctx) {
+			jobs = e.take(jobs, maxBatch)
+		}
+		decided, err := e.commitWithRetries(ctx, jobs)
+		if err != nil {
+			e.logger.ErrorContext(ctx, "cannot write to the ledger", "error", err)
+			// The queued jobs have waited just as long, and would fail in the same way.
+			fail(e.take(jobs, len(jobs)+QueueLength), unavailable("the ledger cannot be written to, and this request may or may not have been recorded"))
+			if storage.IsDamage(err) {
+				return err
+			}
+			return nil
+		}
+		finish(jobs[:decided])
+		jobs = jobs[decided:]
+	}
+	return nil
+}

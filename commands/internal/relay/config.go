@@ -1,0 +1,41 @@
+// Package relay sends committed events to webhooks, brokers and other
+// destinations, at least once. Each destination has a relay, which keeps a
+// cursor and a list of failed events in a slot of the store.
+package relay
+
+import (
+	"context"
+	"log/slog"
+	"time"
+
+	"github.com/couponry/couponry/commands/internal/history"
+	"github.com/couponry/couponry/commands/internal/storage"
+	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/domain/journal"
+)
+
+// Config is all that the relays can use. Every field is required.
+type Config struct {
+	Outlets Outlets
+	Log     Log
+	Views   Views
+	Slots   storage.Slots
+	Logger  *slog.Logger
+	Now     func() time.Time
+	// DisableWebhook records that a webhook's endpoint wants no more events.
+	DisableWebhook func(context.Context, domain.Webhook) error
+}
+
+// A Log gives events that have been checked against the hash chain.
+type Log interface {
+	// Read returns from one to limit records after a position that is below the
+	// views'. It fails with a *[journal.Fault] if the first of them is damaged.
+	Read(ctx context.Context, after int64, limit int) ([]journal.Record, error)
+}
+
+// Views are the current views of the log.
+type Views interface {
+	history.Views
+	// WaitPast returns once the views are beyond a position, or with the context's error.
+	WaitPast(ctx context.Context, position int64) error
+}

@@ -1,0 +1,130 @@
+package relay
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/couponry/couponry/commands/internal/history"
+	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/domain/journal"
+)
+
+const relayPage = 200
+
+// redeliver acts on the requests for redelivery at these positions.
+func (r *relay) redeliver(ctx context.Context, requests []int64) error {
+	for _, position := range requests {
+		request, err := r.readRequest(ctx, position)
+		if fault, damaged := errors.AsType[*journal.Fault](err); damaged {
+			r.progress.note(r.withheld(ctx, position, fault)) // an admin can ask again
+		} else if err != nil {
+			return err
+		} else if request, ok := request.(domain.RedeliveryRequested); ok {
+			r.progress.redeliver(request.RedeliveryRequest, r.Now())
+		}
+		r.progress.Redelivered, r.unsaved = position, true
+	}
+	return nil
+}
+
+func (r *relay) readRequest(ctx context.Context, position int64) (domain.Event, error) {
+	records, err := r.Log.Read(ctx, position-1, 1)
+	if err != nil {
+		return nil, err
+	}
+	entry, err := journal.Open(records[0])
+	if err != nil {
+		return nil, err
+	}
+	return entry.Event, nil
+}
+
+// resend sends the failed events that are due, for one turn.
+func (r *relay) resend(ctx context.Context, to Destination) error {
+	for began := time.Now(); time.Since(began) < relayTurn; {
+		position, due := r.progress.due(r.Now())
+		if !due {
+			break
+		}
+		if err := r.each(ctx, position-1, 1, func(event history.Event) (bool, error) { return false, r.send(ctx, to, event) }); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// advance sends the events after the cursor, for one turn.
+func (r *relay) advance(ctx context.Context, to Destination, head int64) error {
+	if r.progress.Cursor >= head || r.progress.held(r.Now()) {
+		return nil
+	}
+	began := time.Now()
+	return r.each(ctx, r.progress.Cursor, int(min(head-r.progress.Cursor, relayPage)), func(event history.Event) (bool, error) {
+		err := r.send(ctx, to, event)
+		return r.progress.Cursor == event.Position && !r.progress.held(r.Now()) && time.Since(began) < relayTurn, err
+	})
+}
+
+// each visits events that the log is known to hold, while the visitor asks for
+// more. If the first fails its check, that counts as a failed delivery, so it is
+// listed and is sent once the store has been repaired.
+func (r *relay) each(ctx context.Context, after int64, limit int, visit func(history.Event) (more bool, err error)) error {
+	records, err := r.Log.Read(ctx, after, limit)
+	if fault, damaged := errors.AsType[*journal.Fault](err); damaged {
+		r.progress.failed(r.withheld(ctx, after+1, fault), Rejection{}, r.inOrder, r.Now())
+		r.unsaved = true
+		return nil
+	} else if err != nil {
+		return err
+	}
+	for _, record := range records {
+		header, err := record.ParseHeader()
+		if err != nil {
+			return err
+		}
+		if more, err := visit(history.Event{Header: header, Data: record.Data, Hash: record.Hash}); err != nil || !more {
+			return err
+		}
+	}
+	return nil
+}
+
+// withheld logs that an event failed its check, and returns the attempt that shows it.
+// The attempt has no event id or type, since those cannot be trusted.
+func (r *relay) withheld(ctx context.Context, position int64, fault *journal.Fault) Attempt {
+	r.Logger.ErrorContext(ctx, "the stored ledger is damaged, so a relay withholds an event", "destination", r.name, "position", position, "error", fault)
+	return Attempt{
+		EventRef: EventRef{Position: position}, At: r.Now().UTC(),
+		Error: attemptError(fmt.Errorf("withheld, because the stored ledger is damaged: %w", fault)),
+	}
+}
+
+// send makes one attempt and records it. An error ends the turn.
+func (r *relay) send(ctx context.Context, to Destination, event history.Event) error {
+	r.unsaved = true
+	if !event.Type.Published() || !to.Wants(event) {
+		r.progress.pass(event.Position)
+		return nil
+	}
+	attempt, why := r.attempt(ctx, to, event, r.timeout)
+	webhook, isWebhook := to.(webhookDestination)
+	switch {
+	case attempt.Delivered:
+		if attempt.WithoutData {
+			r.Logger.WarnContext(ctx, "an event was too large for its destination, and went without its data", "destination", r.name, "position", event.Position)
+		}
+		r.progress.delivered(attempt, r.Now())
+		return nil
+	case ctx.Err() != nil: // we are stopping, which is no fault of the destination's
+		return ctx.Err()
+	}
+	r.Logger.WarnContext(ctx, "a delivery failed", "destination", r.name, "position", event.Position, "error", attempt.Error)
+	if why.Gone && isWebhook {
+		r.progress.note(attempt)
+		return webhook.disable(ctx)
+	}
+	r.progress.failed(attempt, why, r.inOrder, r.Now())
+	return nil
+}
