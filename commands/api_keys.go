@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/internal/access"
 	"github.com/couponry/couponry/projections"
 )
 
@@ -19,7 +20,7 @@ type NewAPIKey struct {
 func (s *Service) CreateAPIKey(ctx context.Context, c Caller, r domain.APIKeyRequest) (Answer[NewAPIKey], error) {
 	secret := secretPrefix + rand.Text()
 	answer, err := write(ctx, s, c, command[NewAPIKey]{
-		name: "create_api_key", needs: domain.Administer, request: []any{r},
+		name: "create_api_key", needs: access.CreateAPIKey, request: []any{r},
 		decide: func(_ domain.State, env domain.Env) (domain.Decision, error) {
 			return domain.CreateAPIKey(env, r, hashSecret(secret))
 		},
@@ -36,7 +37,7 @@ func (s *Service) CreateAPIKey(ctx context.Context, c Caller, r domain.APIKeyReq
 // RevokeAPIKey stops a key for good.
 func (s *Service) RevokeAPIKey(ctx context.Context, c Caller, id string) (Answer[domain.APIKey], error) {
 	return write(ctx, s, c, command[domain.APIKey]{
-		name: "revoke_api_key", needs: domain.Administer, request: []any{id}, answer: showAPIKey,
+		name: "revoke_api_key", needs: access.RevokeAPIKey, request: []any{id}, answer: showAPIKey,
 		decide: func(state domain.State, env domain.Env) (domain.Decision, error) {
 			return domain.RevokeAPIKey(state, env, id)
 		},
@@ -45,7 +46,7 @@ func (s *Service) RevokeAPIKey(ctx context.Context, c Caller, id string) (Answer
 
 // APIKeys lists the keys, without their secrets.
 func (s *Service) APIKeys(ctx context.Context, c Caller, p projections.Paging) (Answer[projections.Page[domain.APIKey]], error) {
-	return read(ctx, s, c, domain.Administer, func(view *projections.Snapshot, _ time.Time) (projections.Page[domain.APIKey], error) {
+	return read(ctx, s, c, access.APIKeys, func(view *projections.Snapshot, _ time.Time) (projections.Page[domain.APIKey], error) {
 		return view.APIKeys(p)
 	})
 }

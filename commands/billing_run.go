@@ -5,6 +5,7 @@ import (
 	"iter"
 
 	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/internal/access"
 	"github.com/couponry/couponry/projections"
 )
 
@@ -23,7 +24,7 @@ type BillingRun struct {
 // BeginBillingRun checks the caller and their idempotency key. content must
 // identify the whole run, as a digest of its invoices does.
 func (s *Service) BeginBillingRun(ctx context.Context, c Caller, content string) (BillingRun, error) {
-	hash, outcome, err := s.beginBulk(ctx, c, "begin_billing_run", domain.RunBilling, content)
+	hash, outcome, err := s.beginBulk(ctx, c, "begin_billing_run", access.FinalizeInvoice, content)
 	return BillingRun{outcome, s, c, hash}, err
 }
 

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/internal/access"
 	"github.com/couponry/couponry/projections"
 )
 
@@ -16,6 +17,7 @@ type codeJob struct {
 	service *Service
 	caller  Caller
 	name    string
+	needs   access.Rule
 	hash    string
 	parts   int
 	// made holds the runs that this request recorded. Receipts hold those of others with its key.
@@ -26,7 +28,7 @@ type codeJob struct {
 func (j *codeJob) record(ctx context.Context, part int, decide func(domain.State, domain.Env) (domain.Decision, error)) (Answer[string], error) {
 	var run projections.CodeRun
 	answer, err := write(ctx, j.service, j.caller, command[string]{
-		name: j.name, needs: domain.Administer, part: part, requestHash: j.hash,
+		name: j.name, needs: j.needs, part: part, requestHash: j.hash,
 		decide: func(state domain.State, env domain.Env) (domain.Decision, error) {
 			decision, err := decide(state, env)
 			if n := len(decision.Events); n > 0 {
@@ -99,7 +101,7 @@ func (j *codeJob) stop(ctx context.Context, cause error) error {
 func (j *codeJob) withdraw(ctx context.Context, runs []projections.CodeRun) error {
 	service := Caller{Actor: system.Actor, RequestID: j.caller.RequestID}
 	for i, run := range runs {
-		ids, err := read(ctx, j.service, service, domain.Administer, func(view *projections.Snapshot, _ time.Time) ([]string, error) {
+		ids, err := read(ctx, j.service, service, access.System, func(view *projections.Snapshot, _ time.Time) ([]string, error) {
 			return view.CodeIDs(run), nil
 		})
 		if err != nil {

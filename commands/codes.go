@@ -5,13 +5,14 @@ import (
 	"time"
 
 	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/internal/access"
 	"github.com/couponry/couponry/projections"
 )
 
 // CreateCode adds a promotion code to a coupon.
 func (s *Service) CreateCode(ctx context.Context, c Caller, r domain.CodeRequest) (Answer[projections.CodeDetails], error) {
 	return write(ctx, s, c, command[projections.CodeDetails]{
-		name: "create_code", needs: domain.Administer, request: []any{r}, answer: showCode,
+		name: "create_code", needs: access.CreateCode, request: []any{r}, answer: showCode,
 		decide: func(state domain.State, env domain.Env) (domain.Decision, error) {
 			return domain.CreateCode(state, env, r)
 		},
@@ -21,7 +22,7 @@ func (s *Service) CreateCode(ctx context.Context, c Caller, r domain.CodeRequest
 // EditCode changes the limits of a promotion code, named by its id or its text.
 func (s *Service) EditCode(ctx context.Context, c Caller, name string, r domain.CodePatch) (Answer[projections.CodeDetails], error) {
 	return edit(ctx, s, c, command[projections.CodeDetails]{
-		name: "edit_code", needs: domain.Administer, request: []any{name, r}, answer: showCode,
+		name: "edit_code", needs: access.EditCode, request: []any{name, r}, answer: showCode,
 		decide: func(state domain.State, _ domain.Env) (domain.Decision, error) {
 			return domain.EditCode(state, name, r)
 		},
@@ -31,7 +32,7 @@ func (s *Service) EditCode(ctx context.Context, c Caller, name string, r domain.
 // SwitchCode activates or deactivates a promotion code.
 func (s *Service) SwitchCode(ctx context.Context, c Caller, name string, active bool) (Answer[projections.CodeDetails], error) {
 	return write(ctx, s, c, command[projections.CodeDetails]{
-		name: "switch_code", needs: domain.Administer, request: []any{name, active}, answer: showCode,
+		name: "switch_code", needs: access.SwitchCode, request: []any{name, active}, answer: showCode,
 		decide: func(state domain.State, _ domain.Env) (domain.Decision, error) {
 			return domain.SwitchCode(state, name, active)
 		},
@@ -40,7 +41,7 @@ func (s *Service) SwitchCode(ctx context.Context, c Caller, name string, active 
 
 // Code finds a promotion code by its id or its text.
 func (s *Service) Code(ctx context.Context, c Caller, name string) (Answer[projections.CodeDetails], error) {
-	return read(ctx, s, c, domain.ReadBusinessData, func(view *projections.Snapshot, _ time.Time) (projections.CodeDetails, error) {
+	return read(ctx, s, c, access.Code, func(view *projections.Snapshot, _ time.Time) (projections.CodeDetails, error) {
 		code, err := domain.FindCode(view, name)
 		return view.CodeDetails(code), err
 	})
@@ -48,7 +49,7 @@ func (s *Service) Code(ctx context.Context, c Caller, name string) (Answer[proje
 
 // Codes lists promotion codes.
 func (s *Service) Codes(ctx context.Context, c Caller, q projections.CodeQuery) (Answer[projections.Page[projections.CodeDetails]], error) {
-	return read(ctx, s, c, domain.ReadBusinessData, func(view *projections.Snapshot, _ time.Time) (projections.Page[projections.CodeDetails], error) {
+	return read(ctx, s, c, access.Codes, func(view *projections.Snapshot, _ time.Time) (projections.Page[projections.CodeDetails], error) {
 		return view.Codes(q)
 	})
 }

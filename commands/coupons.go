@@ -5,13 +5,14 @@ import (
 	"time"
 
 	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/internal/access"
 	"github.com/couponry/couponry/projections"
 )
 
 // CreateCoupon makes a coupon.
 func (s *Service) CreateCoupon(ctx context.Context, c Caller, r domain.CouponRequest) (Answer[projections.CouponDetails], error) {
 	return write(ctx, s, c, command[projections.CouponDetails]{
-		name: "create_coupon", needs: domain.Administer, request: []any{r}, answer: showCoupon,
+		name: "create_coupon", needs: access.CreateCoupon, request: []any{r}, answer: showCoupon,
 		decide: func(state domain.State, env domain.Env) (domain.Decision, error) {
 			return domain.CreateCoupon(state, env, r)
 		},
@@ -21,7 +22,7 @@ func (s *Service) CreateCoupon(ctx context.Context, c Caller, r domain.CouponReq
 // EditCoupon changes a coupon, named by its id or its reference.
 func (s *Service) EditCoupon(ctx context.Context, c Caller, name string, r domain.CouponPatch) (Answer[projections.CouponDetails], error) {
 	return edit(ctx, s, c, command[projections.CouponDetails]{
-		name: "edit_coupon", needs: domain.Administer, request: []any{name, r}, answer: showCoupon,
+		name: "edit_coupon", needs: access.EditCoupon, request: []any{name, r}, answer: showCoupon,
 		decide: func(state domain.State, _ domain.Env) (domain.Decision, error) {
 			return domain.EditCoupon(state, name, r)
 		},
@@ -31,7 +32,7 @@ func (s *Service) EditCoupon(ctx context.Context, c Caller, name string, r domai
 // MoveCoupon takes one step of a coupon's lifecycle.
 func (s *Service) MoveCoupon(ctx context.Context, c Caller, name string, r domain.Transition) (Answer[projections.CouponDetails], error) {
 	return write(ctx, s, c, command[projections.CouponDetails]{
-		name: "move_coupon", needs: domain.Administer, request: []any{name, r}, answer: showCoupon,
+		name: "move_coupon", needs: access.MoveCoupon, request: []any{name, r}, answer: showCoupon,
 		decide: func(state domain.State, _ domain.Env) (domain.Decision, error) {
 			return domain.MoveCoupon(state, name, r)
 		},
@@ -41,7 +42,7 @@ func (s *Service) MoveCoupon(ctx context.Context, c Caller, name string, r domai
 // DeleteCoupon deletes a coupon that was never attached.
 func (s *Service) DeleteCoupon(ctx context.Context, c Caller, name string) (Answer[projections.CouponDetails], error) {
 	return write(ctx, s, c, command[projections.CouponDetails]{
-		name: "delete_coupon", needs: domain.Administer, request: []any{name}, answer: showCoupon,
+		name: "delete_coupon", needs: access.DeleteCoupon, request: []any{name}, answer: showCoupon,
 		decide: func(state domain.State, _ domain.Env) (domain.Decision, error) {
 			return domain.DeleteCoupon(state, name)
 		},
@@ -50,7 +51,7 @@ func (s *Service) DeleteCoupon(ctx context.Context, c Caller, name string) (Answ
 
 // Coupon finds a coupon by its id or its reference.
 func (s *Service) Coupon(ctx context.Context, c Caller, name string) (Answer[projections.CouponDetails], error) {
-	return read(ctx, s, c, domain.ReadBusinessData, func(view *projections.Snapshot, _ time.Time) (projections.CouponDetails, error) {
+	return read(ctx, s, c, access.Coupon, func(view *projections.Snapshot, _ time.Time) (projections.CouponDetails, error) {
 		coupon, err := domain.FindCoupon(view, name)
 		return view.CouponDetails(coupon), err
 	})
@@ -58,14 +59,14 @@ func (s *Service) Coupon(ctx context.Context, c Caller, name string) (Answer[pro
 
 // Coupons lists coupons.
 func (s *Service) Coupons(ctx context.Context, c Caller, q projections.CouponQuery) (Answer[projections.Page[projections.CouponDetails]], error) {
-	return read(ctx, s, c, domain.ReadBusinessData, func(view *projections.Snapshot, _ time.Time) (projections.Page[projections.CouponDetails], error) {
+	return read(ctx, s, c, access.Coupons, func(view *projections.Snapshot, _ time.Time) (projections.Page[projections.CouponDetails], error) {
 		return view.Coupons(q)
 	})
 }
 
 // Redemptions lists a coupon's redemptions.
 func (s *Service) Redemptions(ctx context.Context, c Caller, name string, p projections.Paging) (Answer[projections.Page[domain.Redemption]], error) {
-	return read(ctx, s, c, domain.ReadBusinessData, func(view *projections.Snapshot, _ time.Time) (projections.Page[domain.Redemption], error) {
+	return read(ctx, s, c, access.Redemptions, func(view *projections.Snapshot, _ time.Time) (projections.Page[domain.Redemption], error) {
 		coupon, err := domain.FindCoupon(view, name)
 		if err != nil {
 			return projections.Page[domain.Redemption]{}, err

@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/internal/access"
 )
 
 // codesPerChunk is few enough that invoices waiting behind a chunk hardly
@@ -23,11 +24,11 @@ type Generated struct {
 // retry with the same idempotency key makes exactly the rest. If it is refused,
 // they are withdrawn.
 func (s *Service) GenerateCodes(ctx context.Context, c Caller, r domain.GenerateRequest) (Answer[Generated], error) {
-	hash, began, err := s.beginBulk(ctx, c, "begin_generate_codes", domain.Administer, r)
+	hash, began, err := s.beginBulk(ctx, c, "begin_generate_codes", access.GenerateCodes, r)
 	if err != nil {
 		return Answer[Generated]{}, err
 	}
-	job := codeJob{service: s, caller: c, name: "generate_codes", hash: hash, parts: int((r.Count + codesPerChunk - 1) / codesPerChunk)}
+	job := codeJob{service: s, caller: c, name: "generate_codes", needs: access.GenerateCodes, hash: hash, parts: int((r.Count + codesPerChunk - 1) / codesPerChunk)}
 	recorded, err := job.resume(ctx)
 	if err != nil {
 		return Answer[Generated]{}, err

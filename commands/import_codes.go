@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/internal/access"
 	"github.com/couponry/couponry/projections"
 )
 
@@ -28,15 +29,15 @@ type Imported struct {
 // the chunks so far stay, and importing the file again adds the rest. If it is
 // refused, they are withdrawn.
 func (s *Service) ImportCodes(ctx context.Context, c Caller, r domain.ImportRequest) (Answer[Imported], error) {
-	hash, began, err := s.beginBulk(ctx, c, "begin_import_codes", domain.Administer, r)
+	hash, began, err := s.beginBulk(ctx, c, "begin_import_codes", access.ImportCodes, r)
 	if err != nil {
 		return Answer[Imported]{}, err
 	}
-	job := codeJob{service: s, caller: c, name: "import_codes", hash: hash, parts: (len(r.Rows) + rowsPerChunk - 1) / rowsPerChunk}
+	job := codeJob{service: s, caller: c, name: "import_codes", needs: access.ImportCodes, hash: hash, parts: (len(r.Rows) + rowsPerChunk - 1) / rowsPerChunk}
 	if _, err := job.resume(ctx); err != nil {
 		return Answer[Imported]{}, err
 	}
-	checked, err := read(ctx, s, c, domain.Administer, func(view *projections.Snapshot, _ time.Time) (domain.ImportPlan, error) {
+	checked, err := read(ctx, s, c, access.ImportCodes, func(view *projections.Snapshot, _ time.Time) (domain.ImportPlan, error) {
 		texts := view.CodeTexts()
 		plan, err := domain.PlanImport(view, r, texts.Had)
 		return plan, errors.Join(texts.Err(), err)

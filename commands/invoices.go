@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/internal/access"
 	"github.com/couponry/couponry/projections"
 )
 
@@ -16,7 +17,7 @@ func (s *Service) FinalizeInvoice(ctx context.Context, c Caller, r domain.Invoic
 
 func finalize(r domain.InvoiceRequest) command[projections.InvoiceDetails] {
 	return command[projections.InvoiceDetails]{
-		name: "finalize_invoice", needs: domain.RunBilling, request: []any{r}, answer: showInvoice,
+		name: "finalize_invoice", needs: access.FinalizeInvoice, request: []any{r}, answer: showInvoice,
 		decide: func(state domain.State, env domain.Env) (domain.Decision, error) {
 			return domain.FinalizeInvoice(state, env, r)
 		},
@@ -25,7 +26,7 @@ func finalize(r domain.InvoiceRequest) command[projections.InvoiceDetails] {
 
 // Quote gives what FinalizeInvoice would, and records nothing.
 func (s *Service) Quote(ctx context.Context, c Caller, r domain.QuoteRequest) (Answer[domain.Invoice], error) {
-	return read(ctx, s, c, domain.RunBilling, func(view *projections.Snapshot, _ time.Time) (domain.Invoice, error) {
+	return read(ctx, s, c, access.Quote, func(view *projections.Snapshot, _ time.Time) (domain.Invoice, error) {
 		if err := r.Validate(); err != nil {
 			return domain.Invoice{}, err
 		}
@@ -36,7 +37,7 @@ func (s *Service) Quote(ctx context.Context, c Caller, r domain.QuoteRequest) (A
 // VoidInvoice gives back what an invoice took, once.
 func (s *Service) VoidInvoice(ctx context.Context, c Caller, id string) (Answer[projections.InvoiceDetails], error) {
 	return write(ctx, s, c, command[projections.InvoiceDetails]{
-		name: "void_invoice", needs: domain.RunBilling, request: []any{id}, answer: showInvoice,
+		name: "void_invoice", needs: access.VoidInvoice, request: []any{id}, answer: showInvoice,
 		decide: func(state domain.State, env domain.Env) (domain.Decision, error) {
 			return domain.VoidInvoice(state, env, id)
 		},
@@ -45,7 +46,7 @@ func (s *Service) VoidInvoice(ctx context.Context, c Caller, id string) (Answer[
 
 // Invoice finds an invoice.
 func (s *Service) Invoice(ctx context.Context, c Caller, id string) (Answer[projections.InvoiceDetails], error) {
-	return read(ctx, s, c, domain.ReadBusinessData, func(view *projections.Snapshot, _ time.Time) (projections.InvoiceDetails, error) {
+	return read(ctx, s, c, access.Invoice, func(view *projections.Snapshot, _ time.Time) (projections.InvoiceDetails, error) {
 		invoice, ok := view.Invoice(id)
 		return found(view.InvoiceDetails(invoice), ok, "invoice", id)
 	})
@@ -53,7 +54,7 @@ func (s *Service) Invoice(ctx context.Context, c Caller, id string) (Answer[proj
 
 // ExplainInvoice says why an invoice got the discounts that it did.
 func (s *Service) ExplainInvoice(ctx context.Context, c Caller, id string) (Answer[domain.Explanation], error) {
-	return read(ctx, s, c, domain.ReadBusinessData, func(view *projections.Snapshot, _ time.Time) (domain.Explanation, error) {
+	return read(ctx, s, c, access.ExplainInvoice, func(view *projections.Snapshot, _ time.Time) (domain.Explanation, error) {
 		explanation, ok := view.Explanation(id)
 		return found(explanation, ok, "invoice", id)
 	})
@@ -61,7 +62,7 @@ func (s *Service) ExplainInvoice(ctx context.Context, c Caller, id string) (Answ
 
 // Invoices lists invoices.
 func (s *Service) Invoices(ctx context.Context, c Caller, q projections.InvoiceQuery) (Answer[projections.Page[projections.InvoiceDetails]], error) {
-	return read(ctx, s, c, domain.ReadBusinessData, func(view *projections.Snapshot, _ time.Time) (projections.Page[projections.InvoiceDetails], error) {
+	return read(ctx, s, c, access.Invoices, func(view *projections.Snapshot, _ time.Time) (projections.Page[projections.InvoiceDetails], error) {
 		return view.Invoices(q)
 	})
 }

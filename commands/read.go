@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/internal/access"
 	"github.com/couponry/couponry/projections"
 )
 
@@ -12,8 +13,8 @@ import (
 type query[T any] func(view *projections.Snapshot, now time.Time) (T, error)
 
 // read runs a query for a caller who holds a permission. It never waits for the writer.
-func read[T any](ctx context.Context, s *Service, c Caller, needs domain.Permission, q query[T]) (answer Answer[T], err error) {
-	if err := c.Require(needs); err != nil {
+func read[T any](ctx context.Context, s *Service, c Caller, needs access.Rule, q query[T]) (answer Answer[T], err error) {
+	if err := needs.Check(c.Actor); err != nil {
 		return answer, err
 	}
 	if err := s.engine.Reach(ctx, c.MinPosition); err != nil {

@@ -6,13 +6,14 @@ import (
 	"time"
 
 	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/internal/access"
 	"github.com/couponry/couponry/projections"
 )
 
 // CreateSubscription makes a subscription, with all of its discounts or not at all.
 func (s *Service) CreateSubscription(ctx context.Context, c Caller, r domain.SubscriptionRequest) (Answer[projections.SubscriptionDetails], error) {
 	return write(ctx, s, c, command[projections.SubscriptionDetails]{
-		name: "create_subscription", needs: domain.CreateSubscriptions, request: []any{r}, answer: showSubscription(c),
+		name: "create_subscription", needs: access.CreateSubscription, request: []any{r}, answer: showSubscription(c),
 		decide: func(state domain.State, env domain.Env) (domain.Decision, error) {
 			return domain.CreateSubscription(state, env, r)
 		},
@@ -22,7 +23,7 @@ func (s *Service) CreateSubscription(ctx context.Context, c Caller, r domain.Sub
 // EditSubscription changes a subscription's plan, currency or code policy.
 func (s *Service) EditSubscription(ctx context.Context, c Caller, id string, r domain.SubscriptionPatch) (Answer[projections.SubscriptionDetails], error) {
 	return edit(ctx, s, c, command[projections.SubscriptionDetails]{
-		name: "edit_subscription", needs: domain.RunBilling, request: []any{id, r}, answer: showSubscription(c),
+		name: "edit_subscription", needs: access.EditSubscription, request: []any{id, r}, answer: showSubscription(c),
 		decide: func(state domain.State, env domain.Env) (domain.Decision, error) {
 			return domain.EditSubscription(state, env, id, r)
 		},
@@ -33,7 +34,7 @@ func (s *Service) EditSubscription(ctx context.Context, c Caller, id string, r d
 func (s *Service) CancelSubscription(ctx context.Context, c Caller, id string, r domain.CancelRequest) (Answer[projections.SubscriptionDetails], error) {
 	var unfinished bool
 	answer, err := write(ctx, s, c, command[projections.SubscriptionDetails]{
-		name: "cancel_subscription", needs: domain.RunBilling, request: []any{id, r},
+		name: "cancel_subscription", needs: access.CancelSubscription, request: []any{id, r},
 		decide: func(state domain.State, env domain.Env) (domain.Decision, error) {
 			return domain.CancelSubscription(state, env, id, r)
 		},
@@ -52,7 +53,7 @@ func (s *Service) CancelSubscription(ctx context.Context, c Caller, id string, r
 
 // Subscription finds a subscription that the caller may see.
 func (s *Service) Subscription(ctx context.Context, c Caller, id string) (Answer[projections.SubscriptionDetails], error) {
-	return read(ctx, s, c, domain.ReadSubscriptions, func(view *projections.Snapshot, now time.Time) (projections.SubscriptionDetails, error) {
+	return read(ctx, s, c, access.Subscription, func(view *projections.Snapshot, now time.Time) (projections.SubscriptionDetails, error) {
 		subscription, err := domain.FindSubscription(view, c.Actor, id)
 		return view.SubscriptionFor(c.Actor, subscription, now), err
 	})
@@ -60,7 +61,7 @@ func (s *Service) Subscription(ctx context.Context, c Caller, id string) (Answer
 
 // Subscriptions lists the subscriptions that the caller may see.
 func (s *Service) Subscriptions(ctx context.Context, c Caller, q projections.SubscriptionQuery) (Answer[projections.Page[projections.SubscriptionDetails]], error) {
-	return read(ctx, s, c, domain.ReadSubscriptions, func(view *projections.Snapshot, now time.Time) (projections.Page[projections.SubscriptionDetails], error) {
+	return read(ctx, s, c, access.Subscriptions, func(view *projections.Snapshot, now time.Time) (projections.Page[projections.SubscriptionDetails], error) {
 		return view.Subscriptions(c.Actor, q, now)
 	})
 }

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/internal/access"
 	"github.com/couponry/couponry/internal/retry"
 	"github.com/couponry/couponry/projections"
 )
@@ -28,7 +29,7 @@ func (s *Service) sweep(ctx context.Context) {
 // RecordExpiries records every expiry that is due. [Service.Run] calls it twice a second.
 func (s *Service) RecordExpiries(ctx context.Context) error {
 	for chunk := sweepChunk; ; {
-		due, err := read(ctx, s, system, domain.Administer, func(view *projections.Snapshot, now time.Time) ([]domain.Subject, error) {
+		due, err := read(ctx, s, system, access.System, func(view *projections.Snapshot, now time.Time) ([]domain.Subject, error) {
 			return view.Due(now, chunk), nil
 		})
 		if err != nil || len(due.Value) == 0 {

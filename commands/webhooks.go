@@ -11,6 +11,7 @@ import (
 	"github.com/couponry/couponry/commands/internal/relay"
 	"github.com/couponry/couponry/domain"
 	"github.com/couponry/couponry/domain/journal"
+	"github.com/couponry/couponry/internal/access"
 	"github.com/couponry/couponry/projections"
 )
 
@@ -33,7 +34,7 @@ type Webhook struct {
 func (s *Service) CreateWebhook(ctx context.Context, c Caller, r domain.WebhookRequest) (Answer[Webhook], error) {
 	endpoint, badURL := s.keyring().Seal(r.URL)
 	return s.withSecret(write(ctx, s, c, command[Webhook]{
-		name: "create_webhook", needs: domain.Administer, request: []any{r}, answer: s.showWebhook,
+		name: "create_webhook", needs: access.CreateWebhook, request: []any{r}, answer: s.showWebhook,
 		decide: func(state domain.State, env domain.Env) (domain.Decision, error) {
 			if badURL != nil {
 				return domain.Decision{}, badURL
@@ -53,7 +54,7 @@ func (s *Service) EditWebhook(ctx context.Context, c Caller, id string, r domain
 		endpoint.Value, badURL = s.keyring().Seal(r.URL.Value)
 	}
 	return write(ctx, s, c, command[Webhook]{
-		name: "edit_webhook", needs: domain.Administer, request: []any{id, r}, answer: s.showWebhook,
+		name: "edit_webhook", needs: access.EditWebhook, request: []any{id, r}, answer: s.showWebhook,
 		decide: func(state domain.State, _ domain.Env) (domain.Decision, error) {
 			if badURL != nil {
 				return domain.Decision{}, badURL
@@ -76,7 +77,7 @@ func (s *Service) ResumeWebhook(ctx context.Context, c Caller, id string) (Answe
 // DeleteWebhook ends a webhook.
 func (s *Service) DeleteWebhook(ctx context.Context, c Caller, id string) (Answer[Webhook], error) {
 	return write(ctx, s, c, command[Webhook]{
-		name: "delete_webhook", needs: domain.Administer, request: []any{id}, answer: s.showWebhook,
+		name: "delete_webhook", needs: access.DeleteWebhook, request: []any{id}, answer: s.showWebhook,
 		decide: func(state domain.State, _ domain.Env) (domain.Decision, error) {
 			return domain.DeleteWebhook(state, id)
 		},
@@ -86,7 +87,7 @@ func (s *Service) DeleteWebhook(ctx context.Context, c Caller, id string) (Answe
 // RotateWebhookSecret moves a webhook to a new secret. Only this answer holds it; a repeat does not.
 func (s *Service) RotateWebhookSecret(ctx context.Context, c Caller, id string, r domain.RotationRequest) (Answer[Webhook], error) {
 	return s.withSecret(write(ctx, s, c, command[Webhook]{
-		name: "rotate_webhook_secret", needs: domain.Administer, request: []any{id, r}, answer: s.showWebhook,
+		name: "rotate_webhook_secret", needs: access.RotateWebhookSecret, request: []any{id, r}, answer: s.showWebhook,
 		decide: func(state domain.State, env domain.Env) (domain.Decision, error) {
 			return domain.RotateWebhookSecret(state, env, id, r)
 		},
@@ -95,7 +96,7 @@ func (s *Service) RotateWebhookSecret(ctx context.Context, c Caller, id string, 
 
 // Webhook finds a webhook.
 func (s *Service) Webhook(ctx context.Context, c Caller, id string) (Answer[Webhook], error) {
-	return read(ctx, s, c, domain.Administer, func(view *projections.Snapshot, _ time.Time) (Webhook, error) {
+	return read(ctx, s, c, access.Webhook, func(view *projections.Snapshot, _ time.Time) (Webhook, error) {
 		webhook, err := domain.FindWebhook(view, id)
 		return s.unseal(webhook), err
 	})
@@ -103,7 +104,7 @@ func (s *Service) Webhook(ctx context.Context, c Caller, id string) (Answer[Webh
 
 // Webhooks lists the webhooks.
 func (s *Service) Webhooks(ctx context.Context, c Caller, p projections.Paging) (Answer[projections.Page[Webhook]], error) {
-	return read(ctx, s, c, domain.Administer, func(view *projections.Snapshot, _ time.Time) (projections.Page[Webhook], error) {
+	return read(ctx, s, c, access.Webhooks, func(view *projections.Snapshot, _ time.Time) (projections.Page[Webhook], error) {
 		stored, err := view.Webhooks(p)
 		page := projections.Page[Webhook]{Next: stored.Next}
 		for _, webhook := range stored.Data {
@@ -116,7 +117,7 @@ func (s *Service) Webhooks(ctx context.Context, c Caller, p projections.Paging) 
 // TestWebhook sends one event of the type webhook.test, which is in no ledger,
 // and tells how that went. It is not retried.
 func (s *Service) TestWebhook(ctx context.Context, c Caller, id string) (Answer[Attempt], error) {
-	found, err := read(ctx, s, c, domain.Administer, func(view *projections.Snapshot, _ time.Time) (domain.Webhook, error) {
+	found, err := read(ctx, s, c, access.TestWebhook, func(view *projections.Snapshot, _ time.Time) (domain.Webhook, error) {
 		return domain.FindWebhook(view, id)
 	})
 	if err != nil {

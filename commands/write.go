@@ -15,6 +15,7 @@ import (
 	"github.com/couponry/couponry/commands/internal/engine"
 	"github.com/couponry/couponry/domain"
 	"github.com/couponry/couponry/domain/journal"
+	"github.com/couponry/couponry/internal/access"
 	"github.com/couponry/couponry/projections"
 )
 
@@ -23,7 +24,7 @@ const maxIdempotencyKey = 255
 // A command is one write, as a use case hands it to the writer.
 type command[T any] struct {
 	name  string
-	needs domain.Permission
+	needs access.Rule
 	// request is all that the caller said. The parts that have a Validate method
 	// must pass it, and together they tell a repeat from a reuse of its key.
 	request []any
@@ -71,7 +72,7 @@ func begin[T any](ctx context.Context, s *Service, c Caller, cmd command[T]) fun
 }
 
 func (cmd command[T]) check(c Caller) error {
-	if err := c.Require(cmd.needs); err != nil {
+	if err := cmd.needs.Check(c.Actor); err != nil {
 		return err
 	}
 	for _, part := range cmd.request {
@@ -115,10 +116,10 @@ func hashRequest(name string, request ...any) (string, error) {
 
 // beginBulk checks a bulk job and records nothing yet. It returns the hash for
 // the job's parts, and whether an earlier request with this key began the job.
-func (s *Service) beginBulk(ctx context.Context, c Caller, name string, needs domain.Permission, request ...any) (hash string, _ Outcome, err error) {
+func (s *Service) beginBulk(ctx context.Context, c Caller, name string, needs access.Rule, request ...any) (hash string, _ Outcome, err error) {
 	if c.IdempotencyKey != "" {
 		if hash, err = hashRequest(name, request...); err != nil {
-			return "", Outcome{}, cmp.Or(c.Require(needs), err)
+			return "", Outcome{}, cmp.Or(needs.Check(c.Actor), err)
 		}
 	}
 	answer, err := write(ctx, s, c, command[struct{}]{

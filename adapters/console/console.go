@@ -12,6 +12,7 @@ import (
 
 	"github.com/couponry/couponry/commands"
 	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/internal/access"
 )
 
 // Root is the path under which the console is mounted.
@@ -39,6 +40,7 @@ type console struct {
 	origins   http.CrossOriginProtection
 	reference func() (reference, error)
 	mux       http.ServeMux
+	pageRules map[string]access.Rule // by path, for the menu
 }
 
 // New returns the handler of every path under [Root].
@@ -49,6 +51,7 @@ func New(config Config) http.Handler {
 		now:       config.clock(),
 		signer:    newSigner(config),
 		reference: referenceOnce(config.OpenAPI),
+		pageRules: map[string]access.Rule{},
 	}
 	c.mux.HandleFunc("GET "+Root+"assets/{name}", serveAsset)
 	c.open("GET sign-in", signInPage)
@@ -66,66 +69,66 @@ func (config Config) clock() func() time.Time {
 	return config.Now
 }
 
-// everyone is a permission that each role holds.
-const everyone = domain.ReadOfferings
+// everyone is a rule that lets in each role.
+const everyone = access.Rule(domain.ReadOfferings)
 
 // routes lists the pages, and the actions with the page that shows each one's refusal.
 func (c *console) routes() {
-	const admin, read, billing = domain.Administer, domain.ReadBusinessData, domain.RunBilling
-
+	// The overview sends on those who may not see it, and is left out of their menu.
 	c.page("{$}", everyone, overviewPage)
+	c.pageRules[""] = access.Highlights
 
-	c.page("coupons", read, couponsPage)
-	c.form("coupons/new", admin, createCoupon, newCouponPage)
-	c.guarded("POST coupons/read-back", admin, readBack)
-	c.page("coupons/{coupon}", read, couponPage)
-	c.form("coupons/{coupon}/edit", admin, editCoupon, editCouponPage)
-	c.action("coupons/{coupon}/status", admin, moveCoupon, couponPage)
-	c.action("coupons/{coupon}/delete", admin, deleteCoupon, couponPage)
-	c.page("coupons/{coupon}/discounts", read, couponDiscountsPage)
-	c.page("coupons/{coupon}/redemptions", read, redemptionsPage)
-	c.page("coupons/{coupon}/timeline", read, timelinePage)
+	c.page("coupons", access.Coupons, couponsPage)
+	c.form("coupons/new", access.CreateCoupon, createCoupon, newCouponPage)
+	c.guarded("POST coupons/read-back", access.CreateCoupon, readBack)
+	c.page("coupons/{coupon}", access.Coupon, couponPage)
+	c.form("coupons/{coupon}/edit", access.EditCoupon, editCoupon, editCouponPage)
+	c.action("coupons/{coupon}/status", access.MoveCoupon, moveCoupon, couponPage)
+	c.action("coupons/{coupon}/delete", access.DeleteCoupon, deleteCoupon, couponPage)
+	c.page("coupons/{coupon}/discounts", access.CouponDiscounts, couponDiscountsPage)
+	c.page("coupons/{coupon}/redemptions", access.Redemptions, redemptionsPage)
+	c.page("coupons/{coupon}/timeline", access.History, timelinePage)
 
-	c.page("coupons/{coupon}/codes", read, couponCodesPage)
-	c.page("coupons/{coupon}/codes.csv", read, downloadCodes)
-	c.form("coupons/{coupon}/codes/new", admin, createCode, addCodesPage("new"))
-	c.form("coupons/{coupon}/codes/generate", admin, generateCodes, addCodesPage("generate"))
-	c.form("coupons/{coupon}/codes/import", admin, importCodes, importPage)
-	c.page("codes", read, codesPage)
-	c.page("codes/{code}", read, codePage)
-	c.action("codes/{code}/edit", admin, editCode, codePage)
-	c.action("codes/{code}/switch", admin, switchCode, codePage)
+	c.page("coupons/{coupon}/codes", access.Codes, couponCodesPage)
+	c.page("coupons/{coupon}/codes.csv", access.Codes, downloadCodes)
+	c.form("coupons/{coupon}/codes/new", access.CreateCode, createCode, addCodesPage("new"))
+	c.form("coupons/{coupon}/codes/generate", access.GenerateCodes, generateCodes, addCodesPage("generate"))
+	c.form("coupons/{coupon}/codes/import", access.ImportCodes, importCodes, importPage)
+	c.page("codes", access.Codes, codesPage)
+	c.page("codes/{code}", access.Code, codePage)
+	c.action("codes/{code}/edit", access.EditCode, editCode, codePage)
+	c.action("codes/{code}/switch", access.SwitchCode, switchCode, codePage)
 
-	c.page("support", read, supportPage)
-	c.page("customers/{id}", read, customerPage)
-	c.action("customers/{id}/attach", billing, attachDiscount(domain.KindCustomer), customerPage)
-	c.action("customers/{id}/remove", billing, removeDiscount(domain.KindCustomer), customerPage)
-	c.page("subscriptions/{id}", domain.ReadSubscriptions, subscriptionPage)
-	c.action("subscriptions/{id}/attach", billing, attachDiscount(domain.KindSubscription), subscriptionPage)
-	c.action("subscriptions/{id}/remove", billing, removeDiscount(domain.KindSubscription), subscriptionPage)
-	c.page("invoices", read, invoicesPage)
-	c.page("invoices/{id}", read, invoicePage)
-	c.form("try", billing, tryInvoice, tryPage)
+	c.page("support", access.CustomerDiscounts, supportPage)
+	c.page("customers/{id}", access.CustomerDiscounts, customerPage)
+	c.action("customers/{id}/attach", access.AttachDiscount, attachDiscount(domain.KindCustomer), customerPage)
+	c.action("customers/{id}/remove", access.RemoveDiscount, removeDiscount(domain.KindCustomer), customerPage)
+	c.page("subscriptions/{id}", access.Subscription, subscriptionPage)
+	c.action("subscriptions/{id}/attach", access.AttachDiscount, attachDiscount(domain.KindSubscription), subscriptionPage)
+	c.action("subscriptions/{id}/remove", access.RemoveDiscount, removeDiscount(domain.KindSubscription), subscriptionPage)
+	c.page("invoices", access.Invoices, invoicesPage)
+	c.page("invoices/{id}", access.Invoice, invoicePage)
+	c.form("try", access.Quote, tryInvoice, tryPage)
 
-	c.page("spend", read, spendPage)
-	c.page("spend.csv", read, downloadSpend)
-	c.page("partners", domain.ReadSubscriptions, partnersPage)
-	c.page("partners.csv", domain.ReadSubscriptions, downloadPartners)
+	c.page("spend", access.SpendReport, spendPage)
+	c.page("spend.csv", access.SpendReport, downloadSpend)
+	c.page("partners", access.SubscriptionReport, partnersPage)
+	c.page("partners.csv", access.SubscriptionReport, downloadPartners)
 
-	c.page("offerings", domain.ReadOfferings, offeringsPage)
-	c.action("offerings", admin, createOffering, offeringsPage)
-	c.form("offerings/{id}", admin, editOffering, editOfferingPage)
-	c.form("keys", admin, createKey, keysPage)
-	c.action("keys/{id}/revoke", admin, revokeKey, keysPage)
-	c.form("webhooks", admin, createWebhook, webhooksPage)
-	c.page("webhooks/{id}", admin, webhookPage)
-	c.action("webhooks/{id}/edit", admin, editWebhook, webhookPage)
-	c.action("webhooks/{id}/switch", admin, switchWebhook, webhookPage)
-	c.action("webhooks/{id}/test", admin, testWebhook, webhookPage)
-	c.action("webhooks/{id}/redeliver", admin, redeliverWebhook, webhookPage)
-	c.action("webhooks/{id}/rotate", admin, rotateWebhookSecret, webhookPage)
-	c.action("webhooks/{id}/delete", admin, deleteWebhook, webhookPage)
-	c.page("settings", read, settingsPage)
-	c.action("settings", admin, editSettings, settingsPage)
+	c.page("offerings", access.Offerings, offeringsPage)
+	c.action("offerings", access.CreateOffering, createOffering, offeringsPage)
+	c.form("offerings/{id}", access.EditOffering, editOffering, editOfferingPage)
+	c.form("keys", access.CreateAPIKey, createKey, keysPage)
+	c.action("keys/{id}/revoke", access.RevokeAPIKey, revokeKey, keysPage)
+	c.form("webhooks", access.CreateWebhook, createWebhook, webhooksPage)
+	c.page("webhooks/{id}", access.Webhook, webhookPage)
+	c.action("webhooks/{id}/edit", access.EditWebhook, editWebhook, webhookPage)
+	c.action("webhooks/{id}/switch", access.EditWebhook, switchWebhook, webhookPage)
+	c.action("webhooks/{id}/test", access.TestWebhook, testWebhook, webhookPage)
+	c.action("webhooks/{id}/redeliver", access.Redeliver, redeliverWebhook, webhookPage)
+	c.action("webhooks/{id}/rotate", access.RotateWebhookSecret, rotateWebhookSecret, webhookPage)
+	c.action("webhooks/{id}/delete", access.DeleteWebhook, deleteWebhook, webhookPage)
+	c.page("settings", access.Settings, settingsPage)
+	c.action("settings", access.EditSettings, editSettings, settingsPage)
 	c.page("api", everyone, referencePage)
 }

@@ -3,15 +3,12 @@ package console
 import (
 	"slices"
 	"strings"
-
-	"github.com/couponry/couponry/domain"
 )
 
 // A menuEntry is a link in the menu. Its path also names its icon.
 type menuEntry struct {
 	Path, Label string
 	Current     bool
-	needs       domain.Permission
 	covers      []string // the other paths that belong to it
 }
 
@@ -22,25 +19,25 @@ type menuSection struct {
 
 var menu = []menuSection{
 	{"", []menuEntry{
-		{Path: "", Label: "Overview", needs: domain.ReadBusinessData},
-		{Path: "coupons", Label: "Coupons", needs: domain.ReadBusinessData},
-		{Path: "codes", Label: "Codes", needs: domain.ReadBusinessData},
+		{Path: "", Label: "Overview"},
+		{Path: "coupons", Label: "Coupons"},
+		{Path: "codes", Label: "Codes"},
 	}},
 	{"Billing", []menuEntry{
-		{Path: "support", Label: "Look up", needs: domain.ReadBusinessData, covers: []string{"customers", "subscriptions"}},
-		{Path: "invoices", Label: "Invoices", needs: domain.ReadBusinessData},
-		{Path: "try", Label: "Try an invoice", needs: domain.RunBilling},
+		{Path: "support", Label: "Look up", covers: []string{"customers", "subscriptions"}},
+		{Path: "invoices", Label: "Invoices"},
+		{Path: "try", Label: "Try an invoice"},
 	}},
 	{"Reports", []menuEntry{
-		{Path: "spend", Label: "Discount spend", needs: domain.ReadBusinessData},
-		{Path: "partners", Label: "Partner report", needs: domain.ReadSubscriptions},
+		{Path: "spend", Label: "Discount spend"},
+		{Path: "partners", Label: "Partner report"},
 	}},
 	{"Set-up", []menuEntry{
-		{Path: "offerings", Label: "Offerings", needs: domain.ReadOfferings},
-		{Path: "keys", Label: "API keys", needs: domain.Administer},
-		{Path: "webhooks", Label: "Webhooks", needs: domain.Administer},
-		{Path: "settings", Label: "Settings", needs: domain.ReadBusinessData},
-		{Path: "api", Label: "API reference", needs: everyone},
+		{Path: "offerings", Label: "Offerings"},
+		{Path: "keys", Label: "API keys"},
+		{Path: "webhooks", Label: "Webhooks"},
+		{Path: "settings", Label: "Settings"},
+		{Path: "api", Label: "API reference"},
 	}},
 }
 
@@ -50,7 +47,7 @@ func (v *visit) Menu() (sections []menuSection) {
 	for _, section := range menu {
 		var entries []menuEntry
 		for _, p := range section.Entries {
-			if v.Actor.May(p.needs) {
+			if v.pageRules[p.Path].Allows(v.Actor) {
 				p.Current = p.Path == here || slices.Contains(p.covers, here)
 				entries = append(entries, p)
 			}

@@ -11,6 +11,7 @@ import (
 	"github.com/couponry/couponry/adapters/httpapi"
 	"github.com/couponry/couponry/commands"
 	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/internal/access"
 )
 
 // contentSecurityPolicy allows the console's own files, and nothing inline.
@@ -21,12 +22,13 @@ const contentSecurityPolicy = "default-src 'none'; style-src 'self'; script-src 
 type handler func(*visit) error
 
 // page routes a GET.
-func (c *console) page(path string, needs domain.Permission, show handler) {
+func (c *console) page(path string, needs access.Rule, show handler) {
+	c.pageRules[path] = needs
 	c.guarded("GET "+path, needs, show)
 }
 
 // action routes a POST. If it is refused, the page is shown again with what was typed.
-func (c *console) action(path string, needs domain.Permission, act, show handler) {
+func (c *console) action(path string, needs access.Rule, act, show handler) {
 	c.guarded("POST "+path, needs, func(v *visit) error {
 		err := v.readForm()
 		if err == nil {
@@ -44,18 +46,18 @@ func (c *console) action(path string, needs domain.Permission, act, show handler
 }
 
 // form routes a page that posts to itself.
-func (c *console) form(path string, needs domain.Permission, act, show handler) {
+func (c *console) form(path string, needs access.Rule, act, show handler) {
 	c.page(path, needs, show)
 	c.action(path, needs, act, show)
 }
 
-// guarded lets in only the signed-in roles that hold a permission, before any of the body is read.
-func (c *console) guarded(pattern string, needs domain.Permission, serve handler) {
+// guarded lets in only the signed-in roles that a rule allows, before any of the body is read.
+func (c *console) guarded(pattern string, needs access.Rule, serve handler) {
 	c.open(pattern, func(v *visit) error {
 		if err := v.resume(); err != nil {
 			return err
 		}
-		if err := v.caller.Require(needs); err != nil {
+		if err := needs.Check(v.caller.Actor); err != nil {
 			return err
 		}
 		return serve(v)

@@ -62,7 +62,7 @@ func (a *api) handler(r route) http.Handler {
 		if err := c.authenticate(); err != nil {
 			return err
 		}
-		if err := c.caller.Require(r.needs); err != nil {
+		if err := r.needs.Check(c.caller.Actor); err != nil {
 			return err
 		}
 		if err := c.readPath(names); err != nil {

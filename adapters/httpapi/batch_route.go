@@ -10,6 +10,7 @@ import (
 
 	"github.com/couponry/couponry/adapters/wire"
 	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/internal/access"
 )
 
 const (
@@ -22,7 +23,7 @@ const (
 
 func batchRoute() route {
 	return route{
-		method: http.MethodPost, path: "/v1/invoices/batch", id: "finalizeInvoices", needs: domain.RunBilling,
+		method: http.MethodPost, path: "/v1/invoices/batch", id: "finalizeInvoices", needs: access.FinalizeInvoice,
 		summary:   "Finalize a billing run: one invoice per line in, one invoice or problem per line out",
 		bodyTypes: []string{jsonLines}, answerTypes: []string{jsonLines}, serve: finalizeBatch,
 	}

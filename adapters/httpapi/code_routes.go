@@ -2,7 +2,7 @@ package httpapi
 
 import (
 	"github.com/couponry/couponry/commands"
-	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/internal/access"
 	"github.com/couponry/couponry/projections"
 )
 
@@ -13,13 +13,13 @@ func codeRoutes(s *commands.Service) []route {
 		}
 	}
 	return []route{
-		creating("POST /v1/promotion-codes", "createCode", "Create a promotion code", domain.Administer, plain(s.CreateCode)),
-		creating("POST /v1/promotion-codes/generate", "generateCodes", "Generate random promotion codes", domain.Administer, plain(s.GenerateCodes)),
+		creating("POST /v1/promotion-codes", "createCode", "Create a promotion code", access.CreateCode, plain(s.CreateCode)),
+		creating("POST /v1/promotion-codes/generate", "generateCodes", "Generate random promotion codes", access.GenerateCodes, plain(s.GenerateCodes)),
 		importRoute(),
-		on("GET /v1/promotion-codes", "listCodes", "List promotion codes", domain.ReadBusinessData, plain(s.Codes)),
-		on("GET /v1/promotion-codes/{code}", "getCode", "Get a promotion code by its id or text", domain.ReadBusinessData, byID(s.Code)),
-		on("PATCH /v1/promotion-codes/{code}", "editCode", "Edit a promotion code's limits", domain.Administer, named(s.EditCode)),
-		on("POST /v1/promotion-codes/{code}/activate", "activateCode", "Activate a promotion code", domain.Administer, switchTo(true)),
-		on("POST /v1/promotion-codes/{code}/deactivate", "deactivateCode", "Deactivate a promotion code, freeing its text", domain.Administer, switchTo(false)),
+		on("GET /v1/promotion-codes", "listCodes", "List promotion codes", access.Codes, plain(s.Codes)),
+		on("GET /v1/promotion-codes/{code}", "getCode", "Get a promotion code by its id or text", access.Code, byID(s.Code)),
+		on("PATCH /v1/promotion-codes/{code}", "editCode", "Edit a promotion code's limits", access.EditCode, named(s.EditCode)),
+		on("POST /v1/promotion-codes/{code}/activate", "activateCode", "Activate a promotion code", access.SwitchCode, switchTo(true)),
+		on("POST /v1/promotion-codes/{code}/deactivate", "deactivateCode", "Deactivate a promotion code, freeing its text", access.SwitchCode, switchTo(false)),
 	}
 }

@@ -3,6 +3,7 @@ package httpapi
 import (
 	"github.com/couponry/couponry/commands"
 	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/internal/access"
 	"github.com/couponry/couponry/projections"
 )
 
@@ -17,16 +18,16 @@ func couponRoutes(s *commands.Service) []route {
 		}
 	}
 	return []route{
-		creating("POST /v1/coupons", "createCoupon", "Create a coupon", domain.Administer, plain(s.CreateCoupon)),
-		on("GET /v1/coupons", "listCoupons", "List coupons", domain.ReadBusinessData, plain(s.Coupons)),
-		on("GET /v1/coupons/{coupon}", "getCoupon", "Get a coupon by its id or reference", domain.ReadBusinessData, named(s.CouponAsOf)),
-		on("PATCH /v1/coupons/{coupon}", "editCoupon", "Edit a coupon", domain.Administer, named(s.EditCoupon)),
-		on("DELETE /v1/coupons/{coupon}", "deleteCoupon", "Delete a coupon that was never attached", domain.Administer, byID(s.DeleteCoupon)),
-		on("POST /v1/coupons/{coupon}/activate", "activateCoupon", "Let a coupon be attached", domain.Administer, moveTo(domain.Active)),
-		on("POST /v1/coupons/{coupon}/deactivate", "deactivateCoupon", "Pause new attachments", domain.Administer, moveTo(domain.Inactive)),
-		on("POST /v1/coupons/{coupon}/deprecate", "deprecateCoupon", "Retire a coupon for good", domain.Administer, moveTo(domain.Deprecated)),
-		on("POST /v1/coupons/{coupon}/archive", "archiveCoupon", "Leave a coupon out of lists", domain.Administer, moveTo(domain.Archived)),
-		on("GET /v1/coupons/{coupon}/redemptions", "listRedemptions", "List a coupon's redemptions", domain.ReadBusinessData, named(s.Redemptions)),
-		on("GET /v1/coupons/{coupon}/discounts", "listCouponDiscounts", "List who attached a coupon", domain.ReadBusinessData, named(s.CouponDiscounts)),
+		creating("POST /v1/coupons", "createCoupon", "Create a coupon", access.CreateCoupon, plain(s.CreateCoupon)),
+		on("GET /v1/coupons", "listCoupons", "List coupons", access.Coupons, plain(s.Coupons)),
+		on("GET /v1/coupons/{coupon}", "getCoupon", "Get a coupon by its id or reference", access.Coupon, named(s.CouponAsOf)),
+		on("PATCH /v1/coupons/{coupon}", "editCoupon", "Edit a coupon", access.EditCoupon, named(s.EditCoupon)),
+		on("DELETE /v1/coupons/{coupon}", "deleteCoupon", "Delete a coupon that was never attached", access.DeleteCoupon, byID(s.DeleteCoupon)),
+		on("POST /v1/coupons/{coupon}/activate", "activateCoupon", "Let a coupon be attached", access.MoveCoupon, moveTo(domain.Active)),
+		on("POST /v1/coupons/{coupon}/deactivate", "deactivateCoupon", "Pause new attachments", access.MoveCoupon, moveTo(domain.Inactive)),
+		on("POST /v1/coupons/{coupon}/deprecate", "deprecateCoupon", "Retire a coupon for good", access.MoveCoupon, moveTo(domain.Deprecated)),
+		on("POST /v1/coupons/{coupon}/archive", "archiveCoupon", "Leave a coupon out of lists", access.MoveCoupon, moveTo(domain.Archived)),
+		on("GET /v1/coupons/{coupon}/redemptions", "listRedemptions", "List a coupon's redemptions", access.Redemptions, named(s.Redemptions)),
+		on("GET /v1/coupons/{coupon}/discounts", "listCouponDiscounts", "List who attached a coupon", access.CouponDiscounts, named(s.CouponDiscounts)),
 	}
 }

@@ -3,6 +3,7 @@ package httpapi
 import (
 	"github.com/couponry/couponry/commands"
 	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/internal/access"
 	"github.com/couponry/couponry/projections"
 )
 
@@ -23,12 +24,12 @@ func discountRoutes(s *commands.Service) []route {
 		}
 	}
 	return []route{
-		creating("POST /v1/subscriptions/{id}/discounts", "attachToSubscription", "Attach a coupon to a subscription", domain.RunBilling, attachTo(domain.KindSubscription)),
-		on("GET /v1/subscriptions/{id}/discounts", "listSubscriptionDiscounts", "List a subscription's own discounts", domain.ReadSubscriptions, listOf(domain.KindSubscription)),
-		on("DELETE /v1/subscriptions/{id}/discounts/{discount}", "removeFromSubscription", "Remove a subscription's or its add-on's discount", domain.RunBilling, removeFrom(domain.KindSubscription)),
-		creating("POST /v1/customers/{id}/discounts", "attachToCustomer", "Attach a coupon to a customer", domain.RunBilling, attachTo(domain.KindCustomer)),
-		on("GET /v1/customers/{id}/discounts", "listCustomerDiscounts", "List a customer's own discounts", domain.ReadBusinessData, listOf(domain.KindCustomer)),
-		on("DELETE /v1/customers/{id}/discounts/{discount}", "removeFromCustomer", "Remove a customer's discount", domain.RunBilling, removeFrom(domain.KindCustomer)),
-		on("GET /v1/discounts/{id}", "getDiscount", "Get a discount", domain.ReadBusinessData, named(s.DiscountAsOf)),
+		creating("POST /v1/subscriptions/{id}/discounts", "attachToSubscription", "Attach a coupon to a subscription", access.AttachDiscount, attachTo(domain.KindSubscription)),
+		on("GET /v1/subscriptions/{id}/discounts", "listSubscriptionDiscounts", "List a subscription's own discounts", access.SubscriptionDiscounts, listOf(domain.KindSubscription)),
+		on("DELETE /v1/subscriptions/{id}/discounts/{discount}", "removeFromSubscription", "Remove a subscription's or its add-on's discount", access.RemoveDiscount, removeFrom(domain.KindSubscription)),
+		creating("POST /v1/customers/{id}/discounts", "attachToCustomer", "Attach a coupon to a customer", access.AttachDiscount, attachTo(domain.KindCustomer)),
+		on("GET /v1/customers/{id}/discounts", "listCustomerDiscounts", "List a customer's own discounts", access.CustomerDiscounts, listOf(domain.KindCustomer)),
+		on("DELETE /v1/customers/{id}/discounts/{discount}", "removeFromCustomer", "Remove a customer's discount", access.RemoveDiscount, removeFrom(domain.KindCustomer)),
+		on("GET /v1/discounts/{id}", "getDiscount", "Get a discount", access.Discount, named(s.DiscountAsOf)),
 	}
 }

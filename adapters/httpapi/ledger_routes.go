@@ -3,6 +3,7 @@ package httpapi
 import (
 	"github.com/couponry/couponry/commands"
 	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/internal/access"
 	"github.com/couponry/couponry/projections"
 )
 
@@ -14,17 +15,17 @@ func ledgerRoutes(s *commands.Service) []route {
 		}
 	}
 	return []route{
-		on("GET /v1/events", "listEvents", "Read the event feed; after is a position", domain.ReadEvents, plain(s.Events)),
-		on("GET /v1/coupons/{coupon}/history", "getCouponHistory", "Say who did what to a coupon, and when", domain.ReadBusinessData, historyOf(domain.KindCoupon)),
-		on("GET /v1/promotion-codes/{code}/history", "getCodeHistory", "Say who did what to a promotion code, and when", domain.ReadBusinessData, historyOf(domain.KindCode)),
-		on("GET /v1/discounts/{id}/history", "getDiscountHistory", "Say who did what to a discount, and when", domain.ReadBusinessData, historyOf(domain.KindDiscount)),
-		on("GET /v1/customers/{id}/history", "getCustomerHistory", "Say who did what to a customer, and when", domain.ReadBusinessData, historyOf(domain.KindCustomer)),
-		on("GET /v1/subscriptions/{id}/history", "getSubscriptionHistory", "Say who did what to a subscription, and when", domain.ReadBusinessData, historyOf(domain.KindSubscription)),
-		on("GET /v1/invoices/{id}/history", "getInvoiceHistory", "Say who did what to an invoice, and when", domain.ReadBusinessData, historyOf(domain.KindInvoice)),
-		on("GET /v1/settings", "getSettings", "Get the ledger's settings", domain.ReadBusinessData, settings),
-		on("PATCH /v1/settings", "editSettings", "Edit the ledger's settings", domain.Administer, plain(s.EditSettings)),
-		creating("POST /v1/api-keys", "createAPIKey", "Create an API key", domain.Administer, plain(s.CreateAPIKey)),
-		on("GET /v1/api-keys", "listAPIKeys", "List API keys", domain.Administer, plain(s.APIKeys)),
-		on("DELETE /v1/api-keys/{id}", "revokeAPIKey", "Revoke an API key", domain.Administer, byID(s.RevokeAPIKey)),
+		on("GET /v1/events", "listEvents", "Read the event feed; after is a position", access.Events, plain(s.Events)),
+		on("GET /v1/coupons/{coupon}/history", "getCouponHistory", "Say who did what to a coupon, and when", access.History, historyOf(domain.KindCoupon)),
+		on("GET /v1/promotion-codes/{code}/history", "getCodeHistory", "Say who did what to a promotion code, and when", access.History, historyOf(domain.KindCode)),
+		on("GET /v1/discounts/{id}/history", "getDiscountHistory", "Say who did what to a discount, and when", access.History, historyOf(domain.KindDiscount)),
+		on("GET /v1/customers/{id}/history", "getCustomerHistory", "Say who did what to a customer, and when", access.History, historyOf(domain.KindCustomer)),
+		on("GET /v1/subscriptions/{id}/history", "getSubscriptionHistory", "Say who did what to a subscription, and when", access.History, historyOf(domain.KindSubscription)),
+		on("GET /v1/invoices/{id}/history", "getInvoiceHistory", "Say who did what to an invoice, and when", access.History, historyOf(domain.KindInvoice)),
+		on("GET /v1/settings", "getSettings", "Get the ledger's settings", access.Settings, settings),
+		on("PATCH /v1/settings", "editSettings", "Edit the ledger's settings", access.EditSettings, plain(s.EditSettings)),
+		creating("POST /v1/api-keys", "createAPIKey", "Create an API key", access.CreateAPIKey, plain(s.CreateAPIKey)),
+		on("GET /v1/api-keys", "listAPIKeys", "List API keys", access.APIKeys, plain(s.APIKeys)),
+		on("DELETE /v1/api-keys/{id}", "revokeAPIKey", "Revoke an API key", access.RevokeAPIKey, byID(s.RevokeAPIKey)),
 	}
 }

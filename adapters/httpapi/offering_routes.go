@@ -2,14 +2,14 @@ package httpapi
 
 import (
 	"github.com/couponry/couponry/commands"
-	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/internal/access"
 )
 
 func offeringRoutes(s *commands.Service) []route {
 	return []route{
-		creating("POST /v1/offerings", "createOffering", "Create an offering", domain.Administer, plain(s.CreateOffering)),
-		on("GET /v1/offerings", "listOfferings", "List offerings", domain.ReadOfferings, plain(s.Offerings)),
-		on("GET /v1/offerings/{id}", "getOffering", "Get an offering", domain.ReadOfferings, byID(s.Offering)),
-		on("PATCH /v1/offerings/{id}", "editOffering", "Edit an offering", domain.Administer, named(s.EditOffering)),
+		creating("POST /v1/offerings", "createOffering", "Create an offering", access.CreateOffering, plain(s.CreateOffering)),
+		on("GET /v1/offerings", "listOfferings", "List offerings", access.Offerings, plain(s.Offerings)),
+		on("GET /v1/offerings/{id}", "getOffering", "Get an offering", access.Offering, byID(s.Offering)),
+		on("PATCH /v1/offerings/{id}", "editOffering", "Edit an offering", access.EditOffering, named(s.EditOffering)),
 	}
 }

@@ -70,7 +70,7 @@ func describe(routes []route) *huma.OpenAPI {
 
 func (r route) roles() []string {
 	return slices.DeleteFunc(domain.AdminRole.Options(), func(role string) bool {
-		return !domain.Actor{Role: domain.Role(role)}.May(r.needs)
+		return !r.needs.Allows(domain.Actor{Role: domain.Role(role)})
 	})
 }
 

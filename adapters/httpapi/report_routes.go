@@ -7,7 +7,7 @@ import (
 
 	"github.com/couponry/couponry/adapters/wire"
 	"github.com/couponry/couponry/commands"
-	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/internal/access"
 	"github.com/couponry/couponry/projections"
 )
 
@@ -38,12 +38,12 @@ type subscriptionQuery struct {
 
 func reportRoutes() []route {
 	return []route{{
-		method: http.MethodGet, path: "/v1/reports/discounts", id: "reportDiscounts", needs: domain.ReadBusinessData,
+		method: http.MethodGet, path: "/v1/reports/discounts", id: "reportDiscounts", needs: access.SpendReport,
 		summary: "Report discount spend by coupon, code or day, net of voids",
 		query:   reflect.TypeFor[spendQuery](), answer: reflect.TypeFor[projections.SpendReport](), answerTypes: []string{csvType},
 		serve: reportSpend,
 	}, {
-		method: http.MethodGet, path: "/v1/reports/subscriptions", id: "reportSubscriptions", needs: domain.ReadSubscriptions,
+		method: http.MethodGet, path: "/v1/reports/subscriptions", id: "reportSubscriptions", needs: access.SubscriptionReport,
 		summary: "Report subscriptions with their list and purchase prices",
 		query:   reflect.TypeFor[subscriptionQuery](), answer: reflect.TypeFor[projections.SubscriptionReport](), answerTypes: []string{csvType},
 		serve: reportSubscriptions,

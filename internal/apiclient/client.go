@@ -33,7 +33,6 @@ const (
 var backoff = retry.Backoff{First: 250 * time.Millisecond, Max: 5 * time.Second}
 
 // A Client calls one service. It is not safe for concurrent use.
-// coldRetries is for a server that has never been reached, which is most likely a wrong URL.
 type Client struct {
 	URL, Key string
 	// Retries is how often one request is sent again.

@@ -1,0 +1,109 @@
+// Package access says which permission each use case needs. The use case, its
+// HTTP route, the OpenAPI document and the console all name the same constant
+// here, so a permission is chosen in one place.
+package access
+
+import "github.com/couponry/couponry/domain"
+
+// A Rule is the permission that a use case needs. Each is named after its
+// method of commands.Service. The zero value is for admins alone.
+type Rule domain.Permission
+
+// Allows reports whether an actor may run the use case.
+func (r Rule) Allows(a domain.Actor) bool { return a.May(domain.Permission(r)) }
+
+// Check refuses as Forbidden unless an actor may run the use case.
+func (r Rule) Check(a domain.Actor) error { return a.Require(domain.Permission(r)) }
+
+// System is for what the service does by itself, such as recording expiries.
+const System = Rule(domain.Administer)
+
+// Invoices.
+const (
+	FinalizeInvoice = Rule(domain.RunBilling)
+	Quote           = Rule(domain.RunBilling)
+	VoidInvoice     = Rule(domain.RunBilling)
+	Invoice         = Rule(domain.ReadBusinessData)
+	Invoices        = Rule(domain.ReadBusinessData)
+	ExplainInvoice  = Rule(domain.ReadBusinessData)
+)
+
+// Coupons.
+const (
+	CreateCoupon = Rule(domain.Administer)
+	EditCoupon   = Rule(domain.Administer)
+	MoveCoupon   = Rule(domain.Administer)
+	DeleteCoupon = Rule(domain.Administer)
+	Coupon       = Rule(domain.ReadBusinessData)
+	Coupons      = Rule(domain.ReadBusinessData)
+	Redemptions  = Rule(domain.ReadBusinessData)
+)
+
+// Promotion codes.
+const (
+	CreateCode    = Rule(domain.Administer)
+	GenerateCodes = Rule(domain.Administer)
+	ImportCodes   = Rule(domain.Administer)
+	EditCode      = Rule(domain.Administer)
+	SwitchCode    = Rule(domain.Administer)
+	Code          = Rule(domain.ReadBusinessData)
+	Codes         = Rule(domain.ReadBusinessData)
+)
+
+// Discounts.
+const (
+	AttachDiscount        = Rule(domain.RunBilling)
+	RemoveDiscount        = Rule(domain.RunBilling)
+	Discount              = Rule(domain.ReadBusinessData)
+	CustomerDiscounts     = Rule(domain.ReadBusinessData)
+	CouponDiscounts       = Rule(domain.ReadBusinessData)
+	SubscriptionDiscounts = Rule(domain.ReadSubscriptions)
+	AddonDiscounts        = Rule(domain.ReadSubscriptions)
+)
+
+// Subscriptions and offerings.
+const (
+	CreateSubscription = Rule(domain.CreateSubscriptions)
+	EditSubscription   = Rule(domain.RunBilling)
+	CancelSubscription = Rule(domain.RunBilling)
+	CreateAddon        = Rule(domain.RunBilling)
+	Subscription       = Rule(domain.ReadSubscriptions)
+	Subscriptions      = Rule(domain.ReadSubscriptions)
+	Addon              = Rule(domain.ReadSubscriptions)
+	CreateOffering     = Rule(domain.Administer)
+	EditOffering       = Rule(domain.Administer)
+	Offering           = Rule(domain.ReadOfferings)
+	Offerings          = Rule(domain.ReadOfferings)
+)
+
+// Reports and history.
+const (
+	SpendReport        = Rule(domain.ReadBusinessData)
+	SubscriptionReport = Rule(domain.ReadSubscriptions)
+	Highlights         = Rule(domain.ReadBusinessData)
+	History            = Rule(domain.ReadBusinessData)
+	Events             = Rule(domain.ReadEvents)
+)
+
+// Webhooks and integrations.
+const (
+	CreateWebhook       = Rule(domain.Administer)
+	EditWebhook         = Rule(domain.Administer)
+	DeleteWebhook       = Rule(domain.Administer)
+	RotateWebhookSecret = Rule(domain.Administer)
+	TestWebhook         = Rule(domain.Administer)
+	Webhook             = Rule(domain.Administer)
+	Webhooks            = Rule(domain.Administer)
+	WebhookDeliveries   = Rule(domain.Administer)
+	Integrations        = Rule(domain.Administer)
+	Redeliver           = Rule(domain.Administer)
+)
+
+// Settings and API keys.
+const (
+	EditSettings = Rule(domain.Administer)
+	Settings     = Rule(domain.ReadBusinessData)
+	CreateAPIKey = Rule(domain.Administer)
+	RevokeAPIKey = Rule(domain.Administer)
+	APIKeys      = Rule(domain.Administer)
+)
