@@ -47,10 +47,6 @@ linters:
           files: ["**/commands/**", "!$test"]
           deny:
             - {pkg: github.com/couponry/couponry/adapters, desc: commands reach adapters through ports}
-        commands-internal:
-          files: ["**/commands/internal/**", "!$test"]
-          deny:
-            - {pkg: github.com/couponry/couponry/internal/access, desc: the machinery knows no use case}
         adapters:
           files: ["**/adapters/**"]
           deny:

@@ -22,7 +22,7 @@ const (
 	// PollTimeout is how long the answer may take before the store counts as lost.
 	PollTimeout = 2 * time.Second
 
-	claimBuffer = 256
+	requestBuffer = 256
 )
 
 var errClosed = errors.New("the store is closed")
@@ -33,9 +33,9 @@ type Follow func(ctx context.Context, feed *Feed) error
 
 // A Tail subscribes when someone first waits, and again after each loss.
 type Tail struct {
-	follow  Follow
-	claims  chan commands.TurnRequest
-	running sync.WaitGroup
+	follow   Follow
+	requests chan commands.TurnRequest
+	running  sync.WaitGroup
 
 	mu     sync.Mutex
 	feed   *Feed
@@ -44,7 +44,7 @@ type Tail struct {
 
 // New returns a tail that has not subscribed yet.
 func New(follow Follow) *Tail {
-	return &Tail{follow: follow, claims: make(chan commands.TurnRequest, claimBuffer)}
+	return &Tail{follow: follow, requests: make(chan commands.TurnRequest, requestBuffer)}
 }
 
 // Wait implements [commands.Log].
@@ -64,7 +64,7 @@ func (t *Tail) Wait(ctx context.Context, after int64) (int64, error) {
 }
 
 // Claims implements [commands.TurnChannel].
-func (t *Tail) Claims() <-chan commands.TurnRequest { return t.claims }
+func (t *Tail) Claims() <-chan commands.TurnRequest { return t.requests }
 
 func (t *Tail) subscribe() (*Feed, error) {
 	t.mu.Lock()
@@ -74,7 +74,7 @@ func (t *Tail) subscribe() (*Feed, error) {
 	}
 	if t.feed == nil || t.feed.live.Err() != nil {
 		// A new feed starts from nothing, as the log may have been restored to an earlier point.
-		feed := &Feed{claims: t.claims}
+		feed := &Feed{requests: t.requests}
 		feed.live, feed.end = context.WithCancelCause(context.Background())
 		t.running.Go(func() { feed.end(t.follow(feed.live, feed)) })
 		t.feed = feed
@@ -95,9 +95,9 @@ func (t *Tail) Stop() {
 
 // A Feed takes the news of one subscription. Its methods never block.
 type Feed struct {
-	live   context.Context
-	end    context.CancelCauseFunc
-	claims chan<- commands.TurnRequest
+	live     context.Context
+	end      context.CancelCauseFunc
+	requests chan<- commands.TurnRequest
 
 	raising sync.Mutex
 	head    projections.Watermark
@@ -112,10 +112,10 @@ func (f *Feed) Reached(position int64) {
 	}
 }
 
-// Claimed passes a claim on, unless nobody is reading them.
-func (f *Feed) Claimed(claim commands.TurnRequest) {
+// Claimed passes a turn request on. It drops the request if nobody is reading them.
+func (f *Feed) Claimed(request commands.TurnRequest) {
 	select {
-	case f.claims <- claim:
+	case f.requests <- request:
 	default:
 	}
 }

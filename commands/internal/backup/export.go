@@ -21,7 +21,7 @@ type Archive interface {
 // Export copies a ledger as it stands, and returns the head of the copy. It
 // checks the chain but decodes no data, so it can back up what a newer release wrote.
 func Export(ctx context.Context, store storage.Store, to Archive) (head journal.Head, _ error) {
-	// storage.Slots first, so that no cursor is ahead of the events that come with it.
+	// Slots first, so that no cursor is ahead of the events that come with it.
 	slots, err := lastingSlots(ctx, store)
 	if err != nil {
 		return head, fmt.Errorf("reading the relays' cursors: %w", err)

@@ -23,7 +23,7 @@ var backoff = retry.Backoff{First: time.Millisecond, Max: 128 * time.Millisecond
 
 var errUnsettled = errors.New("the outcome of an append is unknown")
 
-// append returns nil if the records are in the log, storage.ErrConflict if they never
+// append returns nil if the records are in the log, ErrConflict if they never
 // will be, and errUnsettled if that cannot be told. It gives up at once on a damaged log.
 func (e *Engine) append(ctx context.Context, records []journal.Record) error {
 	began := time.Now()
