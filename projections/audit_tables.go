@@ -2,34 +2,141 @@ package projections
 
 import (
 	"context"
+	"database/sql"
 	_ "embed"
+	"errors"
 	"fmt"
+	"iter"
 	"time"
+
+	_ "modernc.org/sqlite" // the driver that writes the tables
+
+	"github.com/couponry/couponry/domain"
 )
 
 //go:embed audit_tables.sql
 var auditTables string
 
+// auditSources are what audit_tables.sql reads. Each becomes a temporary table
+// with the columns seq, id and state, which is JSON.
+func (s *Snapshot) auditSources() map[string]iter.Seq[auditRow] {
+	return map[string]iter.Seq[auditRow]{
+		"coupons":         auditListed(s, couponRows),
+		"counts":          auditTable(s, countRows),
+		"promotion_codes": auditListed(s, codeRows),
+		"offerings":       auditListed(s, offeringRows),
+		"subscriptions":   auditListed(s, subscriptionRows),
+		"discounts":       auditListed(s, discountRows),
+		"invoices":        s.auditEvents(domain.TypeInvoiceFinalized),
+		"voids":           auditTable(s, voidRows),
+		"redemptions":     s.auditEvents(domain.TypeCouponRedeemed),
+	}
+}
+
+// An auditRow without an id has the one in its state.
+type auditRow struct {
+	seq   int64
+	id    string
+	state []byte
+}
+
+func auditState[V any](s *Snapshot, value V) []byte {
+	state, err := asJSON[V]().Append(nil, &value)
+	s.fail(err)
+	return state
+}
+
+func auditTable[V any](s *Snapshot, t *table[V]) iter.Seq[auditRow] {
+	return func(yield func(auditRow) bool) {
+		var seq int64
+		for id, value := range t.scan(s, span{}) {
+			if seq++; !yield(auditRow{seq, id, auditState(s, value)}) {
+				return
+			}
+		}
+	}
+}
+
+func auditListed[V any](s *Snapshot, t *listedTable[V]) iter.Seq[auditRow] {
+	return func(yield func(auditRow) bool) {
+		for number, value := range t.inOrder(s)(everything) {
+			if !yield(auditRow{seq: number, state: auditState(s, value)}) {
+				return
+			}
+		}
+	}
+}
+
+// auditEvents yields the kept events of a type, with their positions as seq.
+func (s *Snapshot) auditEvents(eventType domain.EventType) iter.Seq[auditRow] {
+	return func(yield func(auditRow) bool) {
+		for position := range s.mentions("", eventType, everything) {
+			if !yield(auditRow{seq: position, state: s.keptData(position)}) {
+				return
+			}
+		}
+	}
+}
+
 // WriteAuditTables copies the views into an empty SQLite file, as plain tables
-// with a column for each fact. The views' own tables are shaped for speed, and
+// with a column for each fact. The views' own rows are shaped for speed, and
 // change between releases; these do not.
 func (v *Views) WriteAuditTables(ctx context.Context, path string) error {
-	s := v.writer.Snapshot
+	db, err := sql.Open("sqlite", "") // a temporary database, which belongs to its one connection
+	if err == nil {
+		db.SetMaxOpenConns(1)
+		err = errors.Join(v.Read(ctx, func(s *Snapshot) error { return s.writeAuditTables(ctx, db, path) }), db.Close())
+	}
+	if err != nil {
+		return fmt.Errorf("writing the tables: %w", err)
+	}
+	return nil
+}
+
+func (s *Snapshot) writeAuditTables(ctx context.Context, db *sql.DB, path string) error {
+	if _, err := db.ExecContext(ctx, `ATTACH ? AS audit`, path); err != nil {
+		return err
+	}
+	tx, err := db.BeginTx(ctx, nil)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = tx.Rollback() }() // after a commit it does nothing
+	for name, rows := range s.auditSources() {
+		if err := stage(ctx, tx, name, rows); err != nil || s.err != nil {
+			return err
+		}
+	}
+	if _, err := tx.ExecContext(ctx, auditTables); err != nil {
+		return err
+	}
 	var at *string
 	if s.head.Position > 0 {
 		at = new(s.at.Format(time.RFC3339Nano))
 	}
 	settings := s.Settings()
-
-	s.exec(`ATTACH ? AS audit`, path)
-	s.script("BEGIN")
-	if s.err == nil {
-		_, s.err = s.conn.ExecContext(ctx, auditTables) // slow enough to be worth interrupting
+	if _, err := tx.ExecContext(ctx, `INSERT INTO audit.ledger VALUES (?, ?, ?, ?, ?)`,
+		s.head.Position, s.head.Hash.String(), at, string(settings.Stacking), settings.TimeZone.String()); err != nil {
+		return err
 	}
-	s.exec(`INSERT INTO audit.ledger VALUES (?, ?, ?, ?, ?)`, s.head.Position, s.head.Hash.String(), at, string(settings.Stacking), settings.TimeZone.String())
-	s.script("COMMIT; DETACH audit")
-	if s.err != nil {
-		return fmt.Errorf("writing the tables: %w", s.err)
+	return tx.Commit()
+}
+
+func stage(ctx context.Context, tx *sql.Tx, name string, rows iter.Seq[auditRow]) error {
+	if _, err := tx.ExecContext(ctx, `CREATE TABLE main.`+name+` (seq INTEGER PRIMARY KEY, id TEXT, state TEXT)`); err != nil {
+		return err
+	}
+	insert, err := tx.PrepareContext(ctx, `INSERT INTO main.`+name+` VALUES (?1, coalesce(nullif(?2, ''), ?3 ->> 'id'), ?3)`)
+	if err != nil {
+		return err
+	}
+	defer insert.Close()
+	// The transaction ends with the context, so each statement need not watch it too.
+	unwatched := context.WithoutCancel(ctx)
+	for row := range rows {
+		if _, err := insert.ExecContext(unwatched, row.seq, row.id, string(row.state)); err != nil {
+			return err
+		}
 	}
 	return nil
 }

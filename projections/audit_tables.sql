@@ -20,19 +20,19 @@ CREATE TABLE audit.promotion_codes (
   id TEXT PRIMARY KEY, coupon_id TEXT, code TEXT, active INTEGER, customer_id TEXT, max_attachments INTEGER,
   attachments INTEGER, redemptions INTEGER, starts_at TEXT, expires_at TEXT, created_at TEXT);
 INSERT INTO audit.promotion_codes SELECT
-  c.id, c.coupon_id, c.state ->> 'code', c.state ->> 'active', c.state ->> 'customer_id', c.state ->> 'max_attachments',
+  c.id, c.state ->> 'coupon_id', c.state ->> 'code', c.state ->> 'active', c.state ->> 'customer_id', c.state ->> 'max_attachments',
   coalesce(n.state ->> 'attachments', 0), coalesce(n.state ->> 'redemptions', 0),
   c.state ->> 'starts_at', c.state ->> 'expires_at', c.state ->> 'created_at'
 FROM main.promotion_codes c LEFT JOIN main.counts n USING (id) ORDER BY c.seq;
 
 CREATE TABLE audit.offerings (id TEXT PRIMARY KEY, name TEXT, plan TEXT, prices TEXT, created_at TEXT);
-INSERT INTO audit.offerings SELECT id, state ->> 'name', state ->> 'plan', state -> 'prices', state ->> 'created_at' FROM main.offerings;
+INSERT INTO audit.offerings SELECT id, state ->> 'name', state ->> 'plan', state -> 'prices', state ->> 'created_at' FROM main.offerings ORDER BY seq;
 
 CREATE TABLE audit.subscriptions (
   id TEXT PRIMARY KEY, customer_id TEXT, plan TEXT, currency TEXT, partner TEXT, offering_id TEXT,
   original_price INTEGER, purchase_price INTEGER, payment_type TEXT, coupon_code TEXT, created_at TEXT, canceled_at TEXT);
 INSERT INTO audit.subscriptions SELECT
-  id, customer_id, state ->> 'plan', state ->> 'currency', state ->> 'partner', state ->> 'offering_id',
+  id, state ->> 'customer_id', state ->> 'plan', state ->> 'currency', state ->> 'partner', state ->> 'offering_id',
   state ->> 'original_price', state ->> 'purchase_price', state ->> 'payment_type', state ->> 'coupon_code', state ->> 'created_at', state ->> 'canceled_at'
 FROM main.subscriptions ORDER BY seq;
 
@@ -40,7 +40,7 @@ CREATE TABLE audit.discounts (
   id TEXT PRIMARY KEY, coupon_id TEXT, code_id TEXT, code TEXT, customer_id TEXT, subscription_id TEXT, addon_id TEXT, invoice_id TEXT,
   status TEXT, status_reason TEXT, attached_at TEXT, starts_at TEXT, ends_at TEXT, cycles_left INTEGER, balance TEXT, redemptions INTEGER);
 INSERT INTO audit.discounts SELECT
-  id, coupon_id, state ->> 'code_id', state ->> 'code', state ->> 'customer_id', state ->> 'subscription_id', state ->> 'addon_id', state ->> 'invoice_id',
+  id, state ->> 'coupon_id', state ->> 'code_id', state ->> 'code', state ->> 'customer_id', state ->> 'subscription_id', state ->> 'addon_id', state ->> 'invoice_id',
   state ->> 'status', state ->> 'status_reason', state ->> 'attached_at', state ->> 'starts_at', state ->> 'ends_at',
   state ->> 'cycles_left', state -> 'balance', state ->> 'redemption_count'
 FROM main.discounts ORDER BY seq;

@@ -1,7 +1,6 @@
 package projections
 
 import (
-	"slices"
 	"strconv"
 
 	"github.com/couponry/couponry/domain"
@@ -32,7 +31,7 @@ func CodeRunOf(last domain.Event, resource string) CodeRun {
 // CodeRuns lists the runs that requests with this idempotency key have made, in the job's first parts.
 func (s *Snapshot) CodeRuns(actor, key string, parts int) (runs []CodeRun) {
 	for part := 1; part <= parts; part++ {
-		if run := s.receipts.value(receiptID(actor, key, part)).Codes; run.Count > 0 {
+		if run := receiptRows.value(s, receiptID(actor, key, part)).Codes; run.Count > 0 {
 			runs = append(runs, run)
 		}
 	}
@@ -40,9 +39,10 @@ func (s *Snapshot) CodeRuns(actor, key string, parts int) (runs []CodeRun) {
 }
 
 // CodeIDs lists the codes of a run, oldest first.
-func (s *Snapshot) CodeIDs(run CodeRun) []string {
-	ids := column[string](s.session,
-		`SELECT id FROM promotion_codes WHERE seq <= (SELECT seq FROM promotion_codes WHERE id = ?) ORDER BY seq DESC LIMIT ?`, run.LastID, run.Count)
-	slices.Reverse(ids)
+func (s *Snapshot) CodeIDs(run CodeRun) (ids []string) {
+	last := runEnds.value(s, run.LastID)
+	for _, code := range codeRows.inOrder(s)(window{above: last - int64(run.Count), below: last + 1}) {
+		ids = append(ids, code.ID)
+	}
 	return ids
 }

@@ -2,51 +2,55 @@ package projections
 
 import "github.com/couponry/couponry/domain"
 
-var codeSchema = []string{
-	listedTable("promotion_codes", "coupon_id TEXT NOT NULL"),
-	`CREATE INDEX promotion_codes_by_coupon ON promotion_codes (coupon_id)`,
-	lookupTable("code_texts"),
-}
-
-type codeView struct {
-	codes     *table[domain.PromotionCode]
-	codeTexts *table[string] // the id of the code that was last active under each one
-}
-
-func (s *Snapshot) openCodes() {
-	s.codes = newTable[domain.PromotionCode](s, "promotion_codes", rememberFew).
-		withColumns(func(c domain.PromotionCode) []any { return []any{c.CouponID} }, "coupon_id")
-	s.codeTexts = newTable[string](s, "code_texts", rememberFew)
-}
+var (
+	codeRows      = newListedTable("promotion_codes", asJSON[domain.PromotionCode](), rememberFew)
+	codesByCoupon = codeRows.index("coupon", func(c domain.PromotionCode) string { return c.CouponID })
+	codeIDsByText = newTable("code_texts", asPacked[string](), rememberFew) // the code that was last active under each one
+	// runEnds holds the number of the last code that each event of a generation or an import made.
+	runEnds = newTable("code_run_ends", asPacked[int64](), rememberNone)
+)
 
 func (s *Snapshot) foldCodes(event domain.Event) {
 	switch e := event.(type) {
 	case domain.CodeCreated:
-		s.putCode(e.PromotionCode)
+		s.addCode(e.PromotionCode)
 	case domain.CodesCreated:
+		var number int64
 		for created := range e.Each {
-			s.putCode(created.PromotionCode)
+			number = s.addCode(created.PromotionCode)
+		}
+		if len(e.Codes) > 0 {
+			runEnds.put(s, e.Codes[len(e.Codes)-1].ID, number)
 		}
 	case domain.CodeUpdated:
-		s.putCode(s.codes.value(e.CodeID).Evolve(e))
+		s.putCode(codeRows.value(s, e.CodeID).Evolve(e))
 	case domain.CodeSwitched:
-		s.putCode(s.codes.value(e.CodeID).Evolve(e))
+		s.putCode(codeRows.value(s, e.CodeID).Evolve(e))
 	}
 }
 
+func (s *Snapshot) addCode(code domain.PromotionCode) (number int64) {
+	s.claimText(code)
+	return codeRows.add(s, code.ID, code)
+}
+
 func (s *Snapshot) putCode(code domain.PromotionCode) {
-	s.codes.put(code.ID, code)
+	s.claimText(code)
+	codeRows.put(s, code.ID, code)
+}
+
+func (s *Snapshot) claimText(code domain.PromotionCode) {
 	if code.Active {
-		s.codeTexts.put(code.Code.Key(), code.ID)
+		codeIDsByText.put(s, code.Code.Key(), code.ID)
 	}
 }
 
 // Code implements [domain.State].
-func (s *Snapshot) Code(id string) (domain.PromotionCode, bool) { return s.codes.get(id) }
+func (s *Snapshot) Code(id string) (domain.PromotionCode, bool) { return codeRows.get(s, id) }
 
 // CodeByText implements [domain.State].
 func (s *Snapshot) CodeByText(text domain.Code) (domain.PromotionCode, bool) {
-	return s.codes.get(s.codeTexts.value(text.Key()))
+	return codeRows.get(s, codeIDsByText.value(s, text.Key()))
 }
 
 // CodeDetails is a promotion code with its use.
@@ -68,15 +72,13 @@ type CodeQuery struct {
 
 // Codes lists promotion codes.
 func (s *Snapshot) Codes(q CodeQuery) (Page[CodeDetails], error) {
-	var where filter
 	if q.Coupon == "" {
-		where.add(`coupon_id NOT IN (SELECT id FROM coupons WHERE state ->> 'status' = ?)`, string(domain.Deleted))
-	} else {
-		coupon, err := domain.FindCoupon(s, q.Coupon)
-		if err != nil {
-			return Page[CodeDetails]{}, err
-		}
-		where.add(`coupon_id = ?`, coupon.ID)
+		couponExists := func(c domain.PromotionCode) bool { return couponRows.value(s, c.CouponID).Status != domain.Deleted }
+		return list(codeRows.inOrder(s).where(couponExists), q.Paging, s.CodeDetails)
 	}
-	return list(s.codes, where, q.Paging, s.CodeDetails)
+	coupon, err := domain.FindCoupon(s, q.Coupon)
+	if err != nil {
+		return Page[CodeDetails]{}, err
+	}
+	return list(codesByCoupon.under(s, coupon.ID), q.Paging, s.CodeDetails)
 }

@@ -2,18 +2,11 @@ package projections
 
 import "github.com/couponry/couponry/domain"
 
-var countSchema = []string{lookupTable("counts"), lookupTable("customer_attachments")}
-
-// countView holds the numbers that caps and budgets are checked against.
-type countView struct {
-	counts      *table[domain.Counts] // by the id of a coupon or a code
-	perCustomer *table[int64]
-}
-
-func (s *Snapshot) openCounts() {
-	s.counts = newTable[domain.Counts](s, "counts", rememberFew)
-	s.perCustomer = newTable[int64](s, "customer_attachments", rememberFew)
-}
+// These are the numbers that caps and budgets are checked against.
+var (
+	countRows              = newTable("counts", asJSON[domain.Counts](), rememberFew) // by the id of a coupon or a code
+	attachmentsPerCustomer = newTable("customer_attachments", asPacked[int64](), rememberFew)
+)
 
 func (s *Snapshot) foldCounts(event domain.Event) {
 	var ref domain.DiscountRef
@@ -31,22 +24,21 @@ func (s *Snapshot) foldCounts(event domain.Event) {
 	}
 	for _, id := range [...]string{ref.CouponID, string(ref.CodeID)} {
 		if id != "" {
-			s.counts.put(id, s.Counts(id).Evolve(event))
+			countRows.put(s, id, s.Counts(id).Evolve(event))
 		}
 	}
 }
 
 func (s *Snapshot) countAttachment(ref domain.DiscountRef, change int64) {
-	id := perCustomerID(ref.CouponID, ref.CustomerID)
-	s.perCustomer.put(id, s.perCustomer.value(id)+change)
+	*attachmentsPerCustomer.update(s, perCustomerID(ref.CouponID, ref.CustomerID)) += change
 }
 
 func perCustomerID(couponID, customerID string) string { return couponID + "/" + customerID }
 
 // Counts implements [domain.State].
-func (s *Snapshot) Counts(id string) domain.Counts { return s.counts.value(id) }
+func (s *Snapshot) Counts(id string) domain.Counts { return countRows.value(s, id) }
 
 // CustomerAttachments implements [domain.State].
 func (s *Snapshot) CustomerAttachments(couponID, customerID string) int64 {
-	return s.perCustomer.value(perCustomerID(couponID, customerID))
+	return attachmentsPerCustomer.value(s, perCustomerID(couponID, customerID))
 }

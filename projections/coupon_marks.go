@@ -1,8 +1,6 @@
 package projections
 
 import (
-	"github.com/go-json-experiment/json"
-
 	"github.com/couponry/couponry/domain"
 	"github.com/couponry/couponry/domain/journal"
 )
@@ -10,21 +8,7 @@ import (
 // A mark is a coupon as it stood just after one event. There is one for each
 // change to the coupon itself and for about one in 256 of its uses, so looking
 // into the past of a coupon with a million redemptions folds only a few hundred.
-var markSchema = []string{
-	`CREATE TABLE coupon_marks (coupon_id TEXT NOT NULL, position INTEGER NOT NULL, state TEXT NOT NULL, PRIMARY KEY (coupon_id, position))`,
-}
-
-type markView struct {
-	marks *pending[int64, CouponDetails] // by position
-}
-
-func (s *Snapshot) openMarks() {
-	s.marks = newPending(s, func(position int64, coupon CouponDetails) {
-		state, err := json.Marshal(&coupon, json.Deterministic(true))
-		s.fail(err)
-		s.exec(`INSERT INTO coupon_marks VALUES (?, ?, ?)`, coupon.ID, position, string(state))
-	})
-}
+var couponMarks = newTable("coupon_marks", asJSON[CouponDetails](), rememberNone) // by coupon and position
 
 // foldMarks must follow the folds of coupons and counts.
 func (s *Snapshot) foldMarks(e *journal.Entry) {
@@ -39,7 +23,7 @@ func (s *Snapshot) foldMarks(e *journal.Entry) {
 		}
 	}
 	if id != "" {
-		*s.marks.at(e.Position) = CouponDetails{Coupon: s.coupons.value(id), Counts: s.Counts(id)}
+		couponMarks.put(s, textKey(id)+numberKey(e.Position), CouponDetails{Coupon: couponRows.value(s, id), Counts: s.Counts(id)})
 	}
 }
 
@@ -47,12 +31,8 @@ func (s *Snapshot) foldMarks(e *journal.Entry) {
 // where that mark is: 0 if the coupon did not exist yet. The definition and the
 // status are those at the position; its use since the mark is still to be folded in.
 func (s *Snapshot) CouponMark(id string, position int64) (coupon CouponDetails, markedAt int64) {
-	var state []byte
-	s.scan(`SELECT position, state FROM coupon_marks WHERE coupon_id = ? AND position <= ? ORDER BY position DESC`,
-		[]any{id, position}, []any{&markedAt, &state}, func() bool {
-			coupon = decode[CouponDetails](s.session, state)
-			return false
-		})
+	key, coupon, _ := couponMarks.first(s, span{prefix: textKey(id), to: justAfter(numberKey(position)), descending: true})
+	markedAt, _ = cutNumber(key)
 	coupon.Warnings = coupon.Coupon.Warnings()
 	return coupon, markedAt
 }

@@ -6,17 +6,10 @@ import (
 	"github.com/couponry/couponry/domain"
 )
 
-var couponSchema = []string{listedTable("coupons"), lookupTable("coupon_references")}
-
-type couponView struct {
-	coupons    *table[domain.Coupon]
-	references *table[string] // the id of the coupon that holds each one
-}
-
-func (s *Snapshot) openCoupons() {
-	s.coupons = newTable[domain.Coupon](s, "coupons", rememberFew)
-	s.references = newTable[string](s, "coupon_references", rememberFew)
-}
+var (
+	couponRows       = newListedTable("coupons", asJSON[domain.Coupon](), rememberFew)
+	couponReferences = newTable("coupon_references", asPacked[string](), rememberFew) // the id of the coupon that holds each one
+)
 
 func (s *Snapshot) foldCoupons(event domain.Event) {
 	var id string
@@ -30,30 +23,30 @@ func (s *Snapshot) foldCoupons(event domain.Event) {
 	case domain.CouponExpired:
 		id = e.CouponID
 	case domain.DiscountApplied:
-		if id = e.CouponID; s.coupons.value(id).EverAttached {
+		if id = e.CouponID; couponRows.value(s, id).EverAttached {
 			return
 		}
 	default:
 		return
 	}
-	before := s.coupons.value(id)
+	before := couponRows.value(s, id)
 	after := before.Evolve(event)
-	s.coupons.put(id, after)
+	couponRows.save(s, id, after)
 	if after.Reference != before.Reference {
 		if before.Reference != "" {
-			s.references.put(domain.ReferenceKey(before.Reference), "")
+			couponReferences.delete(s, domain.ReferenceKey(before.Reference))
 		}
-		s.references.put(domain.ReferenceKey(after.Reference), id)
+		couponReferences.put(s, domain.ReferenceKey(after.Reference), id)
 	}
 	s.reschedule(domain.Subject{Kind: domain.KindCoupon, ID: id}, before.DueAt(), after.DueAt())
 }
 
 // Coupon implements [domain.State].
-func (s *Snapshot) Coupon(id string) (domain.Coupon, bool) { return s.coupons.get(id) }
+func (s *Snapshot) Coupon(id string) (domain.Coupon, bool) { return couponRows.get(s, id) }
 
 // CouponByReference implements [domain.State].
 func (s *Snapshot) CouponByReference(reference string) (domain.Coupon, bool) {
-	return s.coupons.get(s.references.value(domain.ReferenceKey(reference)))
+	return couponRows.get(s, couponReferences.value(s, domain.ReferenceKey(reference)))
 }
 
 // CouponDetails is a coupon with its use.
@@ -77,14 +70,12 @@ type CouponQuery struct {
 
 // Coupons lists coupons.
 func (s *Snapshot) Coupons(q CouponQuery) (Page[CouponDetails], error) {
-	var where filter
-	if q.Status == "" {
-		where.add(`state ->> 'status' NOT IN (?, ?)`, string(domain.Archived), string(domain.Deleted))
-	}
-	where.addIf(`state ->> 'status' = ?`, string(q.Status))
 	search := domain.ReferenceKey(q.Search)
 	matches := func(c domain.Coupon) bool {
+		if c.Status != q.Status && (q.Status != "" || c.Status == domain.Archived || c.Status == domain.Deleted) {
+			return false
+		}
 		return strings.Contains(domain.ReferenceKey(c.Name), search) || strings.Contains(domain.ReferenceKey(c.Reference), search)
 	}
-	return listIf(s.coupons, where, q.Paging, matches, s.CouponDetails)
+	return list(couponRows.inOrder(s).where(matches), q.Paging, s.CouponDetails)
 }

@@ -2,13 +2,7 @@ package projections
 
 import "github.com/couponry/couponry/domain"
 
-var customerSchema = []string{lookupTable("customers")}
-
-type customerView struct{ customers *table[domain.Customer] }
-
-func (s *Snapshot) openCustomers() {
-	s.customers = newTable[domain.Customer](s, "customers", rememberMany)
-}
+var customerRows = newTable("customers", asPacked[domain.Customer](), rememberMany)
 
 func (s *Snapshot) foldCustomers(event domain.Event) {
 	var id string
@@ -31,11 +25,11 @@ func (s *Snapshot) foldCustomers(event domain.Event) {
 	if id == "" {
 		return
 	}
-	before, known := s.customers.get(id)
+	before, known := customerRows.get(s, id)
 	if after := before.Evolve(event, known); !known || after != before {
-		s.customers.put(id, after)
+		customerRows.put(s, id, after)
 	}
 }
 
 // Customer implements [domain.State].
-func (s *Snapshot) Customer(id string) (domain.Customer, bool) { return s.customers.get(id) }
+func (s *Snapshot) Customer(id string) (domain.Customer, bool) { return customerRows.get(s, id) }

@@ -2,10 +2,11 @@ package projections
 
 import (
 	"context"
-	"crypto/sha256"
 	"errors"
-	"fmt"
 	"sync/atomic"
+
+	"github.com/couponry/couponry/internal/kv"
+	"github.com/couponry/couponry/internal/kv/sqlkv"
 )
 
 // maxCheckedAtStart is the size of the largest views that are read through at
@@ -15,51 +16,15 @@ const maxCheckedAtStart = 32 << 20
 // IsCorrupt reports whether an error comes of a damaged database, as opposed to
 // a busy or a full one.
 func IsCorrupt(err error) bool {
-	const primary, corrupt, notADatabase = 0xff, 11, 26 // SQLite's result codes
-	var failure interface{ Code() int }
-	return errors.Is(err, ErrCorrupt) || errors.As(err, &failure) && (failure.Code()&primary == corrupt || failure.Code()&primary == notADatabase)
+	return errors.Is(err, ErrCorrupt) || sqlkv.IsCorrupt(err)
 }
 
-// layout lists the statements that made the database's tables and indexes.
-func (s *session) layout() []string {
-	return column[string](s, `SELECT sql FROM sqlite_schema WHERE name NOT LIKE 'sqlite_%' ORDER BY name`)
-}
-
-func (s *session) layoutHash() string {
-	return fmt.Sprintf("%x", sha256.Sum256(fmt.Append(nil, s.layout())))
-}
-
-func (s *session) tables() []string {
-	return column[string](s, `SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT LIKE 'sqlite_%' ORDER BY name`)
-}
-
-// checkAtStart fails the session on whatever damage can be found quickly.
-func (s *session) checkAtStart() {
-	if !s.holds(`SELECT layout = ? FROM progress`, s.layoutHash()) {
-		s.fail(fmt.Errorf("%w: their tables have been altered", ErrCorrupt))
+// checkAtStart reads a small store through, which makes it check every checksum.
+func (s *Snapshot) checkAtStart(store kv.Store) {
+	size, err := store.Size()
+	if s.fail(err); size <= maxCheckedAtStart {
+		s.scan(nil, kv.Everything(), func(_, _ []byte) bool { return true })
 	}
-	if !s.holds(`SELECT page_count * page_size <= ? FROM pragma_page_count, pragma_page_size`, maxCheckedAtStart) {
-		return
-	}
-	s.checkPages()
-	for _, table := range s.tables() {
-		if s.holds(`SELECT true FROM pragma_table_info(?) WHERE name = 'state' AND type = 'TEXT'`, table) &&
-			s.holds(`SELECT true FROM `+table+` WHERE NOT json_valid(state) LIMIT 1`) {
-			s.fail(fmt.Errorf("%w: a row of %s cannot be read", ErrCorrupt, table))
-		}
-	}
-}
-
-// checkPages reads the whole database, and checks each index against its table.
-func (s *session) checkPages() {
-	if found := column[string](s, `PRAGMA integrity_check(1)`); len(found) > 0 && found[0] != "ok" {
-		s.fail(fmt.Errorf("%w: %q", ErrCorrupt, found[0]))
-	}
-}
-
-func (s *session) holds(condition string, args ...any) bool {
-	answers := column[bool](s, condition, args...)
-	return len(answers) > 0 && answers[0]
 }
 
 // health follows the views through a rebuild at run time. There is at most one
@@ -78,12 +43,6 @@ func (h *health) note(err error) {
 	if err != nil && IsCorrupt(err) {
 		h.CompareAndSwap(sound, damaged)
 	}
-}
-
-// rollback notes the transaction's error before the session forgets it.
-func (tx *Tx) rollback() {
-	tx.views.health.note(tx.err)
-	tx.session.rollback()
 }
 
 // Damaged reports whether a read or a write has met corruption. From then on

@@ -8,18 +8,18 @@ import (
 	"github.com/couponry/couponry/domain/journal"
 )
 
-var discountSchema = []string{
-	listedTable("discounts", "coupon_id TEXT NOT NULL", "owner TEXT"),
-	`CREATE INDEX discounts_by_coupon ON discounts (coupon_id)`,
-	`CREATE INDEX discounts_by_owner ON discounts (owner) WHERE owner IS NOT NULL`,
-	lookupTable("active_discounts"),
-}
-
-type discountView struct {
-	discounts *table[discountRow]
-	// active is what finalization reads: each owner's open discounts, oldest first.
-	active *table[[]activeDiscount]
-}
+var (
+	discountRows      = newListedTable("discounts", asPacked[discountRow](), rememberMany)
+	discountsByCoupon = discountRows.index("coupon", func(d discountRow) string { return d.CouponID })
+	discountsByOwner  = discountRows.index("owner", func(d discountRow) string {
+		if d.Kind() == domain.KindAddon || d.Kind() == domain.KindInvoice {
+			return "" // not among the owner's own
+		}
+		return ownerID(d.Owner())
+	})
+	// openDiscounts is what finalization reads: each owner's open discounts, oldest first.
+	openDiscounts = newTable("active_discounts", asPacked[[]activeDiscount](), 2*rememberMany)
+)
 
 type discountRow struct {
 	domain.Discount
@@ -33,16 +33,6 @@ type activeDiscount struct {
 	Position int64  `json:"position"`
 }
 
-func (s *Snapshot) openDiscounts() {
-	s.discounts = newTable[discountRow](s, "discounts", rememberMany).withColumns(func(d discountRow) []any {
-		if d.Kind() == domain.KindAddon || d.Kind() == domain.KindInvoice {
-			return []any{d.CouponID, nil} // not among the owner's own
-		}
-		return []any{d.CouponID, ownerID(d.Owner())}
-	}, "coupon_id", "owner")
-	s.active = newTable[[]activeDiscount](s, "active_discounts", 2*rememberMany)
-}
-
 func ownerID(owner domain.Subject) string { return string(owner.Kind) + "/" + owner.ID }
 
 func (s *Snapshot) foldDiscounts(e *journal.Entry) {
@@ -51,13 +41,21 @@ func (s *Snapshot) foldDiscounts(e *journal.Entry) {
 		return
 	}
 	id := event.Ref().DiscountID
-	before, existed := s.discounts.get(id)
+	var before discountRow
+	_, isNew := event.(domain.DiscountApplied)
+	if !isNew {
+		before = discountRows.value(s, id)
+	}
 	after := discountRow{before.Evolve(event), cmp.Or(before.Position, e.Position), before.ByPartner}
-	if !existed && after.Kind() == domain.KindSubscription {
+	if isNew && after.Kind() == domain.KindSubscription {
 		key, _ := s.APIKey(e.Actor)
 		after.ByPartner = key.Role == domain.PartnerRole
 	}
-	s.discounts.put(id, after)
+	if isNew {
+		discountRows.add(s, id, after)
+	} else {
+		discountRows.put(s, id, after)
+	}
 	switch event.(type) {
 	case domain.DiscountShortened, domain.DiscountRemoved:
 		s.scheduleDiscount(after.Discount)
@@ -65,29 +63,29 @@ func (s *Snapshot) foldDiscounts(e *journal.Entry) {
 		s.reschedule(domain.Subject{Kind: domain.KindDiscount, ID: id}, before.DueAt(), after.DueAt())
 	}
 
-	if wasOpen := existed && before.Open(); wasOpen == after.Open() {
+	if wasOpen := !isNew && before.Open(); wasOpen == after.Open() {
 		return
 	}
 	owner := ownerID(after.Owner())
-	open := slices.DeleteFunc(slices.Clone(s.active.value(owner)), func(d activeDiscount) bool { return d.ID == id })
+	open := slices.DeleteFunc(slices.Clone(openDiscounts.value(s, owner)), func(d activeDiscount) bool { return d.ID == id })
 	if after.Open() {
 		open = append(open, activeDiscount{id, after.Position})
 		slices.SortFunc(open, func(a, b activeDiscount) int { return cmp.Compare(a.Position, b.Position) })
 	}
-	s.active.put(owner, open)
+	openDiscounts.put(s, owner, open)
 }
 
 // Discount implements [domain.State].
 func (s *Snapshot) Discount(id string) (domain.Discount, bool) {
-	d, found := s.discounts.get(id)
+	d, found := discountRows.get(s, id)
 	return d.Discount, found
 }
 
 // OpenDiscounts implements [domain.State].
 func (s *Snapshot) OpenDiscounts(owner domain.Subject) []domain.Discount {
 	var open []domain.Discount
-	for _, d := range s.active.value(ownerID(owner)) {
-		open = append(open, s.discounts.value(d.ID).Discount)
+	for _, d := range openDiscounts.value(s, ownerID(owner)) {
+		open = append(open, discountRows.value(s, d.ID).Discount)
 	}
 	return open
 }
@@ -118,19 +116,15 @@ type DiscountQuery struct {
 // ones, unless the query asks otherwise.
 func (s *Snapshot) DiscountsOf(owner domain.Subject, q DiscountQuery) (Page[domain.Discount], error) {
 	q.Status = cmp.Or(q.Status, StatusFilter(domain.StatusActive))
-	return s.listDiscounts(`owner = ?`, ownerID(owner), q)
+	return listDiscounts(discountsByOwner.under(s, ownerID(owner)), q)
 }
 
 // DiscountsFrom lists the attachments of a coupon: all, unless the query asks otherwise.
 func (s *Snapshot) DiscountsFrom(couponID string, q DiscountQuery) (Page[domain.Discount], error) {
-	return s.listDiscounts(`coupon_id = ?`, couponID, q)
+	return listDiscounts(discountsByCoupon.under(s, couponID), q)
 }
 
-func (s *Snapshot) listDiscounts(condition, id string, q DiscountQuery) (Page[domain.Discount], error) {
-	var where filter
-	where.add(condition, id)
-	if q.Status != AnyStatus {
-		where.addIf(`state ->> 'status' = ?`, string(q.Status))
-	}
-	return list(s.discounts, where, q.Paging, func(d discountRow) domain.Discount { return d.Discount })
+func listDiscounts(rows listing[discountRow], q DiscountQuery) (Page[domain.Discount], error) {
+	hasStatus := func(d discountRow) bool { return q.Status == "" || q.Status.Admits(d.Status) }
+	return list(rows.where(hasStatus), q.Paging, func(d discountRow) domain.Discount { return d.Discount })
 }

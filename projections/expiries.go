@@ -6,48 +6,47 @@ import (
 	"github.com/couponry/couponry/domain"
 )
 
-var expirySchema = []string{
-	`CREATE TABLE expiries (id TEXT PRIMARY KEY, kind TEXT NOT NULL, due_micros INTEGER NOT NULL) WITHOUT ROWID`,
-	`CREATE INDEX expiries_by_due ON expiries (due_micros)`,
-}
+// These hold the expiries still to be recorded, so that the sweeper reads only those that are due.
+var (
+	expiries   = newTable("expiries", asPacked[domain.Subject](), rememberNone) // by due time and id
+	expiryKeys = newTable("expiry_keys", asBytes(), rememberNone)               // where each id is in expiries
+)
 
-// expiryView holds the expiries still to be recorded, so that the sweeper never scans.
-type expiryView struct {
-	expiries *pending[domain.Subject, domain.NullTime]
-}
-
-func (s *Snapshot) openExpiries() {
-	s.expiries = newPending(s, func(subject domain.Subject, due domain.NullTime) {
-		if due.IsZero() {
-			s.exec(`DELETE FROM expiries WHERE id = ?`, subject.ID)
-			return
-		}
+// schedule replaces a subject's expiry. A zero time means none.
+func (s *Snapshot) schedule(subject domain.Subject, due domain.NullTime) {
+	if key, scheduled := expiryKeys.get(s, subject.ID); scheduled {
+		expiries.delete(s, string(key))
+		expiryKeys.delete(s, subject.ID)
+	}
+	if !due.IsZero() {
 		// Rounded up, so that whatever Due returns really is due.
-		s.exec(`REPLACE INTO expiries VALUES (?, ?, ?)`, subject.ID, string(subject.Kind), due.Add(time.Microsecond-1).UnixMicro())
-	})
+		key := numberKey(due.Add(time.Microsecond-1).UnixMicro()) + subject.ID
+		expiries.put(s, key, subject)
+		expiryKeys.put(s, subject.ID, []byte(key))
+	}
 }
 
 func (s *Snapshot) reschedule(subject domain.Subject, before, after domain.NullTime) {
 	if !before.Equal(after.Time) {
-		*s.expiries.at(subject) = after
+		s.schedule(subject, after)
 	}
 }
 
 // scheduleDiscount makes a discount that outlasts its canceled subscription due at once.
 func (s *Snapshot) scheduleDiscount(d domain.Discount) {
 	due := d.DueAt()
-	if d.Outlasts(s.subscriptions.value(string(d.SubscriptionID))) {
+	if d.Outlasts(subscriptionRows.value(s, string(d.SubscriptionID))) {
 		due = domain.NullTime{Time: time.Unix(0, 0)}
 	}
-	*s.expiries.at(domain.Subject{Kind: domain.KindDiscount, ID: d.ID}) = due
+	s.schedule(domain.Subject{Kind: domain.KindDiscount, ID: d.ID}, due)
 }
 
 // Due lists up to limit coupons and discounts whose expiry is due, earliest first.
 func (s *Snapshot) Due(now time.Time, limit int) (due []domain.Subject) {
-	var subject domain.Subject
-	s.scan(`SELECT kind, id FROM expiries WHERE due_micros <= ? ORDER BY due_micros, id`, []any{now.UnixMicro()}, []any{&subject.Kind, &subject.ID}, func() bool {
-		due = append(due, subject)
-		return len(due) < limit
-	})
+	for _, subject := range expiries.scan(s, span{to: numberKey(now.UnixMicro() + 1)}) {
+		if due = append(due, subject); len(due) >= limit {
+			break
+		}
+	}
 	return due
 }

@@ -31,7 +31,7 @@ func (s *Snapshot) Feed(q FeedQuery) (Page[int64], error) {
 		return true
 	}
 	if q.Subject != "" || q.Type != "" {
-		s.eachMention(q, w, add)
+		s.mentions(q.Subject, q.Type, w)(add)
 		return page, nil
 	}
 	w.above, w.below = min(w.above, s.head.Position), min(w.below, s.head.Position+1)
@@ -45,19 +45,18 @@ func (s *Snapshot) Feed(q FeedQuery) (Page[int64], error) {
 	return page, nil
 }
 
-// listMentions lists the rows of a table that is numbered by position, using
-// the feed as its index.
-func listMentions[V, T any](s *Snapshot, table string, q FeedQuery, show func(V) T) (Page[T], error) {
-	positions, err := s.Feed(q)
-	page, size := Page[T]{Next: positions.Next}, 0
+// listEvents lists the kept events of one type that name a subject, or all of them if it is empty.
+func listEvents[E domain.Event, T any](s *Snapshot, subject string, p Paging, show func(E) T) (Page[T], error) {
+	var event E
+	positions, err := s.Feed(FeedQuery{subject, event.Type(), p})
+	page, total := Page[T]{Next: positions.Next}, 0
 	for i, position := range positions.Data {
-		if size > MaxPageBytes {
+		if total > MaxPageBytes {
 			page.Next = Cursor(positions.Data[i-1])
 			break
 		}
-		for _, state := range column[[]byte](s.session, "SELECT state FROM "+table+" WHERE seq = ?", position) {
-			page.Data, size = append(page.Data, show(decode[V](s.session, state))), size+len(state)
-		}
+		event, size := keptEvent[E](s, position)
+		page.Data, total = append(page.Data, show(event)), total+size
 	}
 	return page, err
 }

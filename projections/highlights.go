@@ -2,7 +2,6 @@ package projections
 
 import (
 	"cmp"
-	"database/sql"
 	"slices"
 	"time"
 
@@ -81,19 +80,16 @@ type Highlights struct {
 
 // Highlights reads each coupon with its running counts, and no invoice or redemption.
 func (s *Snapshot) Highlights(now time.Time) (h Highlights) {
-	var state, counts sql.RawBytes
-	s.scan(`SELECT coupons.state, coalesce(counts.state, '{}') FROM coupons LEFT JOIN counts USING (id) ORDER BY seq`,
-		nil, []any{&state, &counts}, func() bool {
-			c := CouponDetails{Coupon: decode[domain.Coupon](s.session, state), Counts: decode[domain.Counts](s.session, counts)}
-			if c.Status == domain.Deleted {
-				return true
-			}
-			if h.Coupons++; c.Counts.Redemptions > 0 {
-				h.Top = append(h.Top, c)
-			}
-			h.Warnings = append(h.Warnings, warningsFor(c, now)...)
-			return true
-		})
+	for _, coupon := range couponRows.inOrder(s)(everything) {
+		if coupon.Status == domain.Deleted {
+			continue
+		}
+		c := CouponDetails{Coupon: coupon, Counts: countRows.peek(s, coupon.ID)}
+		if h.Coupons++; c.Counts.Redemptions > 0 {
+			h.Top = append(h.Top, c)
+		}
+		h.Warnings = append(h.Warnings, warningsFor(c, now)...)
+	}
 	slices.SortStableFunc(h.Top, func(a, b CouponDetails) int { return cmp.Compare(b.Counts.Redemptions, a.Counts.Redemptions) })
 	slices.SortStableFunc(h.Warnings, func(a, b Warning) int {
 		return cmp.Or(cmp.Compare(b.fullness(), a.fullness()), a.Coupon.ExpiresAt.Compare(b.Coupon.ExpiresAt.Time))

@@ -8,34 +8,34 @@ import (
 	"github.com/couponry/couponry/domain/journal"
 )
 
-// An invoice's seq is the position of its event, and its state that event's data.
-var invoiceSchema = []string{listedTable("invoices"), lookupTable("voids")}
-
-type invoiceView struct {
-	invoices *table[domain.Invoice]
-	voids    *table[domain.InvoiceVoided]
-}
-
-func (s *Snapshot) openInvoices() {
-	s.invoices = newTable[domain.Invoice](s, "invoices", rememberNone)
-	s.voids = newTable[domain.InvoiceVoided](s, "voids", rememberNone)
-}
+var (
+	invoicePositions = newTable("invoices", asPacked[int64](), rememberNone) // of the event that finalized each
+	voidRows         = newTable("voids", asPacked[domain.InvoiceVoided](), rememberNone)
+)
 
 func (s *Snapshot) foldInvoices(entry *journal.Entry) {
 	switch e := entry.Event.(type) {
 	case domain.InvoiceFinalized:
-		s.invoices.put(e.ID, e.Invoice).source = &entry.Record
+		invoicePositions.put(s, e.ID, entry.Position)
+		s.keep(entry)
 	case domain.InvoiceVoided:
-		s.voids.put(string(e.InvoiceID), e)
+		voidRows.put(s, string(e.InvoiceID), e)
 	}
 }
 
 // Invoice implements [domain.State].
-func (s *Snapshot) Invoice(id string) (domain.Invoice, bool) { return s.invoices.get(id) }
+func (s *Snapshot) Invoice(id string) (domain.Invoice, bool) {
+	position, found := invoicePositions.get(s, id)
+	if !found {
+		return domain.Invoice{}, false
+	}
+	finalized, _ := keptEvent[domain.InvoiceFinalized](s, position)
+	return finalized.Invoice, s.err == nil
+}
 
 // Voiding implements [domain.State].
 func (s *Snapshot) Voiding(invoiceID string) (domain.InvoiceVoided, bool) {
-	return s.voids.get(invoiceID)
+	return voidRows.get(s, invoiceID)
 }
 
 // InvoiceDetails is an invoice and whether it still stands.
@@ -46,10 +46,10 @@ type InvoiceDetails struct {
 
 // InvoiceDetails adds to an invoice when it was voided, if it was.
 func (s *Snapshot) InvoiceDetails(invoice domain.Invoice) InvoiceDetails {
-	if s.invoices.changed(invoice.ID) && !s.voids.changed(invoice.ID) {
+	if invoicePositions.changed(s, invoice.ID) && !voidRows.changed(s, invoice.ID) {
 		return InvoiceDetails{Invoice: invoice} // finalized in this transaction, which would know of a void
 	}
-	return InvoiceDetails{invoice, domain.NullTime{Time: s.voids.value(invoice.ID).VoidedAt}}
+	return InvoiceDetails{invoice, domain.NullTime{Time: voidRows.value(s, invoice.ID).VoidedAt}}
 }
 
 // An InvoiceQuery lists invoices.
@@ -62,7 +62,7 @@ type InvoiceQuery struct {
 // Invoices lists invoices in the order of their finalization.
 func (s *Snapshot) Invoices(q InvoiceQuery) (Page[InvoiceDetails], error) {
 	subject := cmp.Or(q.SubscriptionID, q.CustomerID)
-	page, err := listMentions(s, "invoices", FeedQuery{subject, domain.TypeInvoiceFinalized, q.Paging}, s.InvoiceDetails)
+	page, err := listEvents(s, subject, q.Paging, func(e domain.InvoiceFinalized) InvoiceDetails { return s.InvoiceDetails(e.Invoice) })
 	// The feed goes by id alone, which a customer and a subscription may share.
 	page.Data = slices.DeleteFunc(page.Data, func(inv InvoiceDetails) bool {
 		return q.CustomerID != "" && inv.CustomerID != q.CustomerID || q.SubscriptionID != "" && inv.SubscriptionID != q.SubscriptionID

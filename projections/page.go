@@ -2,10 +2,8 @@ package projections
 
 import (
 	"cmp"
-	"database/sql"
 	"math"
 	"strconv"
-	"strings"
 
 	"github.com/couponry/couponry/domain"
 )
@@ -43,6 +41,14 @@ type window struct {
 	descending   bool
 }
 
+// everything is the window of all rows, oldest first.
+var everything = window{below: math.MaxInt64}
+
+// span is the keys that have a prefix and then a number in the window.
+func (w window) span(prefix string) span {
+	return span{prefix, justAfter(numberKey(w.above)), numberKey(w.below), w.descending}
+}
+
 func (p Paging) size() (int, error) {
 	if p.Limit == nil {
 		return defaultPageSize, nil
@@ -75,61 +81,23 @@ func (p Paging) window() (window, error) {
 // Cursor is the value of next for a page that ends with this row number or position.
 func Cursor(n int64) domain.NullString { return domain.NullString(strconv.FormatInt(n, 10)) }
 
-// A filter is the WHERE clause of a query. Conditions are constants; whatever a
-// caller wrote goes in as an argument.
-type filter struct {
-	conditions []string
-	args       []any
-}
-
-func (f *filter) add(condition string, args ...any) {
-	f.conditions, f.args = append(f.conditions, condition), append(f.args, args...)
-}
-
-// addIf adds a condition on a value that was given.
-func (f *filter) addIf(condition, value string) {
-	if value != "" {
-		f.add(condition, value)
-	}
-}
-
-func (f *filter) sql() string {
-	return " WHERE " + strings.Join(append([]string{"true"}, f.conditions...), " AND ")
-}
-
-// list returns a page of a listed table, with each row passed through show.
-func list[V, T any](t *table[V], where filter, p Paging, show func(V) T) (Page[T], error) {
-	return listIf(t, where, p, func(V) bool { return true }, show)
-}
-
-// listIf is list with a condition that SQL cannot express.
-func listIf[V, T any](t *table[V], where filter, p Paging, keep func(V) bool, show func(V) T) (Page[T], error) {
+// list returns a page of a listing, with each row passed through show.
+func list[V, T any](rows listing[V], p Paging, show func(V) T) (Page[T], error) {
 	w, err := p.window()
 	if err != nil {
 		return Page[T]{}, err
 	}
-	where.add("seq > ? AND seq < ?", w.above, w.below)
-	order := " ORDER BY seq"
-	if w.descending {
-		order += " DESC"
-	}
 	var (
-		page      Page[T]
-		seq, last int64
-		state     sql.RawBytes
+		page Page[T]
+		last int64
 	)
-	t.scan("SELECT seq, state FROM "+t.name+where.sql()+order, where.args, []any{&seq, &state}, func() bool {
-		value := decode[V](t.session, state)
-		if !keep(value) {
-			return true
-		}
+	for number, value := range rows(w) {
 		if len(page.Data) == w.size {
 			page.Next = Cursor(last)
-			return false
+			break
 		}
-		page.Data, last = append(page.Data, show(value)), seq
-		return true
-	})
+		page.Data, last = append(page.Data, show(value)), number
+	}
 	return page, nil
 }
 

@@ -1,19 +1,25 @@
 package projections
 
 import (
-	"errors"
 	"fmt"
+	"strconv"
+	"strings"
 	"time"
 
 	"github.com/couponry/couponry/domain/journal"
+	"github.com/couponry/couponry/internal/kv"
 )
 
 // ErrOutdated marks views that another release of Couponry wrote.
-var ErrOutdated = errors.New("the views are those of another release")
+var ErrOutdated = kv.ErrOutdated
 
-var progressSchema = []string{
-	`CREATE TABLE progress (fingerprint TEXT NOT NULL, layout TEXT NOT NULL, position INTEGER NOT NULL, hash TEXT NOT NULL, at_micros INTEGER NOT NULL)`,
-}
+// The rows of the first space, which are text. The format is the fingerprint,
+// followed by withCopies if the views keep copies of events.
+const (
+	formatRow  = "format"
+	reachedRow = "reached"
+	withCopies = " with copies"
+)
 
 // progress is the last event applied.
 type progress struct {
@@ -30,31 +36,47 @@ func (s *Snapshot) Position() int64 { return s.head.Position }
 // Time is when the last event that the snapshot holds was recorded.
 func (s *Snapshot) Time() time.Time { return s.at }
 
-// checkRelease fails the snapshot unless this release could have written its rows.
-func (s *Snapshot) checkRelease() {
-	var stored []string
-	if len(column[string](s.session, `SELECT name FROM pragma_table_info('progress') WHERE name = 'fingerprint'`)) > 0 {
-		stored = column[string](s.session, `SELECT fingerprint FROM progress`)
-	}
-	if len(stored) != 1 {
-		s.fail(fmt.Errorf("%w: they do not say which event they reached", ErrCorrupt))
-	} else if stored[0] != fingerprint() {
+func (s *Snapshot) failWithoutProgress() {
+	s.fail(fmt.Errorf("%w: they do not say which event they reached", ErrCorrupt))
+}
+
+// checkRelease fails the snapshot unless this release could have written its
+// rows. It reports whether they include copies of events.
+func (s *Snapshot) checkRelease() (copies bool) {
+	format, found := s.stored(spaces[0], formatRow)
+	stored, copies := strings.CutSuffix(string(format), withCopies)
+	if !found {
+		s.failWithoutProgress()
+	} else if stored != fingerprint() {
 		s.fail(ErrOutdated)
 	}
+	return copies
 }
 
 func (s *Snapshot) loadProgress() {
-	var hash []byte
-	var micros int64
-	s.scan(`SELECT position, hash, at_micros FROM progress`, nil, []any{&s.head.Position, &hash, &micros}, func() bool {
-		s.at = time.UnixMicro(micros).UTC()
-		if s.head.Hash.UnmarshalText(hash) != nil {
-			s.fail(ErrCorrupt)
-		}
-		return false
-	})
+	text, _ := s.stored(spaces[0], reachedRow)
+	head, at, _ := strings.Cut(string(text), " ")
+	micros, timeErr := strconv.ParseInt(at, 10, 64)
+	reached, headErr := journal.ParseHead(head)
+	if timeErr != nil || headErr != nil {
+		s.failWithoutProgress()
+		return
+	}
+	s.progress = progress{reached, time.UnixMicro(micros).UTC()}
 }
 
-func (s *Snapshot) saveProgress() {
-	s.exec(`UPDATE progress SET position = ?, hash = ?, at_micros = ?`, s.head.Position, s.head.Hash.String(), s.at.UnixMicro())
+func (p progress) encode(list *changeList) {
+	list.add(spaces[0], reachedRow, fmt.Appendf(nil, "%s %d", p.head, p.at.UnixMicro()), false)
+}
+
+// firstRows are those of views that have applied no event.
+func firstRows(copies bool) kv.Changes {
+	format := fingerprint()
+	if copies {
+		format += withCopies
+	}
+	var list changeList
+	list.add(spaces[0], formatRow, []byte(format), false)
+	progress{at: time.UnixMicro(0)}.encode(&list)
+	return list.changes
 }

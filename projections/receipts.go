@@ -6,19 +6,13 @@ import (
 	"github.com/couponry/couponry/domain/journal"
 )
 
-var receiptSchema = []string{lookupTable("receipts")}
-
-// receiptView remembers the idempotency keys that each actor has used.
-type receiptView struct{ receipts *table[receiptRow] }
+// receiptRows remembers the idempotency keys that each actor has used.
+var receiptRows = newTable("receipts", asPacked[receiptRow](), rememberNone)
 
 type receiptRow struct {
 	RequestHash string  `json:"request_hash"`
 	Resource    string  `json:"resource"`
 	Codes       CodeRun `json:"codes,omitzero"`
-}
-
-func (s *Snapshot) openReceipts() {
-	s.receipts = newTable[receiptRow](s, "receipts", rememberNone)
 }
 
 func receiptID(actor, key string, part int) string {
@@ -30,16 +24,16 @@ func (s *Snapshot) foldReceipts(e *journal.Entry) {
 	if r == nil {
 		return
 	}
-	s.receipts.put(receiptID(e.Actor, r.Key, r.Part), receiptRow{r.RequestHash, r.Resource, CodeRunOf(e.Event, r.Resource)})
+	receiptRows.put(s, receiptID(e.Actor, r.Key, r.Part), receiptRow{r.RequestHash, r.Resource, CodeRunOf(e.Event, r.Resource)})
 	if r.Part > 0 {
 		// Any part of a bulk job claims the key for the whole job.
-		s.receipts.put(receiptID(e.Actor, r.Key, 0), receiptRow{RequestHash: r.RequestHash})
+		receiptRows.put(s, receiptID(e.Actor, r.Key, 0), receiptRow{RequestHash: r.RequestHash})
 	}
 }
 
 // Receipt finds what an actor's earlier request with this key recorded. Part 0
 // is the request as a whole.
 func (s *Snapshot) Receipt(actor, key string, part int) (journal.Receipt, bool) {
-	r, found := s.receipts.get(receiptID(actor, key, part))
+	r, found := receiptRows.get(s, receiptID(actor, key, part))
 	return journal.Receipt{Key: key, Part: part, RequestHash: r.RequestHash, Resource: r.Resource}, found
 }

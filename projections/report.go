@@ -2,6 +2,7 @@ package projections
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/couponry/couponry/domain"
 )
@@ -20,17 +21,39 @@ func (r DateRange) resolve(zone domain.Zone) (from, to domain.NullTime, err erro
 	return from, to, err
 }
 
-// A sum is a [domain.Total] in the two columns that SQL adds up separately.
-type sum struct{ billions, units int64 }
+// A period is the microseconds from from up to, and without, to.
+type period struct{ from, to int64 }
 
-func (s *sum) add(amount domain.Amount, times int64) {
-	s.billions += times * int64(amount/domain.Billion)
-	s.units += times * int64(amount%domain.Billion)
+var allTime = period{math.MinInt64, math.MaxInt64}
+
+func (p period) holds(micros int64) bool { return p.from <= micros && micros < p.to }
+
+func (r DateRange) period(zone domain.Zone) (period, error) {
+	p := allTime
+	from, to, err := r.resolve(zone)
+	if !from.IsZero() {
+		p.from = from.UnixMicro()
+	}
+	if !to.IsZero() {
+		p.to = to.UnixMicro()
+	}
+	return p, err
 }
 
-func (s sum) total() domain.Total { return domain.NewTotal(s.billions, s.units) }
+// A sum is Billions × 10^9 + Units, which no run of amounts can overflow. Unlike
+// a [domain.Total], it can be subtracted from.
+type sum struct{ Billions, Units int64 }
 
-func (s *session) currency(code string) (c domain.Currency) {
+func (s *sum) add(amount domain.Amount, times int64) {
+	s.Billions += times * int64(amount/domain.Billion)
+	s.Units += times * int64(amount%domain.Billion)
+}
+
+func (s sum) plus(other sum) sum { return sum{s.Billions + other.Billions, s.Units + other.Units} }
+
+func (s sum) total() domain.Total { return domain.NewTotal(s.Billions, s.Units) }
+
+func (s *Snapshot) currency(code string) (c domain.Currency) {
 	if err := c.UnmarshalText([]byte(code)); err != nil {
 		s.fail(fmt.Errorf("%w: %w", ErrCorrupt, err))
 	}

@@ -1,47 +1,29 @@
 package projections
 
-import "github.com/couponry/couponry/domain"
+import (
+	"iter"
 
-// Each subscription to an offering adds to one row. partner and coupon_code are
-// as in the table of subscriptions, so that one filter serves both.
-var salesSchema = []string{`CREATE TABLE sales (
-	partner TEXT NOT NULL, coupon_code TEXT NOT NULL, currency TEXT NOT NULL, subscriptions INTEGER NOT NULL,
-	original_billions INTEGER NOT NULL, original_units INTEGER NOT NULL, purchase_billions INTEGER NOT NULL, purchase_units INTEGER NOT NULL,
-	PRIMARY KEY (partner, coupon_code, currency)) WITHOUT ROWID`}
+	"github.com/couponry/couponry/domain"
+)
 
-// salesView keeps totals of what subscriptions were sold for.
-type salesView struct {
-	sales *pending[salesKey, salesChange]
+// salesRows keeps totals of what subscriptions to an offering were sold for, by partner, coupon code and currency.
+var salesRows = newTable("sales", asPacked[salesRow](), rememberFew)
+
+type salesRow struct {
+	Subscriptions      int64
+	Original, Purchase sum
 }
 
-type salesKey struct {
-	partner, couponCode string
-	currency            domain.Currency
-}
-
-type salesChange struct {
-	subscriptions      int64
-	original, purchase sum
-}
-
-func (s *Snapshot) openSales() {
-	s.sales = newPending(s, func(k salesKey, c salesChange) {
-		s.exec(`INSERT INTO sales VALUES (?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO UPDATE SET subscriptions = subscriptions + excluded.subscriptions,
-			original_billions = original_billions + excluded.original_billions, original_units = original_units + excluded.original_units,
-			purchase_billions = purchase_billions + excluded.purchase_billions, purchase_units = purchase_units + excluded.purchase_units`,
-			k.partner, k.couponCode, k.currency.String(), c.subscriptions, c.original.billions, c.original.units, c.purchase.billions, c.purchase.units)
-	})
+func (r *salesRow) add(sub domain.Subscription) {
+	r.Subscriptions++
+	r.Original.add(*sub.OriginalPrice, +1)
+	r.Purchase.add(*sub.PurchasePrice, +1)
 }
 
 func (s *Snapshot) foldSales(event domain.Event) {
-	sub, created := event.(domain.SubscriptionCreated)
-	if !created || sub.OfferingID == "" {
-		return
+	if e, created := event.(domain.SubscriptionCreated); created && e.OfferingID != "" {
+		salesRows.update(s, textKey(string(e.Partner), domain.CodeKey(e.CouponCode), e.Currency.String())).add(e.Subscription)
 	}
-	change := s.sales.at(salesKey{string(sub.Partner), domain.CodeKey(sub.CouponCode), *sub.Currency})
-	change.subscriptions++
-	change.original.add(*sub.OriginalPrice, +1)
-	change.purchase.add(*sub.PurchasePrice, +1)
 }
 
 // A SubscriptionReport is one page of subscriptions, and the totals of all pages.
@@ -59,30 +41,43 @@ type SalesTotal struct {
 
 // SubscriptionReport reports on the subscriptions that the actor may see.
 func (s *Snapshot) SubscriptionReport(actor domain.Actor, q SubscriptionQuery) (SubscriptionReport, error) {
-	where, err := s.subscriptionFilter(actor, q)
+	f, err := s.subscriptionFilter(actor, q)
 	if err != nil {
 		return SubscriptionReport{}, err
 	}
-	// The running totals know no dates and no customers. For those, each subscription stands in for a row of them.
-	totals := "sales"
-	if q.CustomerID != "" || q.DateRange != (DateRange{}) {
-		totals = `(SELECT *, price_currency AS currency, 1 AS subscriptions,
-			original_price / 1000000000 AS original_billions, original_price % 1000000000 AS original_units,
-			purchase_price / 1000000000 AS purchase_billions, purchase_price % 1000000000 AS purchase_units
-			FROM subscriptions WHERE price_currency IS NOT NULL)`
-	}
 	report := SubscriptionReport{Totals: map[domain.Currency]SalesTotal{}}
-	var (
-		currency string
-		c        salesChange
-	)
-	s.scan(`SELECT currency, sum(subscriptions), sum(original_billions), sum(original_units), sum(purchase_billions), sum(purchase_units)
-		FROM `+totals+where.sql()+` GROUP BY currency`, where.args,
-		[]any{&currency, &c.subscriptions, &c.original.billions, &c.original.units, &c.purchase.billions, &c.purchase.units},
-		func() bool {
-			report.Totals[s.currency(currency)] = SalesTotal{c.subscriptions, c.original.total(), c.purchase.total()}
-			return true
-		})
-	report.Page, err = list(s.subscriptions, where, q.Paging, asIs)
+	for currency, r := range s.sales(f) {
+		total := report.Totals[currency]
+		report.Totals[currency] = SalesTotal{
+			total.Subscriptions + r.Subscriptions, total.OriginalPrice.Plus(r.Original.total()), total.PurchasePrice.Plus(r.Purchase.total()),
+		}
+	}
+	report.Page, err = list(s.subscriptionsMatching(f), q.Paging, asIs)
 	return report, err
+}
+
+// sales yields rows that add up to what the matching subscriptions were sold for.
+func (s *Snapshot) sales(f subscriptionFilter) iter.Seq2[domain.Currency, salesRow] {
+	return func(yield func(domain.Currency, salesRow) bool) {
+		if f.customerID == "" && f.created == allTime {
+			for key, r := range salesRows.scan(s, span{}) {
+				partner, key := cutText(key)
+				couponCode, key := cutText(key)
+				if currency, _ := cutText(key); f.admitsLabels(partner, couponCode) && !yield(s.currency(currency), r) {
+					return
+				}
+			}
+			return
+		}
+		// The running totals know no dates and no customers.
+		for _, sub := range s.subscriptionsMatching(f)(everything) {
+			if sub.OfferingID == "" {
+				continue
+			}
+			var r salesRow
+			if r.add(sub); !yield(*sub.Currency, r) {
+				return
+			}
+		}
+	}
 }

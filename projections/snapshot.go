@@ -1,81 +1,34 @@
 package projections
 
 import (
-	"context"
-	"database/sql"
-	"errors"
-	"fmt"
-	"slices"
-
 	"github.com/couponry/couponry/domain"
 	"github.com/couponry/couponry/domain/journal"
+	"github.com/couponry/couponry/internal/kv"
 )
 
 // ErrCorrupt marks a row of the views that cannot be read back.
-var ErrCorrupt = errors.New("the views are corrupt")
+var ErrCorrupt = kv.ErrCorrupt
 
-var schema = slices.Concat(
-	progressSchema, settingsSchema, couponSchema, codeSchema, countSchema, customerSchema,
-	subscriptionSchema, waiverSchema, offeringSchema, discountSchema, expirySchema, invoiceSchema,
-	redemptionSchema, spendSchema, salesSchema, apiKeySchema, webhookSchema, receiptSchema, feedSchema, markSchema,
-)
-
-// A Snapshot is all the views at one position. A lookup that fails returns a
-// zero value, and whoever opened the snapshot reports the error.
+// A Snapshot is all the views at one position. Like a bufio.Scanner it keeps its
+// first error: a lookup that fails returns a zero value, and whoever opened the
+// snapshot reports the error.
 type Snapshot struct {
-	*session
 	progress
-	buffers []buffer
+	eventSource
+	err     error
+	buffers []buffer // by the number of their space
 
-	settingsView
-	couponView
-	codeView
-	countView
-	customerView
-	subscriptionView
-	waiverView
-	offeringView
-	discountView
-	expiryView
-	invoiceView
-	redemptionView
-	spendView
-	salesView
-	apiKeyView
-	webhookView
-	receiptView
-	feedView
-	markView
+	open func() (kv.Reader, error)
+	rows kv.Reader // nil until the first lookup
+	key  []byte    // reused by lookups
+
+	sawRevocation bool // of an API key, in this transaction
 }
 
 var _ domain.State = (*Snapshot)(nil)
 
-func openSnapshot(ctx context.Context, db *sql.DB) (*Snapshot, error) {
-	conn, err := db.Conn(ctx)
-	if err != nil {
-		return nil, fmt.Errorf("connecting to the views: %w", err)
-	}
-	s := &Snapshot{session: &session{conn: conn, statements: map[string]*sql.Stmt{}}}
-	s.openSettings()
-	s.openCoupons()
-	s.openCodes()
-	s.openCounts()
-	s.openCustomers()
-	s.openSubscriptions()
-	s.openWaivers()
-	s.openOfferings()
-	s.openDiscounts()
-	s.openExpiries()
-	s.openInvoices()
-	s.openRedemptions()
-	s.openSpend()
-	s.openSales()
-	s.openAPIKeys()
-	s.openWebhooks()
-	s.openReceipts()
-	s.openFeed()
-	s.openMarks()
-	return s, nil
+func newSnapshot(open func() (kv.Reader, error), log Source) *Snapshot {
+	return &Snapshot{open: open, buffers: make([]buffer, len(spaces)), eventSource: eventSource{log: log, copies: log == nil}}
 }
 
 func (s *Snapshot) fold(e *journal.Entry) {
@@ -97,11 +50,34 @@ func (s *Snapshot) fold(e *journal.Entry) {
 	s.foldReceipts(e)
 	s.foldFeed(e)
 	s.foldMarks(e)
+	s.foldHashes(e)
 	s.progress = progress{e.Record.Head(), e.At}
 }
 
-func (s *Snapshot) forget() {
-	for _, b := range s.buffers {
-		b.forget()
+func (s *Snapshot) fail(err error) {
+	if s.err == nil {
+		s.err = err
+	}
+}
+
+// reader returns nil once the snapshot has failed.
+func (s *Snapshot) reader() kv.Reader {
+	if s.err == nil && s.rows == nil {
+		var rows kv.Reader
+		if rows, s.err = s.open(); s.err == nil {
+			s.rows = rows
+		}
+	}
+	if s.err != nil {
+		return nil
+	}
+	return s.rows
+}
+
+// release closes the reader. Every lookup has reported its own error by then.
+func (s *Snapshot) release() {
+	if s.rows != nil {
+		_ = s.rows.Close()
+		s.rows = nil
 	}
 }

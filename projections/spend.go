@@ -7,13 +7,13 @@ import (
 	"github.com/couponry/couponry/domain"
 )
 
-// Each redemption adds to one row of each grouping. The amount is
-// billions × 10^9 + units, which no sum can overflow.
-var spendSchema = []string{
-	`CREATE TABLE spend (
-		grouping TEXT NOT NULL, item TEXT NOT NULL, currency TEXT NOT NULL, day TEXT NOT NULL,
-		redemptions INTEGER NOT NULL, billions INTEGER NOT NULL, units INTEGER NOT NULL,
-		PRIMARY KEY (grouping, item, currency, day)) WITHOUT ROWID`,
+// spendRows keeps totals of discount spend, net of voids, by grouping, item,
+// currency and the invoice's day. Each redemption adds to one row of each grouping.
+var spendRows = newTable("spend", asPacked[spendTotal](), rememberFew)
+
+type spendTotal struct {
+	Redemptions int64
+	Amount      sum
 }
 
 // A Grouping is what the rows of a spend report stand for.
@@ -29,30 +29,6 @@ const (
 // Options implements [domain.Enum].
 func (Grouping) Options() []string { return []string{string(ByCoupon), string(ByCode), string(ByDay)} }
 
-// spendView keeps totals of discount spend, net of voids, by the invoice's day.
-type spendView struct {
-	spend *pending[spendKey, spendChange]
-}
-
-type spendKey struct {
-	grouping  Grouping
-	item, day string
-	currency  domain.Currency
-}
-
-type spendChange struct {
-	redemptions int64
-	sum
-}
-
-func (s *Snapshot) openSpend() {
-	s.spend = newPending(s, func(k spendKey, c spendChange) {
-		s.exec(`INSERT INTO spend VALUES (?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO UPDATE SET
-			redemptions = redemptions + excluded.redemptions, billions = billions + excluded.billions, units = units + excluded.units`,
-			string(k.grouping), k.item, k.currency.String(), k.day, c.redemptions, c.billions, c.units)
-	})
-}
-
 func (s *Snapshot) foldSpend(event domain.Event) {
 	switch e := event.(type) {
 	case domain.CouponRedeemed:
@@ -64,9 +40,9 @@ func (s *Snapshot) foldSpend(event domain.Event) {
 
 func (s *Snapshot) addSpend(r domain.Redemption, times int64) {
 	add := func(grouping Grouping, item string) {
-		change := s.spend.at(spendKey{grouping, item, r.InvoiceDate, r.Currency})
-		change.redemptions += times
-		change.add(r.Amount, times)
+		total := spendRows.update(s, textKey(string(grouping), item, r.Currency.String(), r.InvoiceDate))
+		total.Redemptions += times
+		total.Amount.add(r.Amount, times)
 	}
 	add(ByCoupon, r.CouponID)
 	add(ByCode, string(r.CodeID))
@@ -126,30 +102,23 @@ func (s *Snapshot) SpendReport(q SpendQuery) (SpendReport, error) {
 	if !to.IsZero() {
 		report.LastDay = zone.LastDay(to.Time)
 	}
-	within := func(grouping Grouping) (where filter) {
-		where.add(`grouping = ?`, string(grouping))
-		where.addIf(`day >= ?`, report.FirstDay)
-		where.addIf(`day <= ?`, report.LastDay)
-		return where
-	}
-
-	s.eachSpend(within(ByDay), func(_ string, currency domain.Currency, spend Spend) bool {
+	s.eachSpend(&report, span{prefix: textKey(string(ByDay))}, func(_ string, currency domain.Currency, spend Spend) bool {
 		total := report.Totals[currency]
 		report.Totals[currency] = Spend{total.Redemptions + spend.Redemptions, total.Amount.Plus(spend.Amount)}
 		return true
 	})
 
 	grouping := cmp.Or(q.GroupBy, ByCoupon)
-	where := within(grouping)
+	within := span{prefix: textKey(string(grouping))}
 	if q.After != "" {
 		item, currency, wellFormed := strings.Cut(q.After, ".")
 		if !wellFormed {
 			return SpendReport{}, errCursor()
 		}
-		where.add(`(item, currency) > (?, ?)`, item, currency)
+		within.from = string(pastPrefix([]byte(textKey(item, currency))))
 	}
 	var last string
-	s.eachSpend(where, func(item string, currency domain.Currency, spend Spend) bool {
+	s.eachSpend(&report, within, func(item string, currency domain.Currency, spend Spend) bool {
 		if len(report.Data) == size {
 			report.Next = domain.NullString(last)
 			return false
@@ -162,15 +131,29 @@ func (s *Snapshot) SpendReport(q SpendQuery) (SpendReport, error) {
 	return report, nil
 }
 
-func (s *Snapshot) eachSpend(where filter, next func(item string, currency domain.Currency, spend Spend) bool) {
+// eachSpend adds up the report's days for each item and currency of one grouping, and leaves out those with no redemptions.
+func (s *Snapshot) eachSpend(report *SpendReport, within span, next func(item string, currency domain.Currency, spend Spend) bool) {
 	var (
 		item, currency string
-		c              spendChange
+		total          spendTotal
 	)
-	s.scan(`SELECT item, currency, sum(redemptions), sum(billions), sum(units) FROM spend`+where.sql()+
-		` GROUP BY item, currency HAVING sum(redemptions) > 0 ORDER BY item, currency`,
-		where.args, []any{&item, &currency, &c.redemptions, &c.billions, &c.units},
-		func() bool { return next(item, s.currency(currency), Spend{c.redemptions, c.total()}) })
+	emit := func() bool {
+		return total.Redemptions <= 0 || next(item, s.currency(currency), Spend{total.Redemptions, total.Amount.total()})
+	}
+	for key, r := range spendRows.scan(s, within) {
+		rowItem, key := cutText(key)
+		rowCurrency, key := cutText(key)
+		if rowItem != item || rowCurrency != currency {
+			if !emit() {
+				return
+			}
+			item, currency, total = rowItem, rowCurrency, spendTotal{}
+		}
+		if day, _ := cutText(key); day >= report.FirstDay && (report.LastDay == "" || day <= report.LastDay) {
+			total = spendTotal{total.Redemptions + r.Redemptions, total.Amount.plus(r.Amount)}
+		}
+	}
+	emit()
 }
 
 func (s *Snapshot) describeSpend(grouping Grouping, item string) (row SpendRow) {
@@ -178,11 +161,11 @@ func (s *Snapshot) describeSpend(grouping Grouping, item string) (row SpendRow) 
 	case ByDay:
 		return SpendRow{Day: domain.NullString(item)}
 	case ByCode:
-		code := s.codes.value(item)
+		code := codeRows.value(s, item)
 		row.CodeID, row.Code, item = domain.NullString(code.ID), domain.NullString(code.Code.String()), code.CouponID
 	case ByCoupon:
 	}
-	coupon := s.coupons.value(item)
+	coupon := couponRows.value(s, item)
 	row.CouponID, row.Reference, row.Name = domain.NullString(coupon.ID), domain.NullString(coupon.Reference), domain.NullString(coupon.Name)
 	return row
 }

@@ -1,45 +1,28 @@
 package projections
 
 import (
+	"cmp"
 	"net/url"
 	"time"
 
 	"github.com/couponry/couponry/domain"
 )
 
-var subscriptionSchema = []string{
-	listedTable("subscriptions", "customer_id TEXT NOT NULL", "partner TEXT NOT NULL", "coupon_code TEXT NOT NULL",
-		"created_micros INTEGER NOT NULL", "price_currency TEXT", "original_price INTEGER", "purchase_price INTEGER"),
-	`CREATE INDEX subscriptions_by_customer ON subscriptions (customer_id)`,
-	`CREATE INDEX subscriptions_by_partner ON subscriptions (partner)`,
-	`CREATE INDEX subscriptions_by_coupon_code ON subscriptions (coupon_code)`,
-	lookupTable("addons"),
-}
+var (
+	subscriptionRows = newListedTable("subscriptions", asPacked[domain.Subscription](), rememberMany).
+				dated(func(sub domain.Subscription) time.Time { return sub.CreatedAt })
+	subscriptionsByCustomer   = subscriptionRows.index("customer", func(sub domain.Subscription) string { return sub.CustomerID })
+	subscriptionsByPartner    = subscriptionRows.index("partner", func(sub domain.Subscription) string { return string(sub.Partner) })
+	subscriptionsByCouponCode = subscriptionRows.index("coupon_code", func(sub domain.Subscription) string { return domain.CodeKey(sub.CouponCode) })
 
-type subscriptionView struct {
-	subscriptions *table[domain.Subscription]
-	addons        *table[domain.Addon]
-}
-
-func (s *Snapshot) openSubscriptions() {
-	s.subscriptions = newTable[domain.Subscription](s, "subscriptions", rememberMany).withColumns(subscriptionColumns,
-		"customer_id", "partner", "coupon_code", "created_micros", "price_currency", "original_price", "purchase_price")
-	s.addons = newTable[domain.Addon](s, "addons", rememberFew)
-}
-
-func subscriptionColumns(sub domain.Subscription) []any {
-	columns := []any{sub.CustomerID, string(sub.Partner), domain.CodeKey(sub.CouponCode), sub.CreatedAt.UnixMicro()}
-	if sub.OfferingID == "" {
-		return append(columns, nil, nil, nil)
-	}
-	return append(columns, sub.Currency.String(), int64(*sub.OriginalPrice), int64(*sub.PurchasePrice))
-}
+	addonRows = newTable("addons", asJSON[domain.Addon](), rememberFew)
+)
 
 func (s *Snapshot) foldSubscriptions(event domain.Event) {
-	evolve := func(id string) { s.subscriptions.put(id, s.subscriptions.value(id).Evolve(event)) }
+	evolve := func(id string) { subscriptionRows.put(s, id, subscriptionRows.value(s, id).Evolve(event)) }
 	switch e := event.(type) {
 	case domain.SubscriptionCreated:
-		evolve(e.ID)
+		subscriptionRows.add(s, e.ID, domain.Subscription{}.Evolve(event))
 	case domain.SubscriptionUpdated:
 		evolve(e.SubscriptionID)
 	case domain.SubscriptionCanceled:
@@ -48,7 +31,7 @@ func (s *Snapshot) foldSubscriptions(event domain.Event) {
 			s.scheduleDiscount(d)
 		}
 	case domain.AddonCreated:
-		s.addons.put(addonID(e.SubscriptionID, e.ID), e.Addon)
+		addonRows.put(s, addonID(e.SubscriptionID, e.ID), e.Addon)
 	}
 }
 
@@ -56,12 +39,12 @@ func addonID(subscriptionID, id string) string { return url.PathEscape(subscript
 
 // Subscription implements [domain.State].
 func (s *Snapshot) Subscription(id string) (domain.Subscription, bool) {
-	return s.subscriptions.get(id)
+	return subscriptionRows.get(s, id)
 }
 
 // Addon implements [domain.State].
 func (s *Snapshot) Addon(subscriptionID, id string) (domain.Addon, bool) {
-	return s.addons.get(addonID(subscriptionID, id))
+	return addonRows.get(s, addonID(subscriptionID, id))
 }
 
 // HeldDiscounts are the active discounts that reach a subscription or an add-on.
@@ -120,28 +103,42 @@ type SubscriptionQuery struct {
 	Paging
 }
 
-// subscriptionFilter keeps a partner to its own, whatever the query asks for.
-func (s *Snapshot) subscriptionFilter(actor domain.Actor, q SubscriptionQuery) (filter, error) {
-	var where filter
-	where.addIf(`partner = ?`, actor.Partner)
-	where.addIf(`partner = ?`, q.Partner)
-	where.addIf(`customer_id = ?`, q.CustomerID)
-	where.addIf(`coupon_code = ?`, domain.CodeKey(q.CouponCode))
-	from, to, err := q.resolve(s.Settings().TimeZone)
-	if !from.IsZero() {
-		where.add(`created_micros >= ?`, from.UnixMicro())
+// A subscriptionFilter is a checked query. An empty text admits any.
+type subscriptionFilter struct {
+	customerID, partner, couponCode string
+	actorPartner                    string // keeps a partner to its own, whatever the query asks for
+	created                         period
+}
+
+func (s *Snapshot) subscriptionFilter(actor domain.Actor, q SubscriptionQuery) (subscriptionFilter, error) {
+	created, err := q.period(s.Settings().TimeZone)
+	return subscriptionFilter{q.CustomerID, q.Partner, domain.CodeKey(q.CouponCode), actor.Partner, created}, err
+}
+
+func (f subscriptionFilter) admitsLabels(partner, couponCode string) bool {
+	return cmp.Or(f.partner, partner) == partner && cmp.Or(f.actorPartner, partner) == partner && cmp.Or(f.couponCode, couponCode) == couponCode
+}
+
+func (s *Snapshot) subscriptionsMatching(f subscriptionFilter) listing[domain.Subscription] {
+	by, term := subscriptionRows.all, ""
+	switch partner := cmp.Or(f.actorPartner, f.partner); {
+	case f.customerID != "":
+		by, term = subscriptionsByCustomer, f.customerID
+	case f.couponCode != "":
+		by, term = subscriptionsByCouponCode, f.couponCode
+	case partner != "":
+		by, term = subscriptionsByPartner, partner
 	}
-	if !to.IsZero() {
-		where.add(`created_micros < ?`, to.UnixMicro())
-	}
-	return where, err
+	return by.between(s, term, f.created).where(func(sub domain.Subscription) bool {
+		return f.admitsLabels(string(sub.Partner), domain.CodeKey(sub.CouponCode))
+	})
 }
 
 // Subscriptions lists the subscriptions that the actor may see.
 func (s *Snapshot) Subscriptions(actor domain.Actor, q SubscriptionQuery, now time.Time) (Page[SubscriptionDetails], error) {
-	where, err := s.subscriptionFilter(actor, q)
+	f, err := s.subscriptionFilter(actor, q)
 	if err != nil {
 		return Page[SubscriptionDetails]{}, err
 	}
-	return list(s.subscriptions, where, q.Paging, func(sub domain.Subscription) SubscriptionDetails { return s.SubscriptionFor(actor, sub, now) })
+	return list(s.subscriptionsMatching(f), q.Paging, func(sub domain.Subscription) SubscriptionDetails { return s.SubscriptionFor(actor, sub, now) })
 }

@@ -1,175 +1,153 @@
 package projections
 
 import (
-	"database/sql"
 	"fmt"
-	"strings"
+	"iter"
 
-	"github.com/go-json-experiment/json"
-
-	"github.com/couponry/couponry/domain/journal"
+	"github.com/couponry/couponry/internal/kv"
 )
 
 // How many rows of a table the writer remembers between transactions.
 const (
 	rememberNone = 0
 	rememberFew  = 4 << 10
-	rememberMany = 32 << 10
+	rememberMany = 16 << 10
 )
 
-// A buffer holds changes in memory until its transaction writes them.
-type buffer interface {
-	flush()
-	// spill writes and lets go of the changes that are not worth holding any longer.
-	spill()
-	// settle ends a transaction.
-	settle(committed bool)
-	forget()
-}
-
-// A table keeps one value per id, as JSON in its state column, behind a
-// write-back cache. A row that a batch changes many times is written once,
-// which is why a hot coupon costs no more than a cold one.
+// A table keeps one value per key, behind a write-back cache. A row that a
+// batch changes many times is written once, which is why a hot coupon costs no
+// more than a cold one. In the write transaction, every method sees that
+// transaction's changes and the sealed ones.
+//
+// Values share their slices and maps with the cache, so copy one before changing it.
 type table[V any] struct {
-	*session
-	name         string
-	load, upsert string
-	// indexed gives the columns besides id and state, which never change.
-	indexed  func(V) []any
+	*space
+	codec    codec[V]
 	remember int
-	rows     map[string]*row[V]
-	dirty    []*row[V] // in order of first change, so that rows are numbered in order of creation
 }
 
-type row[V any] struct {
-	id           string
-	value        V
-	found, dirty bool
-	// source is the event whose data is this row's whole state, if there is one.
-	source *journal.Record
+// newTable declares a table. It is for package-level variables.
+func newTable[V any](name string, c codec[V], remember int) *table[V] {
+	return &table[V]{newSpace(space{name: name, layout: c.Layout(), show: showWith(c)}), c, remember}
 }
 
-func newTable[V any](s *Snapshot, name string, remember int) *table[V] {
-	t := &table[V]{session: s.session, name: name, remember: remember, rows: map[string]*row[V]{}}
-	t.load = "SELECT state FROM " + name + " WHERE id = ?"
-	s.buffers = append(s.buffers, t)
-	return t.withColumns(nil)
+func (t *table[V]) cache(s *Snapshot) *cache[V] {
+	c, made := s.buffers[t.number].(*cache[V])
+	if !made {
+		c = &cache[V]{table: t, rows: map[string]*row[V]{}}
+		s.buffers[t.number] = c
+	}
+	return c
 }
 
-func (t *table[V]) withColumns(indexed func(V) []any, names ...string) *table[V] {
-	t.indexed = indexed
-	t.upsert = fmt.Sprintf("INSERT INTO %s (%s) VALUES (?, ?%s) ON CONFLICT (id) DO UPDATE SET state = excluded.state",
-		t.name, strings.Join(append([]string{"id", "state"}, names...), ", "), strings.Repeat(", ?", len(names)))
-	return t
+func (t *table[V]) decode(s *Snapshot, data []byte, value *V) bool {
+	if err := t.codec.Decode(data, value); err != nil {
+		s.fail(fmt.Errorf("%w: a row of %s cannot be read: %w", ErrCorrupt, t.name, err))
+	}
+	return s.err == nil
 }
 
-func (t *table[V]) get(id string) (value V, found bool) {
-	if id == "" {
+func (t *table[V]) load(s *Snapshot, key string) *row[V] {
+	r := &row[V]{key: key}
+	if data, found := s.stored(t.space, key); found {
+		r.found = t.decode(s, data, &r.value)
+	}
+	return r
+}
+
+func (t *table[V]) row(s *Snapshot, key string) *row[V] {
+	c := t.cache(s)
+	r, cached := c.rows[key]
+	if !cached {
+		if r = t.load(s, key); s.err == nil {
+			c.rows[key] = r
+		}
+	}
+	return r
+}
+
+func (t *table[V]) get(s *Snapshot, key string) (value V, found bool) {
+	if key == "" {
 		return value, false
 	}
-	r, cached := t.rows[id]
-	if !cached {
-		r = &row[V]{id: id}
-		var state sql.RawBytes
-		t.scan(t.load, []any{id}, []any{&state}, func() bool {
-			r.value, r.found = decode[V](t.session, state), true
-			return false
-		})
-		if t.err != nil {
-			return value, false
-		}
-		t.rows[id] = r
-	}
+	r := t.row(s, key)
 	return r.value, r.found
 }
 
 // value is get for a row whose zero value will do.
-func (t *table[V]) value(id string) V {
-	value, _ := t.get(id)
+func (t *table[V]) value(s *Snapshot, key string) V {
+	value, _ := t.get(s, key)
 	return value
 }
 
-// changed reports whether this transaction has put the row.
-func (t *table[V]) changed(id string) bool {
-	r, cached := t.rows[id]
+// peek is value for one of many rows, which is not worth remembering.
+func (t *table[V]) peek(s *Snapshot, key string) V {
+	if r, cached := t.cache(s).rows[key]; cached {
+		return r.value
+	}
+	return t.load(s, key).value
+}
+
+// changed reports whether this transaction has changed the row.
+func (t *table[V]) changed(s *Snapshot, key string) bool {
+	r, cached := t.cache(s).rows[key]
 	return cached && r.dirty
 }
 
-func (t *table[V]) put(id string, value V) *row[V] {
-	r, cached := t.rows[id]
-	if !cached {
-		r = &row[V]{id: id}
-		t.rows[id] = r
-	}
-	if !r.dirty {
-		t.dirty = append(t.dirty, r)
-	}
-	r.value, r.found, r.dirty = value, true, true
-	return r
+// put sets a row without reading it.
+func (t *table[V]) put(s *Snapshot, key string, value V) { t.cache(s).set(key, value, true) }
+
+// delete removes a row without reading it.
+func (t *table[V]) delete(s *Snapshot, key string) {
+	var none V
+	t.cache(s).set(key, none, false)
 }
 
-func (t *table[V]) flush() {
-	for _, r := range t.dirty {
-		if r.source != nil {
-			t.exec("INSERT INTO "+t.name+" (seq, id, state) VALUES (?, ?, ?)", r.source.Position, r.id, string(r.source.Data))
-			continue
-		}
-		state, err := json.Marshal(&r.value, json.Deterministic(true))
-		t.fail(err)
-		args := []any{r.id, string(state)}
-		if t.indexed != nil {
-			args = append(args, t.indexed(r.value)...)
-		}
-		t.exec(t.upsert, args...)
-	}
+// update returns a row to change in place, which starts as zero. It suits counters and totals.
+func (t *table[V]) update(s *Snapshot, key string) *V {
+	r := t.row(s, key)
+	r.found = true
+	t.cache(s).markDirty(r)
+	return &r.value
 }
 
-func (t *table[V]) spill() {
-	if len(t.rows) > t.remember {
-		t.flush()
-		t.dirty = nil
-		t.forget()
+// scan yields the rows of a span in order, with their keys less its prefix. It
+// does not see what is changed while it runs.
+func (t *table[V]) scan(s *Snapshot, within span) iter.Seq2[string, V] {
+	return func(yield func(string, V) bool) {
+		r := t.rangeOf(within)
+		own := t.cache(s).changesWithin(r)
+		s.fail(own.err)
+		s.scan(own.changes, r, func(key, data []byte) bool {
+			var value V
+			return t.decode(s, data, &value) && yield(string(key[1+len(within.prefix):]), value)
+		})
 	}
 }
 
-func (t *table[V]) settle(committed bool) {
-	for _, r := range t.dirty {
-		if r.dirty = false; !committed {
-			delete(t.rows, r.id)
-		}
+// first returns the first row of a span.
+func (t *table[V]) first(s *Snapshot, within span) (key string, value V, found bool) {
+	for key, value := range t.scan(s, within) {
+		return key, value, true
 	}
-	t.dirty = nil
-	if t.remember == rememberNone {
-		t.forget()
-	}
-	// Map order is random, and random eviction serves as well as any here.
-	for id := range t.rows {
-		if len(t.rows) <= t.remember {
-			break
-		}
-		delete(t.rows, id)
-	}
+	return "", value, false
 }
 
-func (t *table[V]) forget() {
-	if len(t.rows) > 0 {
-		t.rows = map[string]*row[V]{}
+// stored reads a row that the open transaction has not changed.
+func (s *Snapshot) stored(sp *space, key string) (data []byte, found bool) {
+	rows := s.reader()
+	if rows == nil {
+		return nil, false
 	}
+	s.key = sp.appendKey(s.key[:0], key)
+	data, found, err := rows.Get(s.key)
+	s.fail(err)
+	return data, found
 }
 
-func decode[V any](s *session, state []byte) (value V) {
-	if err := json.Unmarshal(state, &value); err != nil {
-		s.fail(fmt.Errorf("%w: %w", ErrCorrupt, err))
+// scan reads a range with some changes laid over it.
+func (s *Snapshot) scan(own kv.Changes, r kv.Range, each func(key, value []byte) bool) {
+	if rows := s.reader(); rows != nil {
+		s.fail(own.Over(rows).Scan(r, each))
 	}
-	return value
-}
-
-// lookupTable is the schema of a table that is only ever read by id.
-func lookupTable(name string) string {
-	return "CREATE TABLE " + name + " (id TEXT PRIMARY KEY, state TEXT NOT NULL) WITHOUT ROWID"
-}
-
-// listedTable is the schema of a table that is also listed, in the order of its seq column.
-func listedTable(name string, columns ...string) string {
-	return "CREATE TABLE " + name + " (" + strings.Join(append([]string{"seq INTEGER PRIMARY KEY", "id TEXT NOT NULL UNIQUE"}, columns...), ", ") + ", state TEXT NOT NULL)"
 }

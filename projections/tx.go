@@ -2,24 +2,52 @@ package projections
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/couponry/couponry/domain/journal"
+	"github.com/couponry/couponry/internal/kv"
 )
 
-// A Tx is the write transaction. As a [domain.State] it sees every event
-// applied to it; its lists and reports see only what is committed.
+// A Tx is the write transaction. It sees every event applied to it or sealed
+// before it, except that the feed, and the lists of invoices and redemptions
+// that come from it, lack the transaction's own events.
 type Tx struct {
 	*Snapshot
-	views     *Views
-	committed progress
-	flushed   bool
-	spilled   bool
+	views   *Views
+	began   progress    // where the last sealed transaction ended
+	changes *changeList // nil until they are encoded
+	lastLen int         // how many the last transaction had
 }
 
-// Begin starts the write transaction. It must end in Commit or Rollback.
+func newTx(v *Views, at progress) *Tx {
+	tx := &Tx{views: v, began: at}
+	tx.Snapshot = newSnapshot(tx.openReader, v.options.Log)
+	tx.progress = at
+	return tx
+}
+
+// openReader lays the unpublished changes over the store. It does no harm if the store has some of them by now.
+func (tx *Tx) openReader() (kv.Reader, error) {
+	rows, err := tx.views.openReader()
+	if err != nil {
+		return nil, err
+	}
+	for _, sealed := range tx.unpublished {
+		rows = sealed.changes.Over(rows)
+	}
+	return rows, nil
+}
+
+// Begin starts the write transaction. It must end in Commit, Seal or Rollback.
 func (v *Views) Begin() *Tx {
-	v.writer.exec("BEGIN IMMEDIATE")
-	return v.writer
+	tx := v.writer
+	tx.release()
+	if stillUnpublished := slices.IndexFunc(tx.unpublished, func(s *Sealed) bool { return !s.published.Load() }); stillUnpublished >= 0 {
+		tx.unpublished = slices.Delete(tx.unpublished, 0, stillUnpublished)
+	} else {
+		tx.unpublished = nil
+	}
+	return tx
 }
 
 // Err returns the first error of the transaction. Nothing read after it can be trusted.
@@ -32,57 +60,70 @@ func (tx *Tx) Apply(entries []journal.Entry) {
 	}
 }
 
-// spill bounds the memory of a long transaction, while its hot rows still wait to be written once.
-func (tx *Tx) spill() {
-	for _, b := range tx.buffers {
-		b.spill()
-	}
-	tx.spilled = true
-}
-
-// Flush does the slow part of Commit early, so that it can overlap with waiting
-// for the log. Nothing may be applied after it.
+// Flush encodes the changes early, so that it can overlap with waiting for the
+// log. Nothing may be applied after it.
 func (tx *Tx) Flush() {
-	if tx.flushed {
+	if tx.changes != nil {
 		return
 	}
-	tx.flushed = true
-	for _, b := range tx.buffers {
-		b.flush()
+	tx.changes = &changeList{}
+	if tx.head == tx.began.head {
+		return
 	}
-	tx.saveProgress()
+	tx.changes.changes = make(kv.Changes, 0, tx.lastLen+tx.lastLen/4)
+	tx.progress.encode(tx.changes)
+	for _, b := range tx.buffers {
+		if b != nil {
+			b.encode(tx.changes)
+		}
+	}
+	tx.lastLen = len(tx.changes.changes)
+	tx.fail(tx.changes.err)
 }
 
-// Commit makes the applied events visible to readers. If it fails, it rolls back.
-func (tx *Tx) Commit() error {
-	tx.Flush()
-	if tx.exec("COMMIT"); tx.err != nil {
+// Seal ends the transaction. The next one sees its changes, and readers do once
+// they are published. If it fails, it rolls back.
+func (tx *Tx) Seal() (*Sealed, error) {
+	if tx.Flush(); tx.err != nil {
 		defer tx.Rollback()
-		return fmt.Errorf("writing the views: %w", tx.err)
+		return nil, fmt.Errorf("writing the views: %w", tx.err)
 	}
-	tx.committed = tx.progress
-	tx.views.untidy++
+	tx.views.sealed++
+	sealed := &Sealed{
+		views: tx.views, number: tx.views.sealed, reached: tx.progress,
+		changes: tx.changes.changes, kept: tx.recent, revokesKey: tx.sawRevocation,
+	}
+	tx.unpublished, tx.began = append(tx.unpublished, sealed), tx.progress
 	tx.end(true)
-	tx.views.reached.Set(tx.head.Position)
-	return nil
+	return sealed, nil
+}
+
+// Commit seals the transaction and publishes it. If that fails, it drops all that is unpublished.
+func (tx *Tx) Commit() error {
+	sealed, err := tx.Seal()
+	if err != nil {
+		return err
+	}
+	if err = sealed.Publish(); err != nil {
+		tx.views.DropSealed()
+	}
+	return err
 }
 
 // Rollback discards the applied events.
 func (tx *Tx) Rollback() {
-	tx.rollback()
-	tx.progress = tx.committed
-	if tx.spilled {
-		tx.forget() // a row read back since may hold a change that is now undone
-	}
+	tx.views.health.note(tx.err)
+	tx.progress = tx.began
 	tx.end(false)
 }
 
-func (tx *Tx) end(committed bool) {
-	if tx.sawRevocation {
-		tx.views.keyEpoch.Add(1)
-	}
-	tx.flushed, tx.spilled, tx.sawRevocation = false, false, false
+func (tx *Tx) end(sealed bool) {
+	tx.release()
+	tx.err, tx.changes, tx.sawRevocation = nil, nil, false
+	tx.recent, tx.lastRead = nil, kept{}
 	for _, b := range tx.buffers {
-		b.settle(committed)
+		if b != nil {
+			b.settle(sealed)
+		}
 	}
 }

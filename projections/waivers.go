@@ -6,20 +6,13 @@ import (
 	"github.com/couponry/couponry/domain"
 )
 
-var waiverSchema = []string{lookupTable("waiver_invoices"), lookupTable("uninvoiced_waivers")}
-
-// waiverView follows the subscriptions that needed no checkout.
-type waiverView struct {
-	waiverInvoices *table[int64]    // how many invoices stand, by subscription
-	uninvoiced     *table[[]string] // the subscriptions that have none, by customer
-}
+// These follow the subscriptions that needed no checkout.
+var (
+	waiverInvoices    = newTable("waiver_invoices", asPacked[int64](), rememberMany)      // how many invoices stand, by subscription
+	uninvoicedWaivers = newTable("uninvoiced_waivers", asPacked[[]string](), rememberFew) // the subscriptions that have none, by customer
+)
 
 var _ domain.FullState = (*Snapshot)(nil)
-
-func (s *Snapshot) openWaivers() {
-	s.waiverInvoices = newTable[int64](s, "waiver_invoices", rememberMany)
-	s.uninvoiced = newTable[[]string](s, "uninvoiced_waivers", rememberFew)
-}
 
 // foldWaivers must follow the fold of subscriptions.
 func (s *Snapshot) foldWaivers(event domain.Event) {
@@ -38,28 +31,28 @@ func (s *Snapshot) foldWaivers(event domain.Event) {
 }
 
 func (s *Snapshot) countWaiverInvoices(subscriptionID string, change int64) {
-	sub, found := s.subscriptions.get(subscriptionID)
+	sub, found := subscriptionRows.get(s, subscriptionID)
 	if !found || sub.CheckoutRequired {
 		return
 	}
-	before := s.waiverInvoices.value(sub.ID)
+	before := waiverInvoices.value(s, sub.ID)
 	after := max(before+change, 0) // a voided invoice can be older than its subscription
-	s.waiverInvoices.put(sub.ID, after)
+	waiverInvoices.put(s, sub.ID, after)
 	if before > 0 && after > 0 {
 		return
 	}
-	ids := slices.DeleteFunc(slices.Clone(s.uninvoiced.value(sub.CustomerID)), func(id string) bool { return id == sub.ID })
+	ids := slices.DeleteFunc(slices.Clone(uninvoicedWaivers.value(s, sub.CustomerID)), func(id string) bool { return id == sub.ID })
 	if after == 0 {
 		ids = append(ids, sub.ID)
 	}
-	s.uninvoiced.put(sub.CustomerID, ids)
+	uninvoicedWaivers.put(s, sub.CustomerID, ids)
 }
 
 // UninvoicedWaivers implements [domain.FullState].
 func (s *Snapshot) UninvoicedWaivers(customerID string) []domain.Subscription {
 	var waived []domain.Subscription
-	for _, id := range s.uninvoiced.value(customerID) {
-		waived = append(waived, s.subscriptions.value(id))
+	for _, id := range uninvoicedWaivers.value(s, customerID) {
+		waived = append(waived, subscriptionRows.value(s, id))
 	}
 	return waived
 }

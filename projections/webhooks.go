@@ -7,20 +7,13 @@ import (
 	"github.com/couponry/couponry/domain/journal"
 )
 
-var webhookSchema = []string{listedTable("webhooks"), lookupTable("webhook_starts")}
+var (
+	webhookRows   = newListedTable("webhooks", asJSON[domain.Webhook](), rememberNone)
+	webhookStarts = newTable("webhook_starts", asJSON[map[string]int64](), rememberNone)
+)
 
-// liveWebhooks is the id of the one row of webhook_starts.
+// liveWebhooks is the key of the one row of webhookStarts.
 const liveWebhooks = "live"
-
-type webhookView struct {
-	webhooks      *table[domain.Webhook]
-	webhookStarts *table[map[string]int64]
-}
-
-func (s *Snapshot) openWebhooks() {
-	s.webhooks = newTable[domain.Webhook](s, "webhooks", rememberNone)
-	s.webhookStarts = newTable[map[string]int64](s, "webhook_starts", rememberNone)
-}
 
 func (s *Snapshot) foldWebhooks(entry *journal.Entry) {
 	switch entry.Event.(type) {
@@ -29,7 +22,7 @@ func (s *Snapshot) foldWebhooks(entry *journal.Entry) {
 		return
 	}
 	id := entry.Event.Subjects()[0].ID
-	s.webhooks.put(id, s.webhooks.value(id).Evolve(entry.Event))
+	webhookRows.save(s, id, webhookRows.value(s, id).Evolve(entry.Event))
 
 	starts := map[string]int64{}
 	maps.Copy(starts, s.WebhookStarts())
@@ -41,19 +34,19 @@ func (s *Snapshot) foldWebhooks(entry *journal.Entry) {
 	case domain.WebhookDeleted:
 		delete(starts, id)
 	}
-	s.webhookStarts.put(liveWebhooks, starts)
+	webhookStarts.put(s, liveWebhooks, starts)
 }
 
 // Webhook implements [domain.State].
-func (s *Snapshot) Webhook(id string) (domain.Webhook, bool) { return s.webhooks.get(id) }
+func (s *Snapshot) Webhook(id string) (domain.Webhook, bool) { return webhookRows.get(s, id) }
 
 // WebhookCount implements [domain.State].
 func (s *Snapshot) WebhookCount() int { return len(s.WebhookStarts()) }
 
 // WebhookStarts gives, for each webhook that is not deleted, the position after which its events begin.
-func (s *Snapshot) WebhookStarts() map[string]int64 { return s.webhookStarts.value(liveWebhooks) }
+func (s *Snapshot) WebhookStarts() map[string]int64 { return webhookStarts.value(s, liveWebhooks) }
 
 // Webhooks lists the webhooks that are not deleted.
 func (s *Snapshot) Webhooks(p Paging) (Page[domain.Webhook], error) {
-	return listIf(s.webhooks, filter{}, p, func(w domain.Webhook) bool { return w.Status != domain.WebhookIsDeleted }, asIs)
+	return list(webhookRows.inOrder(s).where(func(w domain.Webhook) bool { return w.Status != domain.WebhookIsDeleted }), p, asIs)
 }

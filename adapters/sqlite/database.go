@@ -1,5 +1,5 @@
 // Package sqlite keeps a ledger's log in a SQLite file, for one machine with no
-// set-up. It also opens the file in which every instance keeps its views.
+// set-up. It also keeps views in a SQLite file, for programs that embed Couponry.
 package sqlite
 
 import (

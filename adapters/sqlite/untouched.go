@@ -21,8 +21,8 @@ func OpenUntouched(ctx context.Context, path string) (*Store, error) {
 	return newStore(ctx, db, path, true)
 }
 
-// ViewsHead returns the last event that the views in a file applied, whichever
-// release wrote them. It changes nothing.
+// ViewsHead returns the last event that the views in a file of the first
+// release applied. It changes nothing.
 func ViewsHead(ctx context.Context, path string) (head journal.Head, _ error) {
 	db, err := openUntouched(ctx, path)
 	if err != nil {

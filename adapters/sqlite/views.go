@@ -13,18 +13,18 @@ import (
 )
 
 // OpenViews opens the views in a file, or makes empty ones. A corrupt or
-// outdated file is replaced, since the log can rebuild all that it held.
+// outdated file is replaced, since the log can rebuild all that it held. These
+// views keep copies of invoices and redemptions, and so need no log to answer.
 func OpenViews(ctx context.Context, path string, logger *slog.Logger) (*projections.Views, error) {
 	connection := func() (*sql.DB, error) {
 		// With synchronous NORMAL a power cut can lose the last commits but cannot
-		// corrupt the file, and the log replays what was lost. The automatic
-		// checkpoint is only a bound: see [projections.Views.Tidy].
+		// corrupt the file, and the log replays what was lost.
 		return open(context.WithoutCancel(ctx), path, false,
 			"journal_mode(WAL)", "synchronous(NORMAL)", "checkpoint_fullfsync(1)",
-			"cache_size(-16384)", "wal_autocheckpoint(4000)", "journal_size_limit(134217728)")
+			"cache_size(-4096)", "wal_autocheckpoint(500)", "journal_size_limit(134217728)")
 	}
 	renew := func() (*sql.DB, error) {
-		if err := removeDatabase(path); err != nil {
+		if err := RemoveViews(path); err != nil {
 			return nil, err
 		}
 		return connection()
@@ -44,7 +44,7 @@ func OpenViews(ctx context.Context, path string, logger *slog.Logger) (*projecti
 	return views(renew())
 }
 
-// ErrViewsFilling marks views that a starting service has to itself: see [projections.Views.Filling].
+// ErrViewsFilling marks views that another process has locked for itself.
 var ErrViewsFilling = errors.New("a service is rebuilding them")
 
 // InspectViews runs a query on the views in a file, which a running service may
@@ -61,7 +61,8 @@ func InspectViews(ctx context.Context, path string, query func(*projections.Snap
 	return err
 }
 
-func removeDatabase(path string) error {
+// RemoveViews removes the views in a file that is not open, if there are any.
+func RemoveViews(path string) error {
 	for _, suffix := range []string{"-wal", "-shm", "-journal", ""} {
 		if err := os.Remove(path + suffix); err != nil && !errors.Is(err, os.ErrNotExist) {
 			return err

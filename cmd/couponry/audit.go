@@ -4,14 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"log/slog"
 	"os"
-	"path/filepath"
 
 	"github.com/couponry/couponry/adapters/sqlite"
 	"github.com/couponry/couponry/commands"
 	"github.com/couponry/couponry/domain/journal"
-	"github.com/couponry/couponry/projections"
 )
 
 // auditCommands work on a ledger's log directly, without the service.
@@ -88,28 +85,7 @@ func (f ledgerFlags) readLedger(ctx context.Context, std streams, doing string, 
 
 // servedEmpty reports whether the data folder has served this ledger while it was empty. A shared
 // store cannot tell an empty ledger from a mistyped name.
-func (f ledgerFlags) servedEmpty(ctx context.Context) (empty bool) {
-	return f.inspectViews(ctx, func(views *projections.Snapshot) error {
-		empty = views.Head().Position == 0
-		return nil
-	}) == nil && empty
-}
-
-func (f ledgerFlags) inspectViews(ctx context.Context, query func(*projections.Snapshot) error) error {
-	return sqlite.InspectViews(ctx, f.Data.path(viewsFile), query)
-}
-
-// withScratch lends empty views in the system's folder for temporary files.
-func withScratch(ctx context.Context, use func(*projections.Views) error) (err error) {
-	folder, err := os.MkdirTemp("", "couponry-")
-	if err != nil {
-		return fmt.Errorf("making room for a replay; set TMPDIR to a writable folder: %w", err)
-	}
-	defer func() { err = errors.Join(err, os.RemoveAll(folder)) }()
-	views, err := sqlite.OpenViews(ctx, filepath.Join(folder, viewsFile), slog.New(slog.DiscardHandler))
-	if err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, views.Close()) }()
-	return use(views)
+func (f ledgerFlags) servedEmpty(ctx context.Context) bool {
+	heads := f.viewsHeads(ctx)
+	return len(heads) > 0 && heads[0].Position == 0
 }

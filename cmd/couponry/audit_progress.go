@@ -36,6 +36,14 @@ func (s meteredStore) Read(ctx context.Context, after int64, limit int) ([]journ
 	return s.Store.Read(ctx, after, limit)
 }
 
+// unmetered returns a store whose reads move no bar.
+func unmetered(store commands.Store) commands.Store {
+	if metered, ok := store.(meteredStore); ok {
+		return metered.Store
+	}
+	return store
+}
+
 // A meteredFile moves a bar as it is read.
 type meteredFile struct {
 	io.Reader

@@ -11,7 +11,8 @@ import (
 
 // The files of a data folder, besides the embedded log.
 const (
-	viewsFile    = "views.db"
+	viewsFolder  = "views"
+	oldViewsFile = "views.db" // the first release's
 	lockFile     = "lock"
 	adminKeyFile = "admin.key"
 	secretFile   = "secret.key"

@@ -13,7 +13,6 @@ import (
 	"time"
 
 	"github.com/couponry/couponry/adapters/console"
-	"github.com/couponry/couponry/adapters/sqlite"
 	"github.com/couponry/couponry/commands"
 	"github.com/couponry/couponry/domain"
 	"github.com/couponry/couponry/internal/demo"
@@ -62,7 +61,7 @@ func tellDemo(ctx context.Context, flags ledgerFlags) (_ domain.Explanation, err
 		return domain.Explanation{}, err
 	}
 	defer func() { err = errors.Join(err, store.Close()) }()
-	views, err := sqlite.OpenViews(ctx, flags.Data.path(viewsFile), slog.New(slog.DiscardHandler))
+	views, err := flags.Data.openViews(ctx, store, slog.New(slog.DiscardHandler))
 	if err != nil {
 		return domain.Explanation{}, err
 	}

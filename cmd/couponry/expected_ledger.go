@@ -38,9 +38,7 @@ func (f ledgerFlags) expected(ctx context.Context) (e expectedLedger, err error)
 	if !e.seen.Stopped {
 		// The views' head counts too: after a crash it is ahead of the last-seen file, and a folder from
 		// the first release has no such file. Views that cannot be read are ignored.
-		if head, err := sqlite.ViewsHead(ctx, f.Data.path(viewsFile)); err == nil && head.Position > 0 {
-			e.heads = append(e.heads, head)
-		}
+		e.heads = slices.DeleteFunc(f.viewsHeads(ctx), func(head journal.Head) bool { return head.Position == 0 })
 	}
 	if e.seen.Position > 0 {
 		e.heads = append(e.heads, e.seen.head())

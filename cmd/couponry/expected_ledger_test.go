@@ -14,12 +14,13 @@ import (
 
 func fingerprints(t *testing.T, folder string) map[string][sha256.Size]byte {
 	t.Helper()
-	files, err := os.ReadDir(folder)
-	mustDo(t, err)
 	sums := map[string][sha256.Size]byte{}
-	for _, file := range files {
-		sums[file.Name()] = sha256.Sum256(fileBytes(t, filepath.Join(folder, file.Name())))
-	}
+	mustDo(t, filepath.WalkDir(folder, func(path string, file os.DirEntry, err error) error {
+		if err == nil && !file.IsDir() {
+			sums[path] = sha256.Sum256(fileBytes(t, path))
+		}
+		return err
+	}))
 	return sums
 }
 
@@ -51,8 +52,8 @@ func TestServeRefusesALogOtherThanTheFolderLastSaw(t *testing.T) {
 		"views deleted": func(t *testing.T, p *process) { p.stop(); removeAll(t, p.data, "views*") },
 		"first release": func(t *testing.T, p *process) {
 			p.stop()
+			writeFirstReleaseViews(t, p.data)
 			removeAll(t, p.data, lastSeenFile)
-			queried(t, filepath.Join(p.data, viewsFile), `UPDATE progress SET fingerprint = 'older'`)
 		},
 	}
 	for name, end := range endings {

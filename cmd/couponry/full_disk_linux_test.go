@@ -13,8 +13,7 @@ import (
 // A limit on the size of the process's files makes the kernel refuse its writes
 // as a full disk does, without needing a file system of our own.
 func TestAFullDiskIsRefusedAndOutlived(t *testing.T) {
-	// The views' files grow faster than the log's, so they reach a high limit first.
-	for name, room := range map[string]uint64{"under the log": 1, "under the views": 1 << 20} {
+	for name, room := range map[string]uint64{"at once": 1, "after some invoices": 1 << 20} {
 		t.Run(name, func(t *testing.T) {
 			p := serve(t)
 			p.OK("POST /v1/coupons", `{"name": "A", "reference": "A", "discount": {"type": "percent", "percent": 10}, "duration": {"type": "forever"}, "activate": true}`)

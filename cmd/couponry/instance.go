@@ -8,7 +8,6 @@ import (
 
 	"github.com/couponry/couponry/adapters/metrics"
 	"github.com/couponry/couponry/adapters/postgres"
-	"github.com/couponry/couponry/adapters/sqlite"
 	"github.com/couponry/couponry/commands"
 )
 
@@ -67,7 +66,7 @@ func openInstance(ctx context.Context, flags ledgerFlags, out outletFlags, logge
 	if err := commands.CheckHolds(ctx, store, in.expected.heads); errors.Is(err, commands.ErrOtherLog) {
 		return nil, in.expected.refuse(err)
 	}
-	views, err := sqlite.OpenViews(ctx, flags.Data.path(viewsFile), logger)
+	views, err := flags.Data.openViews(ctx, store, logger)
 	if err != nil {
 		return nil, err
 	}

@@ -4,25 +4,83 @@ import (
 	"bytes"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strconv"
 	"strings"
 	"testing"
 
+	"github.com/cockroachdb/pebble/v2"
+
 	"github.com/couponry/couponry/adapters/testkit"
 )
 
-// scribble overwrites the first page of a table, which lies in the middle of the file.
-func scribble(t *testing.T, path, table string) {
+// The keys of the rows that say which release wrote the views, and which event they reached.
+const (
+	formatKey  = "\x00format"
+	reachedKey = "\x00reached"
+)
+
+type quietPebble struct{ pebble.Logger }
+
+func (quietPebble) Infof(string, ...any) {}
+
+// editViews changes the rows of a stopped service's views, and leaves their files well formed.
+func editViews(t *testing.T, data string, edit func(rows map[string]string)) {
 	t.Helper()
-	page, err := strconv.Atoi(queried(t, path, `SELECT rootpage FROM sqlite_schema WHERE name = '`+table+`'`))
+	db, err := pebble.Open(filepath.Join(data, viewsFolder), &pebble.Options{DisableWAL: true, ErrorIfNotExists: true, Logger: quietPebble{pebble.DefaultLogger}})
 	mustDo(t, err)
-	size, err := strconv.Atoi(queried(t, path, `SELECT page_size FROM pragma_page_size`))
+	stored, err := db.NewIter(nil)
 	mustDo(t, err)
-	file, err := os.OpenFile(path, os.O_WRONLY, 0)
+	rows, batch := map[string]string{}, db.NewBatch()
+	for stored.First(); stored.Valid(); stored.Next() {
+		rows[string(stored.Key())] = string(stored.Value())
+		mustDo(t, batch.Delete(stored.Key(), nil))
+	}
+	mustDo(t, stored.Close())
+	edit(rows)
+	for key, value := range rows {
+		mustDo(t, batch.Set([]byte(key), []byte(value), nil))
+	}
+	mustDo(t, batch.Commit(pebble.NoSync))
+	mustDo(t, db.Compact(t.Context(), []byte{0}, []byte{0xff}, false))
+	mustDo(t, db.Close())
+}
+
+func movePosition(by int) func(rows map[string]string) {
+	return func(rows map[string]string) {
+		rows[reachedKey] = regexp.MustCompile(`^\d+`).ReplaceAllStringFunc(rows[reachedKey], func(digits string) string {
+			position, _ := strconv.Atoi(digits)
+			return strconv.Itoa(position + by)
+		})
+	}
+}
+
+func copyViews(t *testing.T, from, to string) {
+	t.Helper()
+	removeAll(t, to, viewsFolder)
+	mustDo(t, os.CopyFS(filepath.Join(to, viewsFolder), os.DirFS(filepath.Join(from, viewsFolder))))
+}
+
+// rewriteFiles changes each file of the views that matches a pattern.
+func rewriteFiles(t *testing.T, data, pattern string, change func([]byte) []byte) {
+	t.Helper()
+	paths, err := filepath.Glob(filepath.Join(data, viewsFolder, pattern))
+	if err != nil || len(paths) == 0 {
+		t.Fatalf("no file matches %s: %v", pattern, err)
+	}
+	for _, path := range paths {
+		mustDo(t, os.WriteFile(path, change(fileBytes(t, path)), 0o600))
+	}
+}
+
+// writeFirstReleaseViews makes a file with the one table that is read of such views.
+func writeFirstReleaseViews(t *testing.T, data string) {
+	t.Helper()
+	seen, err := dataDir(data).lastSeen()
 	mustDo(t, err)
-	defer file.Close()
-	_, err = file.WriteAt(bytes.Repeat([]byte("?"), size), int64((page-1)*size))
-	mustDo(t, err)
+	removeAll(t, data, viewsFolder)
+	queried(t, filepath.Join(data, oldViewsFile),
+		`CREATE TABLE progress AS SELECT `+strconv.FormatInt(seen.Position, 10)+` AS position, '`+seen.Hash.String()+`' AS hash`)
 }
 
 func TestUnusableViewsAreRebuiltAtStart(t *testing.T) {
@@ -34,17 +92,19 @@ func TestUnusableViewsAreRebuiltAtStart(t *testing.T) {
 	p := restoredGolden(t)
 	p.start()
 	want := p.OK("GET /v1/invoices", "").Body
-	views := filepath.Join(p.data, viewsFile)
+	junk := func([]byte) []byte { return bytes.Repeat([]byte("junk"), 4096) }
 	for name, damage := range map[string]func(){
-		"not a database":   func() { mustDo(t, os.WriteFile(views, bytes.Repeat([]byte("junk"), 4096), 0o600)) },
-		"cut short":        func() { mustDo(t, os.Truncate(views, 20000)) },
-		"a damaged page":   func() { scribble(t, views, "invoices") },
-		"a damaged row":    func() { queried(t, views, `UPDATE voids SET state = substr(state, 2)`) },
-		"a missing table":  func() { queried(t, views, `DROP TABLE voids`) },
-		"outdated":         func() { queried(t, views, `UPDATE progress SET fingerprint = 'older'; DELETE FROM voids`) },
-		"of another log":   func() { mustDo(t, os.WriteFile(views, fileBytes(t, filepath.Join(other.data, viewsFile)), 0o600)) },
-		"ahead of the log": func() { queried(t, views, `UPDATE progress SET position = position + 5`) },
-		"missing":          func() { mustDo(t, os.Remove(views)) },
+		"junk":      func() { rewriteFiles(t, p.data, "*", junk) },
+		"cut short": func() { rewriteFiles(t, p.data, "*.sst", func(file []byte) []byte { return file[:len(file)/2] }) },
+		"a damaged block": func() {
+			rewriteFiles(t, p.data, "*.sst", func(file []byte) []byte { file[len(file)/2]++; return file })
+		},
+		"a missing file":   func() { removeAll(t, p.data, viewsFolder+"/*.sst") },
+		"outdated":         func() { editViews(t, p.data, func(rows map[string]string) { rows[formatKey] = "older" }) },
+		"first release":    func() { writeFirstReleaseViews(t, p.data) },
+		"of another log":   func() { copyViews(t, other.data, p.data) },
+		"ahead of the log": func() { editViews(t, p.data, movePosition(+5)) },
+		"missing":          func() { removeAll(t, p.data, viewsFolder) },
 	} {
 		p.stop()
 		damage()
@@ -67,7 +127,35 @@ func TestUnusableViewsAreRebuiltAtStart(t *testing.T) {
 	}
 }
 
-func TestDamageInViewsTooLargeToCheckIsMendedWhenMet(t *testing.T) {
+func TestTheFirstReleasesViewsAreRemovedOnlyOnceTheNewOnesAreWhole(t *testing.T) {
+	t.Parallel()
+	p := restoredGolden(t)
+	p.start()
+	p.stop()
+	writeFirstReleaseViews(t, p.data)
+	if out := succeeds(t, "verify", "--data", p.data); !strings.Contains(out, "another release wrote them") {
+		t.Errorf("before the upgrade, verify says:\n%s", out)
+	}
+
+	log := filepath.Join(p.data, "ledger.db")
+	queried(t, log, `UPDATE events SET data = data || ' ' WHERE position = 5`)
+	failsWith(t, "event 5", "serve", "--data", p.data, "--listen", "127.0.0.1:0")
+	if !dataDir(p.data).hasOldViews() {
+		t.Fatal("a rebuild that failed removed the old views")
+	}
+
+	queried(t, log, `UPDATE events SET data = rtrim(data) WHERE position = 5`)
+	p.start()
+	if p.kill(); dataDir(p.data).hasOldViews() {
+		t.Error("the old views are still there")
+	}
+	head := linesOf(t, goldenExport).head()
+	if out := succeeds(t, "verify", "--data", p.data); !strings.Contains(out, "equal to a replay up to event "+strings.Split(head, ":")[0]) {
+		t.Errorf("the new views did not outlast a crash:\n%s", out)
+	}
+}
+
+func TestDamageThatTheStartDoesNotFindIsMendedWhenMet(t *testing.T) {
 	t.Parallel()
 	const again = `{"id": "inv_4", "customer_id": "cus_2", "currency": "EUR", "lines": [{"id": "a", "amount": 800}], "discounts": [{"coupon": "WELCOME"}, {"coupon": "TEN"}]}`
 	for name, c := range map[string]struct{ request, body string }{"by a read": {"GET /v1/invoices/inv_4", ""}, "by a write": {"POST /v1/invoices", again}} {
@@ -76,13 +164,17 @@ func TestDamageInViewsTooLargeToCheckIsMendedWhenMet(t *testing.T) {
 			p.start()
 			want := p.OK(c.request, c.body).Body
 			p.stop()
-			views := filepath.Join(p.data, viewsFile)
-			queried(t, views, `CREATE TABLE padding AS SELECT zeroblob(33 << 20); DROP TABLE padding`)
-			scribble(t, views, "invoices")
+			editViews(t, p.data, func(rows map[string]string) {
+				for key := range rows {
+					if key[1:] == "inv_4" {
+						rows[key] = "\xff"
+					}
+				}
+			})
 
 			p.start()
 			if p.OK("GET /v1/settings", ""); strings.Contains(p.output.String(), "rebuilding") {
-				t.Fatal("the start read through large views")
+				t.Fatal("the start found the damage")
 			}
 			testkit.Eventually(t, "an answer", func() bool {
 				got := p.Do(c.request, c.body)

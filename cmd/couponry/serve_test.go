@@ -23,10 +23,13 @@ func TestFirstStartMakesPrivateKeysAndSaysWhere(t *testing.T) {
 	if output := p.output.String(); !strings.Contains(output, keyFile) || strings.Contains(output, p.Key) {
 		t.Errorf("the welcome must name the key's file and not the key:\n%s", output)
 	}
-	for _, name := range []string{adminKeyFile, secretFile, viewsFile, "ledger.db"} {
+	for _, name := range []string{adminKeyFile, secretFile, "ledger.db"} {
 		if info, err := os.Stat(dataDir(p.data).path(name)); err != nil || info.Mode().Perm() != 0o600 {
 			t.Errorf("%s: got %v, %v; want mode 0600", name, info, err)
 		}
+	}
+	if info, err := os.Stat(dataDir(p.data).path(viewsFolder)); err != nil || info.Mode().Perm() != 0o700 {
+		t.Errorf("the views: got %v, %v; want mode 0700", info, err)
 	}
 
 	if exit := p.stop(); exit != 0 {

@@ -8,7 +8,6 @@ import (
 	"os"
 
 	"github.com/couponry/couponry/adapters/exportfile"
-	"github.com/couponry/couponry/adapters/sqlite"
 	"github.com/couponry/couponry/commands"
 	"github.com/couponry/couponry/projections"
 )
@@ -37,13 +36,11 @@ func (c *verifyCommand) Run(ctx context.Context, std streams) error {
 		views = fmt.Sprintf("not compared: there are none in %s", c.Data)
 	case errors.Is(failure, projections.ErrOutdated):
 		views = "not compared: another release wrote them, and this one rebuilds them at start"
-	case errors.Is(failure, sqlite.ErrViewsFilling):
-		views = "not compared: " + failure.Error()
 	case ctx.Err() != nil:
 		return ctx.Err()
 	default:
 		return fmt.Errorf("the views do not match the log: %w\nThe log's %d events hold in themselves. If you trust it, stop the service and delete %s; the next start rebuilds it. --skip-views checks the log alone",
-			failure, verdict.Head.Position, c.Data.path(viewsFile))
+			failure, verdict.Head.Position, c.Data.path(viewsFolder))
 	}
 	_, err = fmt.Fprintf(std.out, `events    %d, in one unbroken chain
 commands  %d decided again, all as recorded
@@ -61,25 +58,26 @@ func (c *verifyCommand) verify(ctx context.Context, std streams) (verdict comman
 		err := withExport(c.File, func(in exportInput) error {
 			return in.read(std, "verifying", func(file *exportfile.Reader) (err error) {
 				v.Log, v.Until = file, math.MaxInt64
-				verdict, err = verifyOnScratch(ctx, v)
+				verdict, err = verifyOnScratch(ctx, nil, v)
 				return err
 			})
 		})
 		return verdict, err
 	}
 	if !c.SkipViews {
-		v.Live = func(query func(*projections.Snapshot) error) error { return c.inspectViews(ctx, query) }
+		v.Live = func(query func(*projections.Snapshot) error) error { return c.Data.inspectViews(ctx, query) }
 	}
 	err := c.withLedger(ctx, std, "verifying", func(store commands.Store, last int64) (err error) {
 		v.Log, v.Until = store, last
-		verdict, err = verifyOnScratch(ctx, v)
+		verdict, err = verifyOnScratch(ctx, unmetered(store), v)
 		return err
 	})
 	return verdict, err
 }
 
-func verifyOnScratch(ctx context.Context, v commands.Verification) (verdict commands.Verdict, _ error) {
-	err := withScratch(ctx, func(scratch *projections.Views) (err error) {
+// verifyOnScratch takes a log as [withScratch] does.
+func verifyOnScratch(ctx context.Context, log projections.Source, v commands.Verification) (verdict commands.Verdict, _ error) {
+	err := withScratch(ctx, log, func(scratch *projections.Views) (err error) {
 		v.Scratch = scratch
 		verdict, err = commands.Verify(ctx, v)
 		return err

@@ -1,10 +1,9 @@
 package main
 
 import (
-	"database/sql"
 	"fmt"
+	"maps"
 	"math/rand/v2"
-	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -117,43 +116,46 @@ func TestVerifyCatchesAnEditToAnyTableOfTheViews(t *testing.T) {
 	p.start()
 	p.OK("POST /v1/coupons", `{"name": "Still to expire", "discount": {"type": "percent", "percent": "1"}, "duration": {"type": "once"}, "expires_at": "2999-01-01"}`)
 	p.stop()
-	views := filepath.Join(p.data, viewsFile)
-	sound := fileBytes(t, views)
-
-	edits := map[string]string{
-		`UPDATE counts SET state = replace(state, '"redemptions":1,', '"redemptions":0,')`: `table counts has the row .*"redemptions":0.* where the log gives .*"redemptions":1`,
-		`INSERT INTO voids SELECT 'zzz', state FROM voids LIMIT 1`:                         "table voids has the row .*which the log does not give",
-		`CREATE TRIGGER quiet AFTER INSERT ON voids BEGIN DELETE FROM counts; END`:         "tables have been altered",
-		`UPDATE progress SET position = position + 1`:                                      "its tail has been cut",
-		`UPDATE progress SET position = position - 1`:                                      "they hold another event",
-		`DELETE FROM progress`: "corrupt",
-	}
-	for table := range strings.FieldsSeq(queried(t, views, `SELECT group_concat(name, ' ') FROM sqlite_schema WHERE type = 'table' AND name <> 'progress'`)) {
-		if queried(t, views, "SELECT count(*) FROM "+table) != "0" {
-			edits["DELETE FROM "+table] = "table " + table + " "
-		}
-	}
-	for edit, want := range edits {
-		for _, sibling := range []string{"-wal", "-shm"} {
-			mustDo(t, os.RemoveAll(views+sibling))
-		}
-		mustDo(t, os.WriteFile(views, sound, 0o600))
-		queried(t, views, edit)
+	sound := t.TempDir()
+	copyViews(t, p.data, sound)
+	refused := func(want string, edit func(rows map[string]string)) {
+		t.Helper()
+		copyViews(t, sound, p.data)
+		editViews(t, p.data, edit)
+		removeAll(t, p.data, viewsFolder+"/HEAD") // or verify would wait for a service to flush
 		failsWith(t, "the views do not match the log: .*"+want, "verify", "--data", p.data)
+	}
+
+	tables := map[byte]bool{}
+	refused(`table counts has the row .*"redemptions":0.* where the log gives .*"redemptions":1`, func(rows map[string]string) {
+		for key, value := range rows {
+			tables[key[0]] = key[0] > 0
+			if strings.HasPrefix(value, `{"attachments"`) {
+				rows[key] = strings.Replace(value, `"redemptions":1,`, `"redemptions":0,`, 1)
+			}
+		}
+	})
+	refused("has the row .*zzz.*which the log does not give", func(rows map[string]string) { rows["\x01zzz"] = "{}" })
+	refused("table number 254 has the row", func(rows map[string]string) { rows["\xfe"] = "{}" })
+	refused("its tail has been cut", movePosition(+1))
+	refused("they hold another event", movePosition(-1))
+	refused("corrupt", func(rows map[string]string) { delete(rows, reachedKey) })
+	for table, isView := range tables {
+		if isView {
+			refused(`table \w+ lacks the row`, func(rows map[string]string) {
+				maps.DeleteFunc(rows, func(key, _ string) bool { return key[0] == table })
+			})
+		}
 	}
 	succeeds(t, "verify", "--data", p.data, "--skip-views")
 }
 
-func TestVerifyDoesNotBlameViewsThatAreBeingFilled(t *testing.T) {
+func TestVerifySeesTheLatestEventsOfARunningService(t *testing.T) {
 	t.Parallel()
-	p := restoredGolden(t)
-	starting, err := sql.Open("sqlite", filepath.Join(p.data, viewsFile))
-	mustDo(t, err)
-	defer starting.Close()
-	_, err = starting.Exec(`PRAGMA journal_mode = DELETE; BEGIN EXCLUSIVE`)
-	mustDo(t, err)
-	if output := succeeds(t, "verify", "--data", p.data); !strings.Contains(output, "not compared: a service is rebuilding them") {
-		t.Errorf("got %s", output)
+	p := serve(t)
+	discounted(p)
+	if out := succeeds(t, "verify", "--data", p.data); !strings.Contains(out, "equal to a replay up to event 3") {
+		t.Errorf("got %s", out)
 	}
 }
 

@@ -1,0 +1,66 @@
+package projections
+
+import (
+	"bytes"
+	"fmt"
+
+	"github.com/go-json-experiment/json"
+
+	"github.com/couponry/couponry/internal/packed"
+)
+
+// A codec turns a table's rows into bytes and back. Equal rows give equal bytes.
+type codec[V any] interface {
+	Layout() string
+	Append(data []byte, value *V) ([]byte, error)
+	Decode(data []byte, value *V) error
+}
+
+// asPacked is for small rows and for those that finalizing reads or writes. An
+// empty slice or map comes back as nil.
+func asPacked[V any]() codec[V] { return packed.For[V]() }
+
+// asJSON is for rows that must come back exactly as an event's JSON has them.
+func asJSON[V any]() codec[V] { return jsonCodec[V]{} }
+
+type jsonCodec[V any] struct{}
+
+func (jsonCodec[V]) Layout() string { return "json" }
+
+func (jsonCodec[V]) Append(data []byte, value *V) ([]byte, error) {
+	encoded, err := json.Marshal(value, json.Deterministic(true))
+	return append(data, encoded...), err
+}
+
+func (jsonCodec[V]) Decode(data []byte, value *V) error { return json.Unmarshal(data, value) }
+
+// asBytes stores bytes as they are.
+func asBytes() codec[[]byte] { return bytesCodec{} }
+
+type bytesCodec struct{}
+
+func (bytesCodec) Layout() string { return "bytes" }
+
+func (bytesCodec) Append(data []byte, value *[]byte) ([]byte, error) {
+	return append(data, *value...), nil
+}
+
+func (bytesCodec) Decode(data []byte, value *[]byte) error {
+	*value = bytes.Clone(data)
+	return nil
+}
+
+// showWith returns a function that writes a stored row as JSON, or in hexadecimal if it cannot be read.
+func showWith[V any](c codec[V]) func([]byte) string {
+	return func(data []byte) string {
+		var value V
+		if c.Decode(data, &value) == nil {
+			if shown, err := asJSON[V]().Append(nil, &value); err == nil {
+				return string(shown)
+			}
+		}
+		return showBytes(data)
+	}
+}
+
+func showBytes(data []byte) string { return fmt.Sprintf("x'%x'", data) }

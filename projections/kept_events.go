@@ -1,0 +1,155 @@
+package projections
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/domain/journal"
+)
+
+// A view can hold the position of an event in place of its content: its fold
+// calls keep, and its queries call keptEvent. Views that have the log at hand
+// read the event from there, and check it against the start of its hash.
+// Views that do not, keep a copy.
+var (
+	eventHashes = newTable("event_hashes", asBytes(), rememberNone)
+	eventCopies = newTable("event_copies", asBytes(), rememberNone) // the data, by position
+)
+
+const (
+	hashesPerRow = 16
+	hashPrefix   = 8
+	logPatience  = 5 * time.Second
+)
+
+// eventSource is where a snapshot finds the kept events.
+type eventSource struct {
+	log    Source
+	copies bool
+	// recent are those of the open transaction, and unpublished the transactions before it. The log may lack both.
+	recent      keptEvents
+	unpublished []*Sealed
+	lastRead    kept // a command and its answer often ask for the same one
+}
+
+type kept struct {
+	position int64
+	event    domain.Event
+	size     int // of its JSON
+}
+
+type keptEvents []kept
+
+func (events keptEvents) find(position int64) (kept, bool) {
+	i, found := slices.BinarySearchFunc(events, position, func(k kept, position int64) int { return cmp.Compare(k.position, position) })
+	if !found {
+		return kept{}, false
+	}
+	return events[i], true
+}
+
+// hashPlace gives the row that holds the start of an event's hash, and its offset there.
+func hashPlace(position int64) (key string, offset int) {
+	return numberKey((position - 1) / hashesPerRow), int((position-1)%hashesPerRow) * hashPrefix
+}
+
+func (s *Snapshot) foldHashes(e *journal.Entry) {
+	key, offset := hashPlace(e.Position)
+	if offset == 0 {
+		eventHashes.put(s, key, make([]byte, 0, hashesPerRow*hashPrefix))
+	}
+	hashes := eventHashes.update(s, key)
+	*hashes = append(*hashes, e.Record.Hash[:hashPrefix]...)
+}
+
+// keep makes the event that is being folded available to [keptEvent].
+func (s *Snapshot) keep(e *journal.Entry) {
+	s.recent = append(s.recent, kept{e.Position, e.Event, len(e.Record.Data)})
+	if s.copies {
+		eventCopies.put(s, numberKey(e.Position), e.Record.Data)
+	}
+}
+
+// keptEvent returns the kept event at a position, and the size of its JSON.
+func keptEvent[E domain.Event](s *Snapshot, position int64) (event E, size int) {
+	k := s.findKept(event.Type(), position)
+	event, _ = k.event.(E)
+	return event, k.size
+}
+
+func (s *Snapshot) findKept(eventType domain.EventType, position int64) kept {
+	if k, found := s.recent.find(position); found {
+		return k
+	}
+	for _, sealed := range s.unpublished {
+		if k, found := sealed.kept.find(position); found {
+			return k
+		}
+	}
+	if s.lastRead.position != position {
+		data := s.keptData(position)
+		event, err := domain.DecodeEvent(eventType, data)
+		if err != nil {
+			s.fail(fmt.Errorf("%w: event %d: %w", ErrCorrupt, position, err))
+			return kept{}
+		}
+		s.lastRead = kept{position, event, len(data)}
+	}
+	return s.lastRead
+}
+
+// keptData returns the JSON of a kept event that has been published.
+func (s *Snapshot) keptData(position int64) []byte {
+	if s.copies {
+		return eventCopies.peek(s, numberKey(position))
+	}
+	key, offset := hashPlace(position)
+	hashes := eventHashes.peek(s, key)
+	if len(hashes) < offset+hashPrefix {
+		s.fail(fmt.Errorf("%w: they lack the hash of event %d", ErrCorrupt, position))
+	}
+	if s.err != nil {
+		return nil
+	}
+	record, err := readLinked(s.log, position)
+	if err == nil && !bytes.HasPrefix(record.Hash[:], hashes[offset:offset+hashPrefix]) {
+		err = errors.New("it is not the event that this instance applied")
+	}
+	if err != nil {
+		// Not wrapped: damage to the log must neither rebuild the views nor stop the writer.
+		s.fail(fmt.Errorf("reading event %d from the log: %s", position, err.Error()))
+		return nil
+	}
+	return record.Data
+}
+
+// readLinked returns a record whose hash fits its content, which takes the hash of the one before it.
+func readLinked(log Source, position int64) (journal.Record, error) {
+	if log == nil {
+		return journal.Record{}, errors.New("these views were opened without their log")
+	}
+	ctx, cancel := context.WithTimeout(context.Background(), logPatience)
+	defer cancel()
+	var previous journal.Head
+	for after := max(position-2, 0); ; { // a read of large events may stop short
+		records, err := log.Read(ctx, after, int(position-after))
+		if err != nil {
+			return journal.Record{}, err
+		}
+		if len(records) == 0 {
+			return journal.Record{}, errors.New("it is missing")
+		}
+		for _, record := range records {
+			if after++; after == position {
+				return record, record.Follows(journal.Head{Position: position - 1, Hash: previous.Hash})
+			}
+			previous = record.Head()
+		}
+	}
+}

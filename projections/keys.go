@@ -1,0 +1,93 @@
+package projections
+
+import (
+	"encoding/binary"
+	"math/bits"
+	"strings"
+)
+
+// A key of several parts is their encodings joined. Each encoding keeps the
+// order of its values, and none is the start of another, so the keys that start
+// with some parts are one range.
+
+var (
+	escapeText   = strings.NewReplacer("\x00", "\x01\x01", "\x01", "\x01\x02")
+	unescapeText = strings.NewReplacer("\x01\x01", "\x00", "\x01\x02", "\x01")
+)
+
+// textKey encodes texts as parts of a key.
+func textKey(parts ...string) string {
+	key := make([]byte, 0, 128)
+	for _, part := range parts {
+		key = appendText(key, part)
+	}
+	return string(key)
+}
+
+func appendText(key []byte, text string) []byte {
+	if strings.IndexByte(text, 0) >= 0 || strings.IndexByte(text, 1) >= 0 {
+		text = escapeText.Replace(text)
+	}
+	return append(append(key, text...), 0)
+}
+
+// cutText reads the text that a key starts with.
+func cutText(key string) (text, rest string) {
+	text, rest, _ = strings.Cut(key, "\x00")
+	return unescapeText.Replace(text), rest
+}
+
+// A number starts with negativeNumber, or with naturalNumber plus its length in bytes.
+const (
+	negativeNumber = 0x7f
+	naturalNumber  = 0x80
+)
+
+// numberKey encodes a number as a part of a key.
+func numberKey(n int64) string { return string(appendNumber(make([]byte, 0, 9), n)) }
+
+func appendNumber(key []byte, n int64) []byte {
+	var digits [8]byte
+	binary.BigEndian.PutUint64(digits[:], uint64(n))
+	if n < 0 {
+		return append(append(key, negativeNumber), digits[:]...)
+	}
+	size := (bits.Len64(uint64(n)) + 7) / 8
+	return append(append(key, byte(naturalNumber+size)), digits[len(digits)-size:]...)
+}
+
+// cutNumber reads the number that a key starts with, or 0 if there is none.
+func cutNumber(key string) (n int64, rest string) {
+	if key == "" {
+		return 0, ""
+	}
+	size := 8
+	if key[0] >= naturalNumber {
+		size = int(key[0] - naturalNumber)
+	}
+	size = min(size, len(key)-1)
+	for i := range size {
+		n = n<<8 | int64(key[1+i])
+	}
+	return n, key[1+size:]
+}
+
+// A span is the keys that start with a prefix and go on with something from
+// from up to, and without, to. An empty from or to leaves that end open.
+type span struct {
+	prefix, from, to string
+	descending       bool
+}
+
+// justAfter returns the first key that follows another.
+func justAfter(key string) string { return key + "\x00" }
+
+// pastPrefix returns the first key after all those that start with a prefix.
+func pastPrefix(prefix []byte) []byte {
+	for prefix[len(prefix)-1] == 0xff {
+		prefix = prefix[:len(prefix)-1]
+	}
+	past := append([]byte(nil), prefix...)
+	past[len(past)-1]++
+	return past
+}

@@ -1,0 +1,104 @@
+package projections
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+
+	"golang.org/x/sync/semaphore"
+
+	"github.com/couponry/couponry/internal/kv"
+	"github.com/couponry/couponry/internal/kv/sqlkv"
+)
+
+// Options are for [OpenStore]. Each may be left out.
+type Options struct {
+	// Log is the log that the views follow. With it they read invoices and
+	// redemptions from there, and without it they keep copies.
+	Log Source
+	// WatchFilling is called when [Views.Filling] begins, and done when it ends.
+	WatchFilling func(*Views) (done func(error))
+}
+
+// Open takes over a SQLite database in WAL mode, which is empty or holds views.
+// It fails with [ErrOutdated] or [ErrCorrupt] if they must be thrown away. Renew
+// replaces the database, once that is closed, with an empty one.
+func Open(ctx context.Context, db *sql.DB, renew func() (*sql.DB, error)) (*Views, error) {
+	store, err := sqlkv.Open(ctx, db)
+	if err != nil {
+		return nil, fmt.Errorf("opening the views: %w", err)
+	}
+	return OpenStore(store, func() (kv.Store, error) {
+		db, err := renew()
+		if err != nil {
+			return nil, err
+		}
+		return sqlkv.Open(context.WithoutCancel(ctx), db)
+	}, Options{})
+}
+
+// OpenStore is [Open] for any of Couponry's own stores.
+func OpenStore(store kv.Store, renew func() (kv.Store, error), options Options) (*Views, error) {
+	v := &Views{renew: renew, options: options, readers: semaphore.NewWeighted(maxReaders)}
+	if err := v.adopt(store); err != nil {
+		return nil, fmt.Errorf("opening the views: %w", err)
+	}
+	return v, nil
+}
+
+// adopt closes the store if it fails.
+func (v *Views) adopt(store kv.Store) error {
+	s := newSnapshot(store.Read, v.options.Log)
+	if s.isEmpty() && s.err == nil {
+		s.release()
+		s.fail(store.Write(kv.Batch{Changes: firstRows(s.copies)}))
+	}
+	if s.checkRelease() != s.copies {
+		s.fail(ErrOutdated)
+	}
+	s.loadProgress()
+	s.checkAtStart(store)
+	if s.release(); s.err != nil {
+		return errors.Join(s.err, store.Close())
+	}
+	v.store, v.writer = store, newTx(v, s.progress)
+	v.reach(s.progress)
+	return nil
+}
+
+func (s *Snapshot) isEmpty() bool {
+	empty := true
+	s.scan(nil, kv.Everything(), func(_, _ []byte) bool {
+		empty = false
+		return false
+	})
+	return empty
+}
+
+// Inspect runs a query on a snapshot of views that another process may be
+// writing to. It fails with [ErrOutdated] if another release wrote them.
+func Inspect(ctx context.Context, db *sql.DB, query func(*Snapshot) error) error {
+	rows, err := sqlkv.Inspect(ctx, db)
+	if err != nil {
+		return err
+	}
+	return InspectStore(rows, query)
+}
+
+// InspectStore is [Inspect] for any of Couponry's own stores, and closes the
+// reader. If the views keep no copies, the query cannot read invoices or redemptions.
+func InspectStore(rows kv.Reader, query func(*Snapshot) error) (err error) {
+	s := newSnapshot(nil, nil)
+	s.rows = rows
+	defer func() {
+		if s.release(); s.err != nil {
+			err = s.err
+		}
+	}()
+	s.copies = s.checkRelease()
+	if s.loadProgress(); s.err != nil {
+		return s.err
+	}
+	return query(s)
+}

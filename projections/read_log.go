@@ -1,0 +1,129 @@
+package projections
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"iter"
+	"runtime"
+	"slices"
+	"sync"
+
+	"github.com/couponry/couponry/domain/journal"
+)
+
+// readPage is how many records one read asks for.
+const readPage = 1000
+
+// maxDecoders bounds the pages being checked and decoded at once, and so a replay's memory.
+const maxDecoders = 4
+
+// ErrCutShort marks a log that ends in the middle of a command.
+var ErrCutShort = errors.New("the log ends in the middle of this command")
+
+// A Source is a log to read from.
+type Source interface {
+	// Read returns up to limit records that follow a position, in order. It may
+	// return fewer to bound its memory, but none only at the end of the log.
+	Read(ctx context.Context, after int64, limit int) ([]journal.Record, error)
+}
+
+// Commands reads a log from just after head to its end, and yields the events of
+// one whole command at a time. It checks the chain as it goes and stops at the
+// first error, which is a *[journal.Fault] if the log itself is to blame.
+//
+// It reads ahead on a goroutine of its own, and checks and decodes several pages at once.
+func Commands(ctx context.Context, source Source, head journal.Head) iter.Seq2[[]journal.Entry, error] {
+	return func(yield func([]journal.Entry, error) bool) {
+		ctx, cancel := context.WithCancel(ctx)
+		var (
+			reading sync.WaitGroup
+			readErr error
+		)
+		defer reading.Wait()
+		defer cancel()
+		pages := make(chan *decodedPage, min(runtime.GOMAXPROCS(0), maxDecoders))
+		reading.Go(func() {
+			defer close(pages)
+			readErr = readPages(ctx, source, head, pages, &reading)
+		})
+
+		var command []journal.Entry // the start of one that runs over the end of a page
+		for next := range pages {
+			<-next.done
+			start := 0
+			for i := range next.entries {
+				if !next.entries[i].End {
+					continue
+				}
+				whole := next.entries[start : i+1 : i+1]
+				if len(command) > 0 {
+					whole, command = slices.Concat(command, whole), nil
+				}
+				if start = i + 1; !yield(whole, nil) {
+					return
+				}
+			}
+			if next.fault != nil {
+				yield(nil, next.fault)
+				return
+			}
+			command = append(command, next.entries[start:]...)
+		}
+		if readErr == nil && len(command) > 0 {
+			readErr = &journal.Fault{Position: command[0].Position, Err: ErrCutShort}
+		}
+		if readErr != nil {
+			yield(nil, readErr)
+		}
+	}
+}
+
+// A decodedPage is filled in once done is closed.
+type decodedPage struct {
+	done    chan struct{}
+	entries []journal.Entry
+	fault   error
+}
+
+// readPages takes each page's last hash on trust, so that the next can be checked
+// at once. If it was wrong, the earlier page's fault is reported first.
+func readPages(ctx context.Context, source Source, head journal.Head, pages chan<- *decodedPage, decoding *sync.WaitGroup) error {
+	for {
+		records, err := source.Read(ctx, head.Position, readPage)
+		if IsCorrupt(err) {
+			return &journal.Fault{Position: head.Position + 1, Err: fmt.Errorf("the log's file is damaged here or soon after: %w", err)}
+		}
+		if err != nil || len(records) == 0 {
+			return err
+		}
+		page := &decodedPage{done: make(chan struct{})}
+		select {
+		case pages <- page:
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+		previous := head
+		decoding.Go(func() {
+			defer close(page.done)
+			page.entries, page.fault = openAll(previous, records)
+		})
+		head = records[len(records)-1].Head()
+	}
+}
+
+// openAll returns the entries before the first fault, and that fault.
+func openAll(head journal.Head, records []journal.Record) ([]journal.Entry, error) {
+	entries := make([]journal.Entry, 0, len(records))
+	for _, record := range records {
+		if err := record.Follows(head); err != nil {
+			return entries, err
+		}
+		entry, err := journal.Open(record)
+		if err != nil {
+			return entries, err
+		}
+		entries, head = append(entries, entry), record.Head()
+	}
+	return entries, nil
+}
