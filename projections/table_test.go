@@ -1,0 +1,132 @@
+package projections
+
+import (
+	"cmp"
+	"database/sql"
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+)
+
+var testRows = newTable("test", asPacked[int64](), 4)
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func TestKeysKeepTheOrderOfTheirParts(t *testing.T) {
+	text := rapid.StringOfN(rapid.RuneFrom([]rune("\x00\x01\x02aé")), 0, 3, -1)
+	rapid.Check(t, func(t *rapid.T) {
+		a, m, b, n := text.Draw(t, "a"), rapid.Int64().Draw(t, "m"), text.Draw(t, "b"), rapid.Int64().Draw(t, "n")
+		key := textKey(a) + numberKey(m)
+		if got, want := cmp.Compare(key, textKey(b)+numberKey(n)), cmp.Or(cmp.Compare(a, b), cmp.Compare(m, n)); got != want {
+			t.Fatalf("the keys compare as %d and their parts as %d", got, want)
+		}
+		gotText, rest := cutText(key + "rest")
+		if gotNumber, rest := cutNumber(rest); gotText != a || gotNumber != m || rest != "rest" {
+			t.Fatalf("read back %q, %d and %q", gotText, gotNumber, rest)
+		}
+	})
+}
+
+func randomKey(random *rand.Rand) string { return fmt.Sprint(random.IntN(3), "/", random.IntN(10)) }
+
+func checkRows(t *testing.T, random *rand.Rand, s *Snapshot, model map[string]int64) {
+	t.Helper()
+	key := randomKey(random)
+	want, exists := model[key]
+	if got, found := testRows.get(s, key); got != want || found != exists {
+		t.Fatalf("%s: got %d, %t; want %d, %t", key, got, found, want, exists)
+	}
+	within := span{prefix: key[:2], from: key[2 : 2+random.IntN(2)], to: "7"[:random.IntN(2)], descending: random.IntN(2) == 0}
+	var gotRows, wantRows []string
+	for key, value := range testRows.scan(s, within) {
+		gotRows = append(gotRows, fmt.Sprint(key, "=", value))
+	}
+	for _, key := range slices.Sorted(maps.Keys(model)) {
+		if key[:2] == within.prefix && key[2:] >= within.from && (within.to == "" || key[2:] < within.to) {
+			wantRows = append(wantRows, fmt.Sprint(key[2:], "=", model[key]))
+		}
+	}
+	if within.descending {
+		slices.Reverse(wantRows)
+	}
+	if !slices.Equal(gotRows, wantRows) {
+		t.Fatalf("%+v: got %v, want %v", within, gotRows, wantRows)
+	}
+}
+
+func TestTheWriterSeesSealedChangesAndReadersOnlyPublishedOnes(t *testing.T) {
+	t.Parallel()
+	db, err := sql.Open("sqlite", filepath.Join(t.TempDir(), "views.db")+"?_pragma=journal_mode(WAL)&_pragma=synchronous(OFF)")
+	must(t, err)
+	views, err := Open(t.Context(), db, nil)
+	must(t, err)
+	defer views.Close()
+
+	type state struct {
+		*Sealed
+		rows     map[string]int64
+		position int64
+	}
+	random := rand.New(rand.NewPCG(1, 2))
+	states := []state{{rows: map[string]int64{}}} // the published one, and then the sealed ones
+	publishSome := func() {
+		if len(states) > 2 && states[2].Publish() == nil {
+			t.Fatal("a transaction was published out of order")
+		}
+		for ; len(states) > 1 && random.IntN(3) == 0; states = states[1:] {
+			must(t, states[1].Publish())
+		}
+		must(t, views.Read(t.Context(), func(s *Snapshot) error {
+			if checkRows(t, random, s, states[0].rows); s.Position() != states[0].position || views.Head() != s.Head() {
+				t.Fatalf("a reader is at %d and the views at %d, not %d", s.Position(), views.Head().Position, states[0].position)
+			}
+			return nil
+		}))
+	}
+	for range 400 {
+		tx, last := views.Begin(), states[len(states)-1]
+		if tx.Position() != last.position {
+			t.Fatalf("the transaction begins at %d, not %d", tx.Position(), last.position)
+		}
+		model := maps.Clone(last.rows)
+		for range random.IntN(12) {
+			switch key := randomKey(random); random.IntN(4) {
+			case 0:
+				model[key] = random.Int64N(100)
+				testRows.put(tx.Snapshot, key, model[key])
+			case 1:
+				delete(model, key)
+				testRows.delete(tx.Snapshot, key)
+			case 2:
+				model[key]++
+				*testRows.update(tx.Snapshot, key)++
+			default:
+				checkRows(t, random, tx.Snapshot, model)
+			}
+		}
+		tx.head.Position++
+		publishSome()
+		if checkRows(t, random, tx.Snapshot, model); random.IntN(5) == 0 {
+			tx.Rollback()
+			continue
+		}
+		sealed, err := tx.Seal()
+		must(t, err)
+		if states = append(states, state{sealed, model, last.position + 1}); random.IntN(8) == 0 {
+			if views.DropSealed(); states[1].Publish() == nil {
+				t.Fatal("a dropped transaction was published")
+			}
+			states = states[:1]
+		}
+	}
+}
