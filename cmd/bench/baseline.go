@@ -13,8 +13,8 @@ import (
 	"github.com/jackc/pgx/v5"
 )
 
-// The usual design: mutable rows, and one transaction per invoice that locks
-// the discount and, last and so as briefly as it can, the coupon.
+// The baseline is the usual design: mutable rows, and one transaction per invoice. It locks the
+// discount first and the coupon last, so that it holds the coupon's lock as briefly as it can.
 const baselineSchema = `
 DROP SCHEMA IF EXISTS baseline CASCADE;
 CREATE SCHEMA baseline;
@@ -38,12 +38,12 @@ func (b *bench) measureBaseline(ctx context.Context, database string) error {
 	defer conn.Close(ctx)
 	b.baseline = map[int]float64{}
 	for _, coupons := range []int{1, 1000} {
-		if _, err := conn.Exec(ctx, fmt.Sprintf(baselineSchema, coupons, customers)); err != nil {
+		if _, err := conn.Exec(ctx, fmt.Sprintf(baselineSchema, coupons, b.Customers)); err != nil {
 			return err
 		}
-		r, err := load(ctx, b.Duration, 0, func(int) (worker, error) {
+		r, err := load(ctx, plan{duration: b.Duration}, func(int) (worker, error) {
 			conn, err := pgx.Connect(ctx, database)
-			return rowLocker{conn}, err
+			return rowLocker{conn, b.Customers}, err
 		})
 		if err != nil {
 			return err
@@ -55,12 +55,15 @@ func (b *bench) measureBaseline(ctx context.Context, database string) error {
 		b.baseline[coupons] = r.perSecond()
 		report(fmt.Sprintf("Baseline, %d coupon(s): row locks on PostgreSQL, no HTTP", coupons), "%.0f a second", r.perSecond())
 	}
-	// Or its vacuuming would run during our own measurements.
+	// Drop the tables, so that they are not vacuumed during the later measurements.
 	_, err = conn.Exec(ctx, `DROP SCHEMA baseline CASCADE`)
 	return err
 }
 
-type rowLocker struct{ conn *pgx.Conn }
+type rowLocker struct {
+	conn      *pgx.Conn
+	customers int
+}
 
 func (w rowLocker) close() { w.conn.Close(context.Background()) }
 
@@ -68,7 +71,7 @@ func (w rowLocker) work(ctx context.Context) error {
 	ctx = context.WithoutCancel(ctx) // spares the driver a watcher for each statement
 	const subtotal, lines = 3500, `[{"id":"a","amount":1000},{"id":"b","amount":2000},{"id":"c","amount":500}]`
 	return pgx.BeginFunc(ctx, w.conn, func(tx pgx.Tx) error {
-		invoice, customer := uuid.NewString(), mathrand.IntN(customers)
+		invoice, customer := uuid.NewString(), mathrand.IntN(w.customers)
 		var discount, coupon, off int
 		err := tx.QueryRow(ctx, `SELECT d.id, c.id, round($1 * c.percent / 100)::int FROM baseline.discount d
 			JOIN baseline.coupon c ON c.id = d.coupon WHERE d.customer = $2 FOR UPDATE OF d`, subtotal, customer).Scan(&discount, &coupon, &off)

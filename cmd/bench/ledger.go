@@ -1,28 +1,53 @@
 package main
 
 import (
-	"bytes"
 	"context"
 	"fmt"
-	"math/rand/v2"
 	"time"
 
 	"golang.org/x/sync/errgroup"
 )
 
-// discountPerInvoice is a quarter of the three lines of appendInvoice.
-const discountPerInvoice = 875
-
 // A ledger is the workload's data behind one or more servers.
 type ledger struct {
 	servers    []*server
+	workload   *workload
 	billingKey string
 	invoices   int // acknowledged so far
 }
 
+// A setup describes a new ledger and its servers.
+type setup struct {
+	customers int
+	coupons   int      // 1 if not set
+	instances int      // 1 if not set
+	flags     []string // of each server
+}
+
+// setupFor describes a ledger that will hold a number of invoices, with invoicesPerCustomer for each customer.
+func setupFor(invoices int) setup { return setup{customers: invoices / invoicesPerCustomer} }
+
+// withLedger runs a measurement on a new ledger, and then removes the ledger's servers.
+func (b *bench) withLedger(ctx context.Context, with setup, measure func(*ledger) error) error {
+	var servers []*server
+	for range max(with.instances, 1) {
+		s, err := b.serve(ctx, with.flags...)
+		if err != nil {
+			return err
+		}
+		defer s.remove()
+		servers = append(servers, s)
+	}
+	l, err := newLedger(ctx, max(with.coupons, 1), with.customers, servers)
+	if err != nil {
+		return err
+	}
+	return measure(l)
+}
+
 // newLedger makes capped coupons, and gives each customer a subscription with one of them.
-func newLedger(ctx context.Context, coupons int, servers ...*server) (*ledger, error) {
-	l := &ledger{servers: servers}
+func newLedger(ctx context.Context, coupons, customers int, servers []*server) (*ledger, error) {
+	l := &ledger{servers: servers, workload: &workload{customers: customers}}
 	var made struct {
 		Key string `json:"key"`
 	}
@@ -60,49 +85,20 @@ func (l *ledger) create(ctx context.Context, request string, count int, body fun
 	return group.Wait()
 }
 
-// appendInvoice gives it a random id and customer, which is the worst case for an index.
-func appendInvoice(body []byte) []byte {
-	return fmt.Appendf(body, `{"id":"%016x%016x","customer_id":"cus_%d","subscription_id":"sub_%[3]d","currency":"EUR",`+
-		`"lines":[{"id":"a","amount":1000},{"id":"b","amount":2000},{"id":"c","amount":500}]}`+"\n",
-		rand.Uint64(), rand.Uint64(), rand.IntN(customers))
-}
-
-var discounted = fmt.Appendf(nil, `"discount_total":%d,`, discountPerInvoice)
-
-// An invoicer sends some invoices in each request, and checks the discount on every one.
-type invoicer struct {
-	*client
-	request    string
-	perRequest int
-	body       []byte
-}
-
-func (w *invoicer) work(context.Context) error {
-	w.body = w.body[:0]
-	for range w.perRequest {
-		w.body = appendInvoice(w.body)
-	}
-	answer, err := w.do(w.request, w.body)
-	if err == nil && bytes.Count(answer, discounted) != w.perRequest {
-		err = fmt.Errorf("%s: a wrong discount in %.500s", w.request, answer)
-	}
-	return err
-}
-
-func (l *ledger) send(ctx context.Context, request string, duration time.Duration, perSecond float64) (result, error) {
-	return load(ctx, duration, perSecond, func(n int) (worker, error) {
+func (l *ledger) send(ctx context.Context, request string, p plan) (result, error) {
+	return load(ctx, p, func(n int) (worker, error) {
 		c, err := dial(ctx, l.servers[n%len(l.servers)].address)
 		if err != nil {
 			return nil, err
 		}
 		c.credentials = "X-API-Key: " + l.billingKey
-		return &invoicer{client: c, request: request, perRequest: 1}, nil
+		return &invoicer{client: c, workload: l.workload, request: request, perRequest: 1, want: discounted}, nil
 	})
 }
 
 // finalize runs a load of invoices, and then checks the counts.
-func (l *ledger) finalize(ctx context.Context, duration time.Duration, perSecond float64) (result, error) {
-	r, err := l.send(ctx, "POST /v1/invoices", duration, perSecond)
+func (l *ledger) finalize(ctx context.Context, p plan) (result, error) {
+	r, err := l.send(ctx, "POST /v1/invoices", p)
 	if err != nil {
 		return r, err
 	}
@@ -111,7 +107,7 @@ func (l *ledger) finalize(ctx context.Context, duration time.Duration, perSecond
 }
 
 // fill finalizes through the batch endpoint, from one client, until the ledger
-// holds so many invoices. It returns how many that took each second.
+// holds the given number of invoices. It returns the invoices finalized each second.
 func (l *ledger) fill(ctx context.Context, invoices int) (float64, error) {
 	c, err := dial(ctx, l.servers[0].address)
 	if err != nil {
@@ -119,7 +115,8 @@ func (l *ledger) fill(ctx context.Context, invoices int) (float64, error) {
 	}
 	defer c.close()
 	began, before := time.Now(), l.invoices
-	for w := (invoicer{client: c, request: "POST /v1/invoices/batch"}); l.invoices < invoices; l.invoices += w.perRequest {
+	w := invoicer{client: c, workload: l.workload, request: "POST /v1/invoices/batch", want: discounted}
+	for ; l.invoices < invoices; l.invoices += w.perRequest {
 		w.perRequest = min(5000, invoices-l.invoices)
 		if err := w.work(ctx); err != nil {
 			return 0, err
@@ -130,7 +127,7 @@ func (l *ledger) fill(ctx context.Context, invoices int) (float64, error) {
 
 // check compares the coupons' counts with what was acknowledged.
 func (l *ledger) check(ctx context.Context) error {
-	// A write goes by the log's head, so it brings this instance level with the others.
+	// A write makes this instance catch up with what the others have appended.
 	if err := l.servers[0].ask(ctx, "PATCH /v1/settings", "", &struct{}{}); err != nil {
 		return err
 	}

@@ -17,7 +17,7 @@ type worker interface {
 
 type result struct {
 	elapsed   time.Duration
-	latencies []time.Duration // sorted
+	latencies []time.Duration
 }
 
 func (r result) count() int { return len(r.latencies) }
@@ -25,12 +25,32 @@ func (r result) count() int { return len(r.latencies) }
 func (r result) perSecond() float64 { return float64(r.count()) / r.elapsed.Seconds() }
 
 func (r result) percentile(p int) time.Duration {
-	return r.latencies[(r.count()-1)*p/100].Round(100 * time.Microsecond)
+	return slices.Sorted(slices.Values(r.latencies))[(r.count()-1)*p/100].Round(time.Microsecond)
 }
 
-// load runs the workers flat out or, given a rate, on a fixed schedule. Latency
-// then counts from when an operation was due, so a stall cannot hide by delaying the next ones.
-func load(ctx context.Context, duration time.Duration, perSecond float64, connect func(client int) (worker, error)) (r result, err error) {
+func (r *result) add(other result) {
+	r.elapsed += other.elapsed
+	r.latencies = append(r.latencies, other.latencies...)
+}
+
+// A plan says how long a load runs, and how fast.
+type plan struct {
+	duration   time.Duration
+	operations int     // if set, the load ends after this many, and not after a duration
+	perSecond  float64 // 0 for as fast as the server answers
+}
+
+// includes reports whether the operation numbered n, from 0, is still part of the load.
+func (p plan) includes(n int, began time.Time) bool {
+	if p.operations > 0 {
+		return n < p.operations
+	}
+	return time.Since(began) < p.duration
+}
+
+// load runs a plan on one worker for each client. If the plan has a rate, latency counts from
+// when an operation was due, so that it includes the time lost behind an earlier slow one.
+func load(ctx context.Context, p plan, connect func(client int) (worker, error)) (r result, err error) {
 	var workers []worker
 	for i := range clients {
 		w, err := connect(i)
@@ -46,10 +66,10 @@ func load(ctx context.Context, duration time.Duration, perSecond float64, connec
 	for i, w := range workers {
 		group.Go(func() error {
 			var latencies []time.Duration
-			for n := i; time.Since(began) < duration && ctx.Err() == nil; n += clients {
+			for n := i; p.includes(n, began) && ctx.Err() == nil; n += clients {
 				due := time.Now()
-				if perSecond > 0 {
-					due = began.Add(time.Duration(float64(n) / perSecond * float64(time.Second)))
+				if p.perSecond > 0 {
+					due = began.Add(time.Duration(float64(n) / p.perSecond * float64(time.Second)))
 					time.Sleep(time.Until(due))
 				}
 				if err := w.work(ctx); err != nil {
@@ -65,6 +85,5 @@ func load(ctx context.Context, duration time.Duration, perSecond float64, connec
 	}
 	err = group.Wait()
 	r.elapsed = time.Since(began)
-	slices.Sort(r.latencies)
 	return r, err
 }

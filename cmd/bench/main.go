@@ -1,33 +1,37 @@
-// Command bench measures the real couponry binary over HTTP, with full
-// durability, beside the usual row-lock design on PostgreSQL. It starts its own
-// servers on loopback, and works in a database of its own, which it drops.
+// Command bench measures the real couponry binary over HTTP, with full durability. It compares it
+// with a server that only stores what it is sent, and with the usual row-lock design on PostgreSQL.
+// It starts its own servers on loopback, and removes the database and the queue that it makes.
 package main
 
 import (
 	"context"
 	"errors"
 	"fmt"
+	"log"
 	"os"
 	"os/signal"
 	"runtime"
 	"slices"
+	"syscall"
 	"time"
 
 	"github.com/alecthomas/kong"
 )
 
-// The workload.
-const (
-	customers = 10_000
-	clients   = 64
-)
-
 type bench struct {
-	Binary   string        `arg:"" type:"existingfile" help:"The couponry binary to measure."`
-	Postgres string        `env:"COUPONRY_TEST_POSTGRES" default:"postgres://postgres@127.0.0.1:5432/postgres" help:"A server on which a database may be created."`
-	Duration time.Duration `default:"10s" help:"How long each load runs."`
-	Stored   int           `default:"1000000" help:"How many invoices the large ledger holds."`
-	Only     []string      `default:"embedded,postgres,scale" enum:"embedded,postgres,scale" help:"Which parts to run."`
+	Binary   string   `arg:"" type:"existingfile" help:"The couponry binary to measure."`
+	Only     []string `default:"${parts}" enum:"${parts}" help:"Which parts to run, of ${parts}."`
+	Postgres string   `env:"COUPONRY_TEST_POSTGRES" default:"postgres://postgres@127.0.0.1:5432/postgres" help:"A PostgreSQL server on which a database may be created."`
+	AMQP     string   `name:"amqp" env:"COUPONRY_TEST_AMQP" default:"amqp://guest:guest@127.0.0.1:5672/" help:"A RabbitMQ server on which a queue may be created."`
+
+	Duration    time.Duration `default:"5s" help:"How long each load runs. Those of RabbitMQ and the webhook run twice as long."`
+	Customers   int           `default:"10000" help:"How many customers a ledger has, except in the parts growth and scale."`
+	Rounds      int           `default:"6" help:"For limit: how many rounds each server runs."`
+	Round       time.Duration `default:"2s" help:"For limit: how long a round is."`
+	Grown       int           `default:"500000" help:"For growth: how many invoices the larger ledger holds."`
+	Stored      int           `default:"1000000" help:"For scale: how many invoices the larger ledger holds."`
+	Concurrency int           `default:"64" help:"For webhook: how many requests it may have in flight."`
+	Large       bool          `help:"Run only scale, with 5,000,000 invoices."`
 
 	scratch string
 	// baseline is the row-lock design's invoices a second, by number of coupons.
@@ -35,12 +39,32 @@ type bench struct {
 }
 
 func main() {
+	if file := os.Getenv(limitFileVariable); file != "" {
+		log.Fatal(serveLimit(file))
+	}
 	var b bench
-	command := kong.Parse(&b, kong.Name("bench"), kong.Description("Measure Couponry and print the figures as a Markdown table."))
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
+	command := kong.Parse(&b, kong.Name("bench"), kong.Description("Measure Couponry and print the figures as a Markdown table."),
+		kong.Vars{"parts": "limit,embedded,postgres,growth,scale,rabbitmq,webhook"})
+	if b.Large {
+		b.Only, b.Stored = []string{"scale"}, 5_000_000
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	err := b.run(ctx)
 	stop()
 	command.FatalIfErrorf(err)
+}
+
+// Validate refuses sizes at which a part would measure nothing. Kong calls it.
+func (b *bench) Validate() error {
+	switch {
+	case min(b.Customers, b.Rounds, b.Concurrency) < 1:
+		return errors.New("--customers, --rounds and --concurrency must be at least 1")
+	case min(b.Grown, b.Stored) < 1000:
+		return errors.New("--grown and --stored must be at least 1000")
+	case min(b.Duration, b.Round) < 100*time.Millisecond:
+		return errors.New("--duration and --round must be at least 100ms")
+	}
+	return nil
 }
 
 func (b *bench) run(ctx context.Context) (err error) {
@@ -48,26 +72,22 @@ func (b *bench) run(ctx context.Context) (err error) {
 		return err
 	}
 	defer os.RemoveAll(b.scratch)
-	fmt.Printf("%d cores, %s/%s, %s; %d clients, %d customers, %s for each load\n\n| Measure | Result |\n|---|---|\n",
-		runtime.NumCPU(), runtime.GOOS, runtime.GOARCH, runtime.Version(), clients, customers, b.Duration)
+	fmt.Printf("%d cores, %s/%s, %s; %d clients, %s for each load\n\n| Measure | Result |\n|---|---|\n",
+		runtime.NumCPU(), runtime.GOOS, runtime.GOARCH, runtime.Version(), clients, b.Duration)
 
-	database, drop, err := createDatabase(ctx, b.Postgres)
-	if err != nil {
-		report("PostgreSQL", "not measured, and so no baseline: %v", err)
-	} else {
-		defer func() { err = errors.Join(err, drop()) }()
-	}
 	for _, part := range []struct {
-		wanted bool
-		run    func() error
+		wanted  bool
+		measure func(context.Context) error
 	}{
-		{database != "" && (b.wants("embedded") || b.wants("postgres")), func() error { return b.measureBaseline(ctx, database) }},
-		{b.wants("embedded"), func() error { return b.measureEmbedded(ctx) }},
-		{b.wants("postgres") && database != "", func() error { return b.measureShared(ctx, database) }},
-		{b.wants("scale"), func() error { return b.measureScale(ctx) }},
+		{b.wants("limit"), b.measureLimit},
+		{b.wants("embedded") || b.wants("postgres"), b.measureStores},
+		{b.wants("growth"), b.measureGrowth},
+		{b.wants("scale"), b.measureScale},
+		{b.wants("webhook"), b.measureWebhook},
+		{b.wants("rabbitmq"), b.measureRabbitMQ}, // last, because RabbitMQ stays busy after its queue is deleted
 	} {
 		if part.wanted {
-			if err := part.run(); err != nil {
+			if err := part.measure(ctx); err != nil {
 				return err
 			}
 		}

@@ -3,54 +3,29 @@ package main
 import (
 	"context"
 	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 	"time"
 )
 
-// pages are what people and programs read, which must not slow down with history.
-var pages = []string{
-	"/v1/coupons",
-	"/v1/coupons/C0/redemptions",
-	"/v1/coupons/C0/redemptions?newest_first=true",
-	"/v1/coupons/C0/discounts",
-	"/v1/invoices?newest_first=true",
-	"/v1/invoices?customer_id=cus_7",
-	"/v1/events?subject=cus_7",
-	"/v1/events?type=coupon.created",
-	"/v1/reports/discounts?group_by=coupon",
-	"/v1/reports/discounts?group_by=day",
-	"/v1/reports/subscriptions",
-	"/console/",
-	"/console/coupons",
-	"/console/coupons/C0",
-	"/console/coupons/C0/redemptions",
-	"/console/coupons/C0/timeline",
-	"/console/customers/cus_7",
-	"/console/subscriptions/sub_7",
-	"/console/invoices",
-	"/console/spend",
-	"/console/partners",
-}
-
-// measureScale compares a ledger with one ten times as large.
+// measureScale fills one large ledger, and measures what depends on its size.
 func (b *bench) measureScale(ctx context.Context) error {
-	return b.withLedger(ctx, 1, 1, nil, func(l *ledger) error {
-		var rates []float64
-		for _, stored := range []int{b.Stored / 10, b.Stored} {
-			if _, err := l.fill(ctx, stored); err != nil {
-				return err
-			}
-			r, err := l.finalize(ctx, b.Duration, 0)
-			if err != nil {
-				return err
-			}
-			rates = append(rates, r.perSecond())
-			report(fmt.Sprintf("Finalize with %d invoices stored", stored), "%.0f a second, %.0f%% of the first", r.perSecond(), 100*r.perSecond()/rates[0])
-		}
+	return b.withFilledLedger(ctx, b.Stored, func(l *ledger, filledPerSecond float64) error {
 		s := l.servers[0]
+		report(fmt.Sprintf("Filling a ledger with %d invoices, through the batch endpoint", l.invoices), "%.0f a second", filledPerSecond)
+		err := b.withFilledLedger(ctx, b.Stored/10, func(small *ledger, _ float64) error { return measureHistory(ctx, small, l) })
+		if err != nil {
+			return err
+		}
+
+		r, err := l.finalize(ctx, plan{duration: b.Duration})
+		if err != nil {
+			return err
+		}
+		report(fmt.Sprintf("Finalize with %d invoices stored", b.Stored), "%.0f a second", r.perSecond())
 		report("Peak resident memory", "%s", s.peakResident())
-		report("Bytes stored per invoice", "%d in the log, %d in the views", s.fileSize("ledger.db")/int64(l.invoices), s.fileSize("views.db")/int64(l.invoices))
 
 		s.kill()
 		took, err := s.start(ctx)
@@ -61,52 +36,66 @@ func (b *bench) measureScale(ctx context.Context) error {
 		if err := measurePages(ctx, s); err != nil {
 			return err
 		}
+
+		s.stop()
+		if err := measureDisk(l); err != nil {
+			return err
+		}
 		return measureReplay(ctx, l)
 	})
 }
 
-func measurePages(ctx context.Context, s *server) error {
-	c, err := dial(ctx, s.address)
-	if err != nil {
-		return err
-	}
-	defer c.close()
-	session, err := s.signIn()
-	if err != nil {
-		return err
-	}
-	c.credentials += "\r\n" + session
-	var (
-		slowest string
-		longest time.Duration
-	)
-	for _, page := range pages {
-		began := time.Now()
-		if _, err := c.do("GET "+page, nil); err != nil {
+// withFilledLedger runs a measurement on a new ledger in which each customer has exactly invoicesPerCustomer invoices.
+func (b *bench) withFilledLedger(ctx context.Context, invoices int, measure func(l *ledger, filledPerSecond float64) error) error {
+	with := setupFor(invoices)
+	return b.withLedger(ctx, with, func(l *ledger) error {
+		perSecond, err := l.fill(ctx, with.customers*invoicesPerCustomer)
+		if err != nil {
 			return err
 		}
-		if took := time.Since(began); took > longest {
-			slowest, longest = page, took
-		}
-	}
-	report(fmt.Sprintf("Slowest of %d lists, reports and pages, each on its first request", len(pages)), "%s, `%s`", longest.Round(100*time.Microsecond), slowest)
-	return nil
+		return measure(l, perSecond)
+	})
 }
 
-// measureReplay times a start that has lost its views.
+// isLog reports whether a file of the data folder is part of the log. Everything else counts as views.
+func isLog(name string) bool { return strings.HasPrefix(name, "ledger.db") }
+
+// measureDisk adds up the files of a server that has stopped.
+func measureDisk(l *ledger) error {
+	var log, views int64
+	err := filepath.WalkDir(l.servers[0].data, func(_ string, entry fs.DirEntry, err error) error {
+		if err != nil || entry.IsDir() {
+			return err
+		}
+		info, err := entry.Info()
+		switch {
+		case err != nil:
+			return err
+		case isLog(entry.Name()):
+			log += info.Size()
+		default:
+			views += info.Size()
+		}
+		return nil
+	})
+	if err == nil {
+		report("Bytes stored per invoice", "%d in the log, %d in the views", log/int64(l.invoices), views/int64(l.invoices))
+	}
+	return err
+}
+
+// measureReplay deletes all but the log of a server that has stopped, and times its next start.
 func measureReplay(ctx context.Context, l *ledger) error {
 	s := l.servers[0]
-	var last struct {
-		Data [1]struct {
-			Position int `json:"position"`
-		} `json:"data"`
-	}
-	if err := s.ask(ctx, "GET /v1/events?newest_first=true&limit=1", "", &last); err != nil {
+	entries, err := os.ReadDir(s.data)
+	if err != nil {
 		return err
 	}
-	s.kill()
-	for _, suffix := range []string{"", "-wal", "-shm"} {
-		if err := os.RemoveAll(filepath.Join(s.data, "views.db"+suffix)); err != nil {
+	for _, entry := range entries {
+		if isLog(entry.Name()) {
+			continue
+		}
+		if err := os.RemoveAll(filepath.Join(s.data, entry.Name())); err != nil {
 			return err
 		}
 	}
@@ -114,7 +103,10 @@ func measureReplay(ctx context.Context, l *ledger) error {
 	if err != nil {
 		return err
 	}
-	events := last.Data[0].Position
+	events, err := s.head(ctx)
+	if err != nil {
+		return err
+	}
 	report(fmt.Sprintf("Replay of %d events", events), "%.0f a second, in %s of memory", float64(events)/took.Seconds(), s.peakResident())
 	return l.check(ctx)
 }

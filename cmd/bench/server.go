@@ -12,6 +12,7 @@ import (
 	"path/filepath"
 	"strconv"
 	"strings"
+	"syscall"
 	"time"
 
 	"github.com/go-json-experiment/json"
@@ -37,9 +38,12 @@ func (b *bench) serve(ctx context.Context, flags ...string) (*server, error) {
 	return s, err
 }
 
+// outputFile is outside the data folder, so that it is not counted with the views.
+func (s *server) outputFile() string { return s.data + ".output" }
+
 // start returns how long the server took to become ready.
 func (s *server) start(ctx context.Context) (time.Duration, error) {
-	logFile, urlFile := filepath.Join(s.data, "output"), filepath.Join(s.data, "url")
+	logFile, urlFile := s.outputFile(), filepath.Join(s.data, "url")
 	output, err := os.Create(logFile)
 	if err != nil {
 		return 0, err
@@ -60,7 +64,7 @@ func (s *server) start(ctx context.Context) (time.Duration, error) {
 	if err := s.process.Start(); err != nil {
 		return 0, err
 	}
-	for ; time.Since(began) < 10*time.Minute && ctx.Err() == nil; time.Sleep(10 * time.Millisecond) {
+	for ; time.Since(began) < 30*time.Minute && ctx.Err() == nil; time.Sleep(10 * time.Millisecond) {
 		logged, _ := os.ReadFile(logFile)
 		if bytes.Contains(logged, []byte("couponry: ")) {
 			break
@@ -76,14 +80,21 @@ func (s *server) start(ctx context.Context) (time.Duration, error) {
 }
 
 // kill gives the server no chance to tidy up, so that a restart is one after a crash.
-func (s *server) kill() {
-	_ = s.process.Process.Kill()
-	_ = s.process.Wait()
+func (s *server) kill() { endProcess(s.process, os.Kill) }
+
+// stop lets the server write out what it holds in memory.
+func (s *server) stop() { endProcess(s.process, syscall.SIGTERM) }
+
+// endProcess sends a signal and waits for the process to end, unless it has ended already.
+func endProcess(process *exec.Cmd, signal os.Signal) {
+	_ = process.Process.Signal(signal)
+	_ = process.Wait()
 }
 
 func (s *server) remove() {
 	s.kill()
 	os.RemoveAll(s.data)
+	os.Remove(s.outputFile())
 }
 
 // ask sends one request as the admin, and decodes its answer.
@@ -100,6 +111,17 @@ func (s *server) ask(ctx context.Context, request, body string, into any) error 
 	return json.Unmarshal(answer, into)
 }
 
+// head returns the position of the last event.
+func (s *server) head(ctx context.Context) (int, error) {
+	var last struct {
+		Data [1]struct {
+			Position int `json:"position"`
+		} `json:"data"`
+	}
+	err := s.ask(ctx, "GET /v1/events?newest_first=true&limit=1", "", &last)
+	return last.Data[0].Position, err
+}
+
 // signIn returns the header of a console session.
 func (s *server) signIn() (string, error) {
 	browser := http.Client{CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
@@ -112,7 +134,7 @@ func (s *server) signIn() (string, error) {
 	return "Cookie: " + cookie, nil
 }
 
-// peakResident tells the most memory that the process has held, where the system says.
+// peakResident returns the most memory that the process has held. Only Linux reports it.
 func (s *server) peakResident() string {
 	status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", s.process.Process.Pid))
 	_, after, _ := strings.Cut(string(status), "VmHWM:")
@@ -122,12 +144,4 @@ func (s *server) peakResident() string {
 		}
 	}
 	return "not known on this system"
-}
-
-func (s *server) fileSize(name string) int64 {
-	info, err := os.Stat(filepath.Join(s.data, name))
-	if err != nil {
-		return 0
-	}
-	return info.Size()
 }

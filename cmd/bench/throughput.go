@@ -2,42 +2,47 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 )
 
-// withLedger runs a measurement on a new ledger, behind some number of servers.
-func (b *bench) withLedger(ctx context.Context, coupons, instances int, flags []string, measure func(*ledger) error) error {
-	var servers []*server
-	for range instances {
-		s, err := b.serve(ctx, flags...)
-		if err != nil {
+// measureStores measures the row-lock baseline, and then Couponry on the stores that are wanted.
+func (b *bench) measureStores(ctx context.Context) (err error) {
+	database, drop, err := createDatabase(ctx, b.Postgres)
+	if err != nil {
+		report("PostgreSQL", "not measured, and so no baseline: %v", err)
+	} else {
+		defer func() { err = errors.Join(err, drop()) }()
+		if err := b.measureBaseline(ctx, database); err != nil {
 			return err
 		}
-		defer s.remove()
-		servers = append(servers, s)
 	}
-	l, err := newLedger(ctx, coupons, servers...)
-	if err != nil {
-		return err
+	if b.wants("embedded") {
+		if err := b.measureEmbedded(ctx); err != nil {
+			return err
+		}
 	}
-	return measure(l)
+	if b.wants("postgres") && database != "" {
+		return b.measureShared(ctx, database)
+	}
+	return nil
 }
 
 func (b *bench) measureEmbedded(ctx context.Context) error {
-	err := b.withLedger(ctx, 1, 1, nil, func(l *ledger) error {
-		peak, err := l.finalize(ctx, b.Duration, 0)
+	err := b.withLedger(ctx, setup{customers: b.Customers}, func(l *ledger) error {
+		peak, err := l.finalize(ctx, plan{duration: b.Duration})
 		if err != nil {
 			return err
 		}
 		b.reportRate("Finalize, one capped coupon, embedded store", peak, 1)
 
-		half, err := l.finalize(ctx, b.Duration, peak.perSecond()/2)
+		half, err := l.finalize(ctx, plan{duration: b.Duration, perSecond: peak.perSecond() / 2})
 		if err != nil {
 			return err
 		}
 		report("Latency at half of that load", "p50 %s, p99 %s", half.percentile(50), half.percentile(99))
 
-		quotes, err := l.send(ctx, "POST /v1/quotes", b.Duration, 0)
+		quotes, err := l.send(ctx, "POST /v1/quotes", plan{duration: b.Duration})
 		if err != nil {
 			return err
 		}
@@ -52,14 +57,14 @@ func (b *bench) measureEmbedded(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	return b.withLedger(ctx, 1000, 1, nil, b.finalizing(ctx, "Finalize, 1,000 coupons, embedded store", 1000))
+	return b.withLedger(ctx, setup{customers: b.Customers, coupons: 1000}, b.finalizing(ctx, "Finalize, 1,000 coupons, embedded store", 1000))
 }
 
 func (b *bench) measureShared(ctx context.Context, database string) error {
 	for _, instances := range []int{1, 3} {
 		flags := []string{"--store", database, "--ledger", fmt.Sprint("bench", instances)}
 		measure := fmt.Sprintf("Finalize, one capped coupon, PostgreSQL store, %d instance(s)", instances)
-		if err := b.withLedger(ctx, 1, instances, flags, b.finalizing(ctx, measure, 1)); err != nil {
+		if err := b.withLedger(ctx, setup{customers: b.Customers, instances: instances, flags: flags}, b.finalizing(ctx, measure, 1)); err != nil {
 			return err
 		}
 	}
@@ -68,7 +73,7 @@ func (b *bench) measureShared(ctx context.Context, database string) error {
 
 func (b *bench) finalizing(ctx context.Context, measure string, coupons int) func(*ledger) error {
 	return func(l *ledger) error {
-		r, err := l.finalize(ctx, b.Duration, 0)
+		r, err := l.finalize(ctx, plan{duration: b.Duration})
 		if err == nil {
 			b.reportRate(measure, r, coupons)
 		}

@@ -1,0 +1,68 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"math/rand/v2"
+	"strconv"
+	"sync/atomic"
+)
+
+const (
+	// clients is how many connections send requests at once.
+	clients = 64
+	// invoicesPerCustomer sets the number of customers in the ledgers whose size is compared.
+	invoicesPerCustomer = 5
+	// discountPerInvoice is a quarter of the three lines of an invoice.
+	discountPerInvoice = 875
+)
+
+// discounted is in Couponry's answer once for each invoice that got the right discount.
+var discounted = fmt.Appendf(nil, `"discount_total":%d,`, discountPerInvoice)
+
+// A workload writes three-line invoices. Any goroutine may use it.
+type workload struct {
+	customers int
+	written   atomic.Int64
+}
+
+// nextCustomer returns each customer once before it returns any again, as monthly billing runs
+// do. Stepping by a large prime scatters the order.
+func (w *workload) nextCustomer() int64 {
+	const prime = 2_654_435_761
+	customers := int64(w.customers)
+	return w.written.Add(1) % customers * prime % customers
+}
+
+// appendInvoice adds one line of JSON. The invoice's id is random, which is the worst case for an index.
+func (w *workload) appendInvoice(body []byte) []byte {
+	customer := w.nextCustomer()
+	body = strconv.AppendUint(append(body, `{"id":"`...), rand.Uint64(), 16)
+	body = strconv.AppendUint(body, rand.Uint64(), 16)
+	body = strconv.AppendInt(append(body, `","customer_id":"cus_`...), customer, 10)
+	body = strconv.AppendInt(append(body, `","subscription_id":"sub_`...), customer, 10)
+	return append(body, `","currency":"EUR","lines":[{"id":"a","amount":1000},{"id":"b","amount":2000},{"id":"c","amount":500}]}`+"\n"...)
+}
+
+// An invoicer sends some invoices in each request, and checks the answer to every one.
+type invoicer struct {
+	*client
+	workload   *workload
+	request    string
+	perRequest int
+	want       []byte // the answer must hold this once for each invoice
+	body       []byte
+}
+
+func (w *invoicer) work(context.Context) error {
+	w.body = w.body[:0]
+	for range w.perRequest {
+		w.body = w.workload.appendInvoice(w.body)
+	}
+	answer, err := w.do(w.request, w.body)
+	if err == nil && bytes.Count(answer, w.want) != w.perRequest {
+		err = fmt.Errorf("%s: want %s for each invoice, and got %.500s", w.request, w.want, answer)
+	}
+	return err
+}
