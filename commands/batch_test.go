@@ -95,9 +95,12 @@ func TestAFullQueueShedsAndThenRecovers(t *testing.T) {
 	n := discounting(t, testkit.NewStore(t), `{}`)
 	release, _ := n.hold()
 	abandoned, abandon := context.WithCancel(t.Context())
-	for range commands.QueueLength {
-		n.BeginFinalize(abandoned, testkit.Admin, billOf("queued", 1))
-	}
+	testkit.Eventually(t, "the next batch and the queue to fill", func() bool {
+		for range commands.MostWaiting - n.QueueDepth() {
+			n.BeginFinalize(abandoned, testkit.Admin, billOf("queued", 1))
+		}
+		return n.QueueDepth() == commands.MostWaiting
+	})
 	wantCode(t, n.finalize("shed"), domain.Unavailable)
 	abandon()
 	release()

@@ -116,7 +116,7 @@ func (n node) wantRedemptions(want int64) {
 	}
 }
 
-// hold stops the writer inside an append until release is called, so that
+// hold stops an append until release is called, so that
 // commands pile up behind it. It reports the size of each later append.
 func (n node) hold() (release func(), appends <-chan int) {
 	entered, released, sizes := make(chan struct{}), make(chan struct{}), make(chan int, 1000)

@@ -9,8 +9,8 @@ import (
 	"github.com/couponry/couponry/projections"
 )
 
-// QueueLength is how many commands may wait.
-const QueueLength = engine.QueueLength
+// MostWaiting is how many commands may wait behind an append.
+const MostWaiting = engine.MaxBatch + engine.QueueLength
 
 // Panic runs a command that panics after its events have been applied.
 func (s *Service) Panic(ctx context.Context, c Caller) error {
@@ -22,6 +22,17 @@ func (s *Service) Panic(ctx context.Context, c Caller) error {
 		answer: func(*projections.Snapshot, time.Time, string) struct{} { panic("on purpose") },
 	})
 	return err
+}
+
+// BeginNoting queues an invoice, and sends its id each time that the writer has decided it.
+func (s *Service) BeginNoting(ctx context.Context, c Caller, r domain.InvoiceRequest, decided chan<- string) func() (Answer[projections.InvoiceDetails], error) {
+	cmd := finalize(r)
+	decide := cmd.decide
+	cmd.decide = func(state domain.State, env domain.Env) (domain.Decision, error) {
+		defer func() { decided <- r.ID }()
+		return decide(state, env)
+	}
+	return begin(ctx, s, c, cmd)
 }
 
 // BeginFinalize queues an invoice, and returns a function that waits for its error.

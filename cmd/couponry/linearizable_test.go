@@ -21,7 +21,16 @@ func TestThreeProcessesStayLinearizableThroughKillsAndCuts(t *testing.T) {
 	if testing.Short() {
 		t.Skip("killing and restarting three processes takes long; make test-long runs this")
 	}
-	const billers, rounds, stepsPerFault = 6, 3, 60
+	staysLinearizable(t, 3, 6)
+}
+
+// An instance that has no rival takes no turns, so it always decides one batch while another is being appended.
+func TestOneBusyProcessStaysLinearizableThroughKillsAndCuts(t *testing.T) {
+	staysLinearizable(t, 1, 8)
+}
+
+func staysLinearizable(t *testing.T, instances, billers int) {
+	const rounds, stepsPerFault = 3, 60
 	store := pgtest.URL(t)
 	var (
 		processes []*process
@@ -29,7 +38,7 @@ func TestThreeProcessesStayLinearizableThroughKillsAndCuts(t *testing.T) {
 	)
 	ctx, giveUp := context.WithTimeout(t.Context(), 3*time.Minute)
 	h := &history{ctx: ctx, began: time.Now(), outputs: map[string]int{}}
-	for range 3 {
+	for range instances {
 		network := testkit.NewProxy(t, store)
 		p := serve(t, "--store", network.URL)
 		processes, networks, h.instances = append(processes, p), append(networks, network), append(h.instances, p.Client)
@@ -47,10 +56,12 @@ func TestThreeProcessesStayLinearizableThroughKillsAndCuts(t *testing.T) {
 		testkit.Eventually(t, "more steps", func() bool { return h.steps.Load() >= goal })
 	}
 	for round := range rounds {
-		victim, network := processes[round%3], networks[(round+1)%3]
+		victim, network := processes[round%instances], networks[(round+1)%instances]
 		progress()
 		victim.kill()
-		progress()
+		if instances > 1 {
+			progress()
+		}
 		victim.start()
 		// Let an append land unanswered, if one is on its way, and then cut the connection.
 		network.HoldReplies()

@@ -14,10 +14,23 @@ type tally struct {
 	attachments, redemptions, spent int64
 }
 
+// A fact is what one request recorded.
+type fact struct {
+	position int64
+	text     string
+}
+
+// An attachment is one coupon, by its reference, given to one customer.
+type attachment struct {
+	position         int64
+	customer, coupon string
+}
+
 func (w *world) check() {
-	tallies, recorded := w.readLog()
+	tallies, recorded, attachments := w.readLog()
 	for _, r := range w.requests {
 		w.checkRequest(r, recorded[r.id])
+		w.checkRefusals(r, attachments)
 	}
 	head, err := w.store.Head(w.t.Context())
 	if err != nil {
@@ -47,14 +60,16 @@ func (w *world) check() {
 }
 
 // readLog checks the caps at every position, and returns what each request recorded.
-func (w *world) readLog() (tallies map[string]*tally, recorded map[string][]string) {
-	tallies, recorded = map[string]*tally{}, map[string][]string{}
+func (w *world) readLog() (tallies map[string]*tally, recorded map[string][]fact, attachments []attachment) {
+	tallies, recorded = map[string]*tally{}, map[string][]fact{}
 	for command, err := range projections.Commands(w.t.Context(), w.store, journal.Head{}) {
 		if err != nil {
 			w.t.Fatal(err)
 		}
 		for _, entry := range command {
-			note := func(outcome string) { recorded[entry.RequestID] = append(recorded[entry.RequestID], outcome) }
+			note := func(text string) {
+				recorded[entry.RequestID] = append(recorded[entry.RequestID], fact{entry.Position, text})
+			}
 			switch e := entry.Event.(type) {
 			case domain.CouponCreated:
 				tallies[e.CouponID] = &tally{reference: e.Reference}
@@ -63,6 +78,7 @@ func (w *world) readLog() (tallies map[string]*tally, recorded map[string][]stri
 			case domain.DiscountApplied:
 				note(e.ID)
 				tallies[e.CouponID].attachments++
+				attachments = append(attachments, attachment{entry.Position, e.CustomerID, tallies[e.CouponID].reference})
 			case domain.InvoiceFinalized:
 				note(summary(e.Invoice))
 			case domain.InvoiceVoided:
@@ -82,10 +98,10 @@ func (w *world) readLog() (tallies map[string]*tally, recorded map[string][]stri
 			}
 		}
 	}
-	return tallies, recorded
+	return tallies, recorded, attachments
 }
 
-func (w *world) checkRequest(r *request, recorded []string) {
+func (w *world) checkRequest(r *request, recorded []fact) {
 	if len(recorded) > 1 {
 		w.t.Errorf("%s %s was recorded %d times: %v", r.kind, r.id, len(recorded), recorded)
 	}
@@ -94,8 +110,23 @@ func (w *world) checkRequest(r *request, recorded []string) {
 	}
 	for _, answer := range r.answers {
 		// A void that another request got to first records nothing.
-		if r.kind != "void" && (len(recorded) == 0 || answer != recorded[0]) {
-			w.t.Errorf("%s %s was acknowledged as %q, and the log has %v", r.kind, r.id, answer, recorded)
+		if r.kind != "void" && (len(recorded) == 0 || answer.text != recorded[0].text || answer.logHead < recorded[0].position) {
+			w.t.Errorf("%s %s was acknowledged as %q when the log ended at %d, and the log has %v", r.kind, r.id, answer.text, answer.logHead, recorded)
+		}
+	}
+}
+
+// checkRefusals looks for the cause of each refused attach in the log as it stood at the refusal.
+func (w *world) checkRefusals(r *request, attachments []attachment) {
+	for _, refused := range r.refusals {
+		count, held := 0, false
+		for _, a := range attachments {
+			if a.position <= refused.logHead && a.coupon == r.coupon {
+				count, held = count+1, held || a.customer == r.customer
+			}
+		}
+		if refused.code == domain.AlreadyAttached && !held || refused.code == domain.AttachmentLimitReached && count < attachmentCap {
+			w.t.Errorf("%s %s was refused as %s when the log, ending at %d, gave no cause", r.kind, r.id, refused.code, refused.logHead)
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package simulation
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"sync"
@@ -46,18 +47,33 @@ type request struct {
 	do func(*commands.Service, commands.Caller) (string, error)
 	// after is a request whose acknowledged effect this one must see.
 	after *request
+	// customer and coupon are those of an attach.
+	customer, coupon string
 
 	mu       sync.Mutex
-	answers  []string
-	refusals []error
+	answers  []answer
+	refusals []refusal
 	stale    []error // refusals that ignore an effect acknowledged before they were sent
 }
+
+// An answer and a refusal note where the log ended when they were given.
+type (
+	answer struct {
+		text    string
+		logHead int64
+	}
+	refusal struct {
+		code    domain.RefusalCode
+		logHead int64
+	}
+)
 
 func (w *world) newRequest() *request {
 	r := &request{id: fmt.Sprint("r", len(w.requests)), repeatable: true}
 	ctx, customer, coupon := w.t.Context(), fmt.Sprint("c", w.random.IntN(customers)), references[w.random.IntN(len(references))]
 	switch roll := w.random.IntN(100); {
 	case roll < 22:
+		r.customer, r.coupon = customer, coupon
 		r.kind, r.do = "attach", func(s *commands.Service, c commands.Caller) (string, error) {
 			c.IdempotencyKey = r.id
 			answer, err := s.AttachDiscount(ctx, c, domain.Subject{Kind: domain.KindCustomer, ID: customer}, domain.DiscountRequest{Claim: domain.Claim{Coupon: coupon}})
@@ -115,16 +131,20 @@ func (w *world) send(r *request) {
 	service, caller := w.instances[w.random.IntN(instances)].Service, testkit.Admin
 	caller.RequestID = r.id
 	go func() {
-		answer, err := r.do(service, caller)
+		text, err := r.do(service, caller)
+		head, headErr := w.store.Head(context.Background())
+		if headErr != nil {
+			w.t.Error(headErr)
+		}
 		r.mu.Lock()
 		defer r.mu.Unlock()
 		switch code := domain.CodeOf(err); {
 		case err == nil:
-			r.answers = append(r.answers, answer)
+			r.answers = append(r.answers, answer{text, head})
 		case code == domain.NotFound || code == "":
 			r.stale = append(r.stale, err)
 		case code != domain.Unavailable:
-			r.refusals = append(r.refusals, err)
+			r.refusals = append(r.refusals, refusal{code, head})
 		}
 	}()
 }

@@ -46,7 +46,7 @@ func TestSimulation(t *testing.T) {
 		})
 	}
 	t.Logf("seeds %d to %d met: %v", first, last, faults)
-	for _, fault := range []string{"conflict", "lost request", "lost reply", "landed late", "crash after append", "clock jump"} {
+	for _, fault := range []string{"conflict", "lost request", "lost reply", "landed late", "crash after append", "clock jump", "failure with a batch behind it"} {
 		if faults[fault] == 0 && last-first >= 10 {
 			t.Errorf("no history had a %s", fault)
 		}
@@ -167,6 +167,8 @@ func (w *world) step() {
 }
 
 func (w *world) deliver(c *call) {
+	in := w.instances[c.link.instance]
+	batchBehind := c.kind == "append" && in.link == c.link && in.QueueDepth() > 0
 	switch roll := w.random.IntN(100); {
 	case roll < 2:
 		w.faults["lost request"]++
@@ -175,6 +177,9 @@ func (w *world) deliver(c *call) {
 		err := c.perform()
 		if err != nil {
 			w.faults["conflict"]++
+		}
+		if err != nil && batchBehind {
+			w.faults["failure with a batch behind it"]++
 		}
 		c.outcome <- err
 	case roll < 15:
@@ -189,7 +194,7 @@ func (w *world) deliver(c *call) {
 			w.faults["crash after append"]++
 		}
 		c.outcome <- errLost
-		if in := w.instances[c.link.instance]; in.link == c.link {
+		if in.link == c.link {
 			in.shutDown(w.t)
 			w.boot(c.link.instance)
 		}

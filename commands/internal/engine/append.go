@@ -21,7 +21,52 @@ const (
 // backoff is fully random, so that instances that raced do not try again together.
 var backoff = retry.Backoff{First: time.Millisecond, Max: 128 * time.Millisecond, Jitter: 1}
 
-var errUnsettled = errors.New("the outcome of an append is unknown")
+var (
+	errUnsettled   = errors.New("the outcome of an append is unknown")
+	errUnpublished = errors.New("a batch is in the log and not in the views")
+)
+
+// appendBatches is the appender. It commits one batch at a time, in the order of deciding.
+func (e *Engine) appendBatches(ctx context.Context) {
+	for b := range e.toAppend {
+		e.appended <- e.commit(ctx, b)
+	}
+}
+
+// commit makes a batch durable, shows it to readers and answers its jobs. If it
+// fails with any error but errUnpublished, it has answered none.
+func (e *Engine) commit(ctx context.Context, b *batch) error {
+	if len(b.records) == 0 {
+		err := e.confirmHead(ctx, b.head)
+		if err == nil {
+			finish(b.jobs[:b.decided])
+		}
+		return err
+	}
+	if err := e.append(ctx, b.records); err != nil {
+		return err
+	}
+	// The log has the events, so the answers stand even if the views fail.
+	defer finish(b.jobs[:b.decided])
+	e.onAppend(b.decided)
+	if err := b.sealed.Publish(); err != nil {
+		e.logger.ErrorContext(ctx, "the views have fallen behind the log", "error", err)
+		e.ready.Store(false)
+		e.mayBeBehind.Store(true)
+		return errUnpublished
+	}
+	return nil
+}
+
+// confirmHead checks that a batch of only refusals and repeats was decided on
+// the whole log. For any other batch, its append checks that.
+func (e *Engine) confirmHead(ctx context.Context, decidedAt int64) error {
+	head, err := e.store.Head(ctx)
+	if err == nil && head != decidedAt {
+		return storage.ErrConflict
+	}
+	return err
+}
 
 // append returns nil if the records are in the log, ErrConflict if they never
 // will be, and errUnsettled if that cannot be told. It gives up at once on a damaged log.

@@ -2,100 +2,66 @@ package engine
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"runtime/debug"
-	"time"
+	"slices"
 
-	"github.com/couponry/couponry/commands/internal/storage"
 	"github.com/couponry/couponry/domain"
 	"github.com/couponry/couponry/domain/journal"
 	"github.com/couponry/couponry/projections"
 )
 
-// maxFailures is how often a batch tries a store that fails, before it gives up.
-const maxFailures = 3
+// MaxBatch is the most jobs that one append takes from the queue.
+const MaxBatch = 512
 
-// A batch is the commands that share one transaction and one append.
+// A batch is the jobs that share one transaction and one append. It belongs to
+// the writer, except between being handed to the appender and its result.
 type batch struct {
 	tx      *projections.Tx
-	decided int // how many of the jobs it holds
+	jobs    []*Job
+	decided int // how many of the jobs it holds; the others did not fit
 	records []journal.Record
 	size    int
+
+	// These are set by seal.
+	head   int64               // the position at which the log must end once the batch is appended
+	sealed *projections.Sealed // nil if there are no records
 }
 
-// commitWithRetries commits as many of the jobs as fit in one append, and returns how many that is.
-func (e *Engine) commitWithRetries(ctx context.Context, jobs []*Job) (int, error) {
-	began := time.Now()
-	for attempt, failures := 0, 0; ; attempt++ {
-		decided, err := e.commit(ctx, jobs)
-		if err == nil {
-			return decided, nil
-		}
-		e.mayBeBehind.Store(true)
-		if !errors.Is(err, storage.ErrConflict) {
-			failures++
-		}
-		// Deciding again after an unsettled append could record a command twice.
-		if errors.Is(err, errUnsettled) || storage.IsDamage(err) || failures == maxFailures || time.Since(began) > retryFor {
-			return 0, err
-		}
-		if !errors.Is(err, storage.ErrConflict) || !e.awaitTurn(ctx) {
-			backoff.Wait(ctx, attempt)
-		}
-	}
+// begin opens a transaction, and decides as many of the jobs as fit in one append.
+func (e *Engine) begin(ctx context.Context, jobs []*Job) *batch {
+	b := &batch{tx: e.views.Begin(), jobs: jobs}
+	e.decide(ctx, b)
+	return b
 }
 
-func (e *Engine) commit(ctx context.Context, jobs []*Job) (int, error) {
-	if err := e.refresh(ctx); err != nil {
-		return 0, err
-	}
-	b := e.decide(ctx, jobs)
-	switch err := b.tx.Err(); {
-	case err != nil:
-		b.tx.Rollback()
-		return 0, err
-	case len(b.records) == 0:
-		b.tx.Rollback()
-		return b.decided, e.confirmHead(ctx)
-	}
+// hasRoom reports whether the batch can take another job.
+func (b *batch) hasRoom() bool { return b.decided == len(b.jobs) && len(b.jobs) < MaxBatch }
 
-	appended := make(chan error, 1)
-	go func() { appended <- e.append(ctx, b.records) }()
-	b.tx.Flush()
-	if err := <-appended; err != nil {
-		b.tx.Rollback()
-		return 0, err
-	}
-	if err := b.tx.Commit(); err != nil {
-		// The log has the events, so the answers stand. The views must catch up first.
-		e.logger.ErrorContext(ctx, "the views have fallen behind the log", "error", err)
-		e.ready.Store(false)
-		e.mayBeBehind.Store(true)
-	}
-	e.onAppend(b.decided)
-	return b.decided, nil
-}
-
-// decide opens a transaction and runs jobs on it in order, each seeing the
-// events of those before it, until the append is full.
-func (e *Engine) decide(ctx context.Context, jobs []*Job) *batch {
-	b := &batch{tx: e.views.Begin()}
-	for _, j := range jobs {
+// decide runs the undecided jobs in order, each seeing the events of those
+// before it, until the append is full.
+func (e *Engine) decide(ctx context.Context, b *batch) {
+	for b.decided < len(b.jobs) {
+		j := b.jobs[b.decided]
 		if !j.panicked {
 			fits := e.add(ctx, b, j)
 			if j.panicked {
 				// It may have left the transaction half-changed, so start again without it.
-				b.tx.Rollback()
-				return e.decide(ctx, jobs)
+				e.restart(b)
+				continue
 			}
 			if !fits {
-				break
+				return
 			}
 		}
 		b.decided++
 	}
-	return b
+}
+
+// restart undoes a batch's decisions, and keeps its jobs.
+func (e *Engine) restart(b *batch) {
+	b.tx.Rollback()
+	*b = batch{tx: e.views.Begin(), jobs: b.jobs}
 }
 
 func (e *Engine) add(ctx context.Context, b *batch, j *Job) (fits bool) {
@@ -132,12 +98,18 @@ func (e *Engine) add(ctx context.Context, b *batch, j *Job) (fits bool) {
 	return true
 }
 
-// confirmHead checks that the views are current, for a batch that has only
-// refusals and repeats. For any other batch, its append checks that.
-func (e *Engine) confirmHead(ctx context.Context) error {
-	head, err := e.store.Head(ctx)
-	if err == nil && head != e.views.Head().Position {
-		return storage.ErrConflict
+// seal ends a batch's transaction, so that the next can begin. If the caller of
+// a job has given up since it was decided, the batch is decided again without it.
+func (e *Engine) seal(ctx context.Context, b *batch) (err error) {
+	if slices.ContainsFunc(b.jobs[:b.decided], func(j *Job) bool { return j.err == nil && j.ctx.Err() != nil }) {
+		e.restart(b)
+		e.decide(ctx, b)
 	}
+	b.head = b.tx.Head().Position
+	if err = b.tx.Err(); err != nil || len(b.records) == 0 {
+		b.tx.Rollback()
+		return err
+	}
+	b.sealed, err = b.tx.Seal()
 	return err
 }

@@ -2,8 +2,9 @@
 // code that writes to either. It knows no use case: a command reaches it as a
 // [Job], which carries the function that decides it.
 //
-// One goroutine, the writer, decides a batch of jobs, appends their events in
-// one call, and only then answers them.
+// One goroutine, the writer, decides jobs in batches. Another, the appender,
+// stores a batch's events in one call and only then answers its jobs. The writer
+// decides the next batch meanwhile.
 package engine
 
 import (
@@ -53,6 +54,10 @@ type Engine struct {
 	closing chan struct{}
 	turns   turnQueue
 
+	toAppend  chan *batch  // from the writer to the appender
+	appended  chan error   // the result of each
+	nextBatch atomic.Int64 // how many jobs are in the batch behind the one being appended
+
 	started     chan struct{} // closed once the views have first caught up
 	ready       atomic.Bool   // whether the last attempt to catch up succeeded
 	logPosition atomic.Int64  // the furthest position that the log is known to have reached
@@ -66,11 +71,13 @@ func New(config Config) *Engine {
 		store: storage.Timed(config.Store), views: config.Views, logger: config.Logger, clock: config.Now,
 		expected: config.Expect, keepViews: config.KeepViews, beforeReady: config.BeforeReady, onAppend: config.OnAppend,
 
-		queue:   make(chan *Job, QueueLength),
-		closing: make(chan struct{}),
-		turns:   newTurnQueue(config.Store),
-		started: make(chan struct{}),
-		wakeUp:  make(chan struct{}, 1),
+		queue:    make(chan *Job, QueueLength),
+		closing:  make(chan struct{}),
+		turns:    newTurnQueue(config.Store),
+		toAppend: make(chan *batch, 1),
+		appended: make(chan error, 1),
+		started:  make(chan struct{}),
+		wakeUp:   make(chan struct{}, 1),
 	}
 }
 
@@ -78,10 +85,12 @@ func New(config Config) *Engine {
 // accepted. It returns an error only for a log that it must not write to.
 func (e *Engine) Run(ctx context.Context) error {
 	ctx, cancel := context.WithCancel(ctx)
-	var following sync.WaitGroup
-	defer following.Wait()
+	var background sync.WaitGroup
+	defer background.Wait()
 	defer cancel()
-	following.Go(func() { e.follow(ctx) })
+	defer close(e.toAppend)
+	background.Go(func() { e.follow(ctx) })
+	background.Go(func() { e.appendBatches(context.WithoutCancel(ctx)) })
 	return e.write(ctx)
 }
 
@@ -106,8 +115,8 @@ func (e *Engine) WaitReady(ctx context.Context) error {
 // Position is that of the last event that readers can see.
 func (e *Engine) Position() int64 { return e.views.Position() }
 
-// QueueDepth is how many jobs wait for the writer.
-func (e *Engine) QueueDepth() int64 { return int64(len(e.queue)) }
+// QueueDepth is how many jobs wait for the append under way, decided or not.
+func (e *Engine) QueueDepth() int64 { return e.nextBatch.Load() + int64(len(e.queue)) }
 
 // ViewLag is how many events the views are known to be behind the log.
 func (e *Engine) ViewLag() int64 { return max(0, e.logPosition.Load()-e.Position()) }

@@ -76,6 +76,9 @@ func (q *turnQueue) first() string {
 	return q.waiting[0].ID
 }
 
+// idle reports whether no instance, this one included, has asked for a turn.
+func (q *turnQueue) idle() bool { return q.ours.Done && q.first() == "" }
+
 // join goes to the back of the queue, and reports whether the others have been told.
 func (q *turnQueue) join(ctx context.Context) bool {
 	if !q.ours.Done {

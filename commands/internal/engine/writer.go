@@ -11,8 +11,9 @@ import (
 const (
 	// QueueLength is how many jobs may wait for the writer.
 	QueueLength = 4096
-	maxBatch    = 512
 
+	// maxFailures is how often a batch tries a store that fails, before it gives up.
+	maxFailures = 3
 	// retryInterval is how often an idle writer looks for a store that it has lost.
 	retryInterval = 250 * time.Millisecond
 )
@@ -77,7 +78,7 @@ func (e *Engine) serve(ctx context.Context) error {
 		var err error
 		select {
 		case j := <-e.queue:
-			err = e.process(ctx, e.take([]*Job{j}, maxBatch))
+			err = e.process(ctx, e.take([]*Job{j}, MaxBatch))
 		case <-e.wakeUp:
 			err = e.refresh(ctx)
 		case request := <-e.turns.requests:
@@ -98,8 +99,7 @@ func (e *Engine) serve(ctx context.Context) error {
 	}
 }
 
-// take adds whatever is waiting, up to a limit. It never waits to fill a batch:
-// under load, the time that one append takes gathers the next.
+// take adds whatever is waiting, up to a limit.
 func (e *Engine) take(jobs []*Job, limit int) []*Job {
 	for len(jobs) < limit {
 		select {
@@ -112,16 +112,17 @@ func (e *Engine) take(jobs []*Job, limit int) []*Job {
 	return jobs
 }
 
-// process answers every job, even if the context is done. It returns fatal errors only.
+// process answers the jobs, even if the context is done, and with them those that
+// it takes from the queue meanwhile. It returns an error only for a damaged log.
 func (e *Engine) process(ctx context.Context, jobs []*Job) error {
-	ctx = context.WithoutCancel(ctx)
+	stop, ctx := ctx.Done(), context.WithoutCancel(ctx)
 	defer e.turns.leave(ctx)
 	for len(jobs) > 0 {
 		if e.turns.first() != "" && e.awaitTurn(ctx) {
-			jobs = e.take(jobs, maxBatch)
+			jobs = e.take(jobs, MaxBatch)
 		}
-		decided, err := e.commitWithRetries(ctx, jobs)
-		if err != nil {
+		var err error
+		if jobs, err = e.commitWithRetries(ctx, stop, jobs); err != nil {
 			e.logger.ErrorContext(ctx, "cannot write to the ledger", "error", err)
 			// The queued jobs have waited just as long, and would fail in the same way.
 			fail(e.take(jobs, len(jobs)+QueueLength), unavailable("the ledger cannot be written to, and this request may or may not have been recorded"))
@@ -130,8 +131,34 @@ func (e *Engine) process(ctx context.Context, jobs []*Job) error {
 			}
 			return nil
 		}
-		finish(jobs[:decided])
-		jobs = jobs[decided:]
 	}
 	return nil
+}
+
+// commitWithRetries runs the pipeline until it ends without an error or the
+// writer gives up. It returns the jobs that have not been answered.
+func (e *Engine) commitWithRetries(ctx context.Context, stop <-chan struct{}, jobs []*Job) ([]*Job, error) {
+	began := time.Now()
+	for attempt, failures := 0, 0; ; attempt++ {
+		left, err := e.pipeline(ctx, stop, jobs)
+		if err == nil {
+			return left, nil
+		}
+		if left[0] != jobs[0] { // a batch was committed first, so this is a new failure
+			began, attempt, failures = time.Now(), 0, 0
+		}
+		jobs = left
+		e.mayBeBehind.Store(true)
+		conflict := errors.Is(err, storage.ErrConflict)
+		if !conflict {
+			failures++
+		}
+		// Deciding again after an unsettled append could record a command twice.
+		if errors.Is(err, errUnsettled) || storage.IsDamage(err) || failures == maxFailures || time.Since(began) > retryFor {
+			return jobs, err
+		}
+		if !conflict || !e.awaitTurn(ctx) {
+			backoff.Wait(ctx, attempt)
+		}
+	}
 }
