@@ -3,6 +3,7 @@ package engine
 import (
 	"context"
 	"errors"
+	"runtime"
 	"slices"
 )
 
@@ -21,6 +22,7 @@ func (e *Engine) pipeline(ctx context.Context, stop <-chan struct{}, jobs []*Job
 	defer e.views.DropSealed()
 	defer e.nextBatch.Store(0)
 	for next := e.begin(ctx, jobs); ; {
+		e.gather(ctx, stop, next)
 		current := next
 		if err := e.seal(ctx, current); err != nil {
 			return current.jobs, err
@@ -42,9 +44,22 @@ func (e *Engine) pipeline(ctx context.Context, stop <-chan struct{}, jobs []*Job
 	}
 }
 
+// gather lets the requests that are ready to run reach the queue, and adds them
+// to a batch. Much of an append's cost is the same for any size, so on a busy
+// processor that saves time. It sets no timer: when nothing else is running, it returns at once.
+func (e *Engine) gather(ctx context.Context, stop <-chan struct{}, b *batch) {
+	for b.hasRoom() && !isClosed(stop) && e.turns.idle() {
+		runtime.Gosched()
+		if len(e.queue) == 0 {
+			return
+		}
+		b.jobs = e.take(b.jobs, MaxBatch)
+		e.decide(ctx, b)
+	}
+}
+
 // decideAhead adds arriving jobs to the next batch until the appender is done
-// with the current one, and returns the appender's result. It never waits to
-// fill a batch: under load, the time that one append takes gathers the next.
+// with the current one, and returns the appender's result.
 func (e *Engine) decideAhead(ctx context.Context, stop <-chan struct{}, current, next *batch) error {
 	for {
 		e.nextBatch.Store(int64(len(next.jobs)))
