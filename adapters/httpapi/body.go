@@ -81,8 +81,10 @@ func (c *call) discard() {
 }
 
 func bodyOf[T any](c *call) (request T, err error) {
-	if _, err := queryOf[none](c); err != nil {
-		return request, err
+	if c.r.URL.RawQuery != "" {
+		if _, err := queryOf[none](c); err != nil {
+			return request, err
+		}
 	}
 	data, err := c.body(maxBody)
 	if err != nil {

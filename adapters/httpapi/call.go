@@ -124,12 +124,14 @@ func (c *call) readPath(names []string) error {
 	return nil
 }
 
+// Every answer shares these values of headers, so nothing may change them.
+var noStore, noSniff = []string{"no-store"}, []string{"nosniff"}
+
 // begin sends the status and the headers that every answer has.
 func (c *call) begin(status int, outcome commands.Outcome, contentType string) {
 	header := c.w.Header()
 	header.Set("Content-Type", contentType)
-	header.Set("Cache-Control", "no-store")
-	header.Set("X-Content-Type-Options", "nosniff")
+	header["Cache-Control"], header["X-Content-Type-Options"] = noStore, noSniff
 	header.Set("Ledger-Position", strconv.FormatInt(outcome.Position, 10))
 	if outcome.Replayed {
 		header.Set("Idempotent-Replayed", "true")

@@ -10,7 +10,7 @@ import (
 )
 
 const (
-	insertSQL = `INSERT INTO events VALUES (?, ?, ?, ?)`
+	insertSQL = `INSERT INTO events VALUES (?, CAST(? AS TEXT), CAST(? AS TEXT), ?)` // the casts spare a copy of each as a string
 	lastSQL   = `SELECT coalesce(max(position), 0) FROM events`
 	readSQL   = `SELECT position, header, data, hash FROM events WHERE position > ? ORDER BY position`
 
@@ -54,8 +54,9 @@ func (s *Store) insertAll(ctx context.Context, tx *sql.Tx, records []journal.Rec
 		return commands.ErrConflict
 	}
 	insert := tx.StmtContext(ctx, s.insert)
-	for _, r := range records {
-		if _, err := insert.ExecContext(ctx, r.Position, string(r.Header), string(r.Data), r.Hash[:]); err != nil {
+	for i := range records {
+		r := &records[i]
+		if _, err := insert.ExecContext(ctx, r.Position, r.Header, r.Data, r.Hash[:]); err != nil {
 			return err
 		}
 	}

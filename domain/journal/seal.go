@@ -27,32 +27,34 @@ var sortedKeys = json.Deterministic(true)
 func Seal(head Head, c Command, newID func() uuid.UUID) ([]Entry, error) {
 	entries := make([]Entry, len(c.Events))
 	for i, event := range c.Events {
-		header := Header{
+		entry := &entries[i]
+		entry.Event, entry.Header = event, Header{
 			Position: head.Position + 1, ID: newID(), Type: event.Type(), Version: Version,
 			At: c.At, Actor: c.Actor, RequestID: c.RequestID, Subjects: SubjectIDs(event),
 		}
 		if i == len(c.Events)-1 {
-			header.Receipt, header.End = c.Receipt, true
+			entry.Receipt, entry.End = c.Receipt, true
 		}
-		record, err := encode(head, &header, event)
-		if err != nil {
-			return nil, fmt.Errorf("encoding %s: %w", header.Type, err)
+		if err := entry.encode(head); err != nil {
+			return nil, fmt.Errorf("encoding %s: %w", entry.Type, err)
 		}
-		entries[i], head = Entry{header, event, record}, record.Head()
+		head = entry.Record.Head()
 	}
 	return entries, nil
 }
 
-func encode(head Head, header *Header, event domain.Event) (r Record, err error) {
-	r.Position = header.Position
-	if r.Header, err = json.Marshal(header); err != nil {
-		return Record{}, err
+// encode sets the entry's record from its header and its event.
+func (e *Entry) encode(previous Head) (err error) {
+	r := &e.Record
+	r.Position = e.Position
+	if r.Header, err = e.Header.encode(); err != nil {
+		return err
 	}
-	if r.Data, err = json.Marshal(event, sortedKeys); err != nil {
-		return Record{}, err
+	if r.Data, err = json.Marshal(e.Event, sortedKeys); err != nil {
+		return err
 	}
-	r.Hash = r.chained(head.Hash)
-	return r, nil
+	r.Hash = r.chained(previous.Hash)
+	return nil
 }
 
 // SubjectIDs lists the ids that an event names, as its header does.
