@@ -22,7 +22,9 @@ func (c *serveCommand) Run(ctx context.Context, std streams) error {
 
 // serve runs an instance until the context is done, and calls ready once it takes requests.
 func (c *serveCommand) serve(ctx context.Context, std streams, ready func(in *instance, url string)) (err error) {
-	logger := slog.New(slog.NewJSONHandler(std.err, &slog.HandlerOptions{Level: c.LogLevel}))
+	log := &logBuffer{out: std.err}
+	defer log.flush()
+	logger := slog.New(slog.NewJSONHandler(log, &slog.HandlerOptions{Level: c.LogLevel}))
 	in, err := openInstance(ctx, c.ledgerFlags, c.outletFlags, logger)
 	if err != nil {
 		return err
