@@ -5,7 +5,7 @@ import (
 	"time"
 )
 
-// rowCounts holds, by a table's name, how many rows it has numbered.
+// rowCounts holds, by a table's name, how many rows have been added to it.
 var rowCounts = newTable("row_counts", asPacked[int64](), rememberFew)
 
 // A listedTable is a table whose rows are numbered from 1 as they are added,

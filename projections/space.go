@@ -11,7 +11,7 @@ import (
 
 // foldVersion must be raised when a fold, or the JSON of a stored row, changes.
 // That rebuilds the views, as a new table or a change to a packed row does by itself.
-const foldVersion = 2
+const foldVersion = 3
 
 // A space is the keys of one table, which all start with its number.
 type space struct {

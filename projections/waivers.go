@@ -18,7 +18,10 @@ var _ domain.FullState = (*Snapshot)(nil)
 func (s *Snapshot) foldWaivers(event domain.Event) {
 	switch e := event.(type) {
 	case domain.SubscriptionCreated:
-		s.countWaiverInvoices(e.ID, 0)
+		if !e.CheckoutRequired {
+			*rowCounts.update(s, waiverInvoices.name)++
+			s.countWaiverInvoices(e.ID, 0)
+		}
 	case domain.InvoiceFinalized:
 		if e.AddonID == "" {
 			s.countWaiverInvoices(e.SubscriptionID, +1)
@@ -31,6 +34,9 @@ func (s *Snapshot) foldWaivers(event domain.Event) {
 }
 
 func (s *Snapshot) countWaiverInvoices(subscriptionID string, change int64) {
+	if rowCounts.value(s, waiverInvoices.name) == 0 {
+		return // most ledgers have no waivers, and their replay need not read a subscription for each invoice
+	}
 	sub, found := subscriptionRows.get(s, subscriptionID)
 	if !found || sub.CheckoutRequired {
 		return

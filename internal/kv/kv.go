@@ -45,7 +45,7 @@ type Range struct {
 	Descending bool
 }
 
-// Everything is the range of all keys. No key may start with the byte 0xff.
+// Everything is the range of all keys. No key may be empty or start with the byte 0xff.
 func Everything() Range { return Range{From: []byte{0}, To: []byte{0xff}} }
 
 // A Batch is the changes that bring the views to an event of the log.

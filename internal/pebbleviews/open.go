@@ -70,6 +70,7 @@ func options(fs vfs.FS, logger *slog.Logger, corrupt func(error)) *pebble.Option
 		DisableTableStats:     true,
 		MemTableSize:          memTableSize,
 		CacheSize:             cacheSize,
+		L0CompactionThreshold: 8, // twice the default: less rewriting, for a few more bloom filters in a lookup
 		L0StopWritesThreshold: 24,
 		EventListener: &pebble.EventListener{
 			DataCorruption: func(info pebble.DataCorruptionInfo) { corrupt(info.Details) },

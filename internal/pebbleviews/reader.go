@@ -9,21 +9,35 @@ import (
 	"github.com/couponry/couponry/internal/kv"
 )
 
-// A reader implements [kv.Reader] with one iterator, which holds a consistent
-// state. Unlike Pebble's Get, it keeps its tables open between lookups, and
-// uses the bloom filters of the last level, where a new invoice's id is not found.
-type reader struct{ points *pebble.Iterator }
-
-func newReader(db *pebble.DB) (kv.Reader, error) {
-	points, err := db.NewIter(&pebble.IterOptions{UseL6Filters: true})
-	return reader{points}, marked(err)
+// A reader implements [kv.Reader] with clones of one iterator, which all see the
+// same state. Unlike Pebble's Get, an iterator keeps its files and blocks open
+// between lookups, and can use the bloom filters of the last level, where the id
+// of a new invoice is not found.
+type reader struct {
+	state *pebble.Iterator
+	// lookups has an iterator for each first byte of a key, which is a table of the
+	// views. One iterator for all would leave a file and open another at every lookup.
+	lookups map[byte]*pebble.Iterator
 }
 
-func (r reader) Get(key []byte) ([]byte, bool, error) {
-	if !r.points.SeekPrefixGE(key) { // with the default comparer, a prefix is a whole key
-		return nil, false, marked(r.points.Error())
+func newReader(db *pebble.DB) (kv.Reader, error) {
+	state, err := db.NewIter(nil)
+	return reader{state, map[byte]*pebble.Iterator{}}, marked(err)
+}
+
+func (r reader) Get(key []byte) (value []byte, found bool, err error) {
+	rows := r.lookups[key[0]]
+	if rows == nil {
+		within := &pebble.IterOptions{LowerBound: []byte{key[0]}, UpperBound: []byte{key[0] + 1}, UseL6Filters: true}
+		if rows, err = r.state.Clone(pebble.CloneOptions{IterOptions: within}); err != nil {
+			return nil, false, marked(err)
+		}
+		r.lookups[key[0]] = rows
 	}
-	value, err := r.points.ValueAndErr()
+	if !rows.SeekPrefixGE(key) { // with the default comparer, a prefix is a whole key
+		return nil, false, marked(rows.Error())
+	}
+	value, err = rows.ValueAndErr()
 	return value, err == nil, marked(err)
 }
 
@@ -31,7 +45,7 @@ func (r reader) Scan(within kv.Range, each func(key, value []byte) bool) (err er
 	if bytes.Compare(within.From, within.To) >= 0 {
 		return nil
 	}
-	rows, err := r.points.Clone(pebble.CloneOptions{IterOptions: &pebble.IterOptions{LowerBound: within.From, UpperBound: within.To}})
+	rows, err := r.state.Clone(pebble.CloneOptions{IterOptions: &pebble.IterOptions{LowerBound: within.From, UpperBound: within.To}})
 	if err != nil {
 		return marked(err)
 	}
@@ -48,4 +62,10 @@ func (r reader) Scan(within kv.Range, each func(key, value []byte) bool) (err er
 	return nil
 }
 
-func (r reader) Close() error { return marked(r.points.Close()) }
+func (r reader) Close() error {
+	err := r.state.Close()
+	for _, rows := range r.lookups {
+		err = errors.Join(err, rows.Close())
+	}
+	return marked(err)
+}
