@@ -15,6 +15,8 @@ type CouponRequest struct {
 	Duration         Duration          `json:"duration"`
 	AppliesTo        Scope             `json:"applies_to,omitzero"`
 	MinimumSubtotal  Amounts           `json:"minimum_subtotal,omitempty"`
+	Exclusive        bool              `json:"exclusive,omitzero" doc:"Never on one invoice with another coupon: the better deal wins."`
+	Repeatable       bool              `json:"repeatable,omitzero" doc:"Can be attached again while it is active. For once, cycles or a balance."`
 	NewCustomersOnly bool              `json:"new_customers_only,omitzero"`
 	Limits           Limits            `json:"limits,omitzero"`
 	StartsAt         Moment            `json:"starts_at,omitzero"`
@@ -24,11 +26,14 @@ type CouponRequest struct {
 
 func (r CouponRequest) definition(zone Zone) CouponDefinition {
 	return CouponDefinition{
-		Name:             r.Name,
-		Reference:        strings.TrimSpace(r.Reference),
-		Description:      r.Description,
-		Metadata:         r.Metadata,
-		Terms:            Terms{Offer: r.Offer, Duration: r.Duration, AppliesTo: r.AppliesTo, MinimumSubtotal: r.MinimumSubtotal},
+		Name:        r.Name,
+		Reference:   strings.TrimSpace(r.Reference),
+		Description: r.Description,
+		Metadata:    r.Metadata,
+		Terms: Terms{
+			Offer: r.Offer, Duration: r.Duration, AppliesTo: r.AppliesTo, MinimumSubtotal: r.MinimumSubtotal,
+			Exclusive: r.Exclusive, Repeatable: r.Repeatable,
+		},
 		NewCustomersOnly: r.NewCustomersOnly,
 		Limits:           r.Limits,
 		Validity:         validityOf(r.StartsAt, r.ExpiresAt, zone),

@@ -16,6 +16,8 @@ type CouponPatch struct {
 	Duration         Patch[Duration]             `json:"duration,omitzero"`
 	AppliesTo        Patch[*ScopePatch]          `json:"applies_to,omitzero"`
 	MinimumSubtotal  Patch[map[Currency]*Amount] `json:"minimum_subtotal,omitzero"`
+	Exclusive        Patch[bool]                 `json:"exclusive,omitzero"`
+	Repeatable       Patch[bool]                 `json:"repeatable,omitzero"`
 	NewCustomersOnly Patch[bool]                 `json:"new_customers_only,omitzero"`
 	Limits           Patch[*LimitsPatch]         `json:"limits,omitzero"`
 	StartsAt         Patch[Moment]               `json:"starts_at,omitzero"`
@@ -41,11 +43,12 @@ type LimitsPatch struct {
 // Validate names every field that would be bad on any coupon.
 func (r CouponPatch) Validate() error {
 	plain := CouponDefinition{Name: "-", Terms: Terms{
-		Offer:    Offer{Type: FreeUsage, Quantity: Decimal{"1"}},
-		Duration: Duration{Type: Forever},
+		Offer:    Offer{Type: PercentOff, Percent: Percent{Decimal{"1"}}},
+		Duration: Duration{Type: Cycles, Count: 1},
 	}}
 	patched := r.applyTo(plain, Zone{})
 	patched.Validity = Validity{} // its order depends on the ledger's zone
+	patched.Repeatable = false    // it depends on terms that the patch may not give
 	var p Problems
 	patched.validate(&p)
 	return p.Err()
@@ -62,7 +65,7 @@ func EditCoupon(s State, name string, r CouponPatch) (Decision, error) {
 	definition.Reference = cmp.Or(definition.Reference, generatedReference(coupon.ID))
 	if coupon.Status != Draft && !sameContent(definition.Terms, coupon.Terms) {
 		return Decision{}, Refuse(TermsFrozen,
-			"discount, duration, applies_to and minimum_subtotal change in draft only, and coupon %s is %s; create a new coupon", coupon.Reference, coupon.Status)
+			"discount, duration, applies_to, minimum_subtotal, exclusive and repeatable change in draft only, and coupon %s is %s; create a new coupon", coupon.Reference, coupon.Status)
 	}
 	var p Problems
 	definition.validate(&p)
@@ -80,6 +83,7 @@ func (r CouponPatch) applyTo(d CouponDefinition, zone Zone) CouponDefinition {
 	d.Offer = r.Offer.or(d.Offer)
 	d.Duration = r.Duration.or(d.Duration)
 	d.MinimumSubtotal = merged(d.MinimumSubtotal, r.MinimumSubtotal)
+	d.Exclusive, d.Repeatable = r.Exclusive.or(d.Exclusive), r.Repeatable.or(d.Repeatable)
 	d.NewCustomersOnly = r.NewCustomersOnly.or(d.NewCustomersOnly)
 	d.Validity = d.patched(r.StartsAt, r.ExpiresAt, zone)
 	if r.AppliesTo.Given {

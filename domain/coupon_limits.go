@@ -43,7 +43,7 @@ func (l Limits) budgetExhausted(used Counts, c Currency) bool {
 }
 
 // Counts are the standing use of a coupon or a promotion code: net of voids,
-// and of attachments that were given back.
+// of credits, and of attachments that were given back.
 type Counts struct {
 	Attachments int64              `json:"attachments"`
 	Redemptions int64              `json:"redemptions"`
@@ -63,6 +63,10 @@ func (c Counts) Evolve(event Event) Counts {
 	case RedemptionReversed:
 		c.Redemptions--
 		c.spend(e.Currency, -e.Amount)
+	case RedemptionCredited:
+		c.spend(e.Currency, -e.Amount)
+	case RedemptionCreditVoided:
+		c.spend(e.Currency, e.Amount)
 	}
 	return c
 }

@@ -15,6 +15,8 @@ type Terms struct {
 	Duration        Duration `json:"duration"`
 	AppliesTo       Scope    `json:"applies_to"`
 	MinimumSubtotal Amounts  `json:"minimum_subtotal"`
+	Exclusive       bool     `json:"exclusive,omitzero" doc:"Never on one invoice with another coupon."`
+	Repeatable      bool     `json:"repeatable,omitzero" doc:"Can be attached again while it is active. Its discounts take turns."`
 }
 
 func (t Terms) validate(p *Problems) {
@@ -24,6 +26,12 @@ func (t Terms) validate(p *Problems) {
 	p.amounts("minimum_subtotal", t.MinimumSubtotal, 0)
 	if t.Offer.CarryOver && t.Duration.Type == Once {
 		p.Add("discount.carry_over", "cannot go with duration once, which would lose the balance; choose a longer duration")
+	}
+	if t.Duration.Type == Service && t.Offer.Type != PercentOff {
+		p.Add("duration.type", "can be service only with a discount of type percent")
+	}
+	if t.Repeatable && t.Duration.Type != Once && t.Duration.Type != Cycles && !t.Offer.CarryOver {
+		p.Add("repeatable", "needs a discount that gets used up: duration once or cycles, or an amount that carries over")
 	}
 }
 

@@ -6,7 +6,7 @@ import (
 )
 
 // Sentence reads the terms back in plain words, such as
-// "25% off, up to 50.00 EUR an invoice, for 3 months, on plan pro."
+// "25% off, up to 50.00 EUR a billing period, for 3 months, on plan pro."
 func (t Terms) Sentence() string {
 	if t.Offer.kind() == nil {
 		return ""
@@ -21,18 +21,20 @@ func (t Terms) Sentence() string {
 	if len(t.MinimumSubtotal) > 0 {
 		clauses = append(clauses, "when the subtotal is at least "+t.MinimumSubtotal.inWords("or"))
 	}
+	if t.Exclusive {
+		clauses = append(clauses, "not with other coupons")
+	}
+	if t.Repeatable {
+		clauses = append(clauses, "and can be given more than once")
+	}
 	return strings.Join(clauses, ", ") + "."
 }
 
 func (s Scope) inWords() string {
 	var lists []string
 	add := func(noun string, names []string) {
-		const mostNamed = 8
-		if len(names) > mostNamed {
-			names = append(names[:mostNamed:mostNamed], fmt.Sprintf("%d more", len(names)-mostNamed))
-		}
 		if len(names) > 0 {
-			lists = append(lists, noun+" "+series(names, "or"))
+			lists = append(lists, noun+" "+series(firstOf(names, 8), "or"))
 		}
 	}
 	add("plan", s.Plans)
@@ -68,6 +70,14 @@ func (m Amounts) inWords(conjunction string) string {
 		each = append(each, c.Format(m[c]))
 	}
 	return series(each, conjunction)
+}
+
+// firstOf keeps the first names of a long list, and counts the rest as its last item.
+func firstOf(names []string, most int) []string {
+	if len(names) <= most {
+		return names
+	}
+	return append(names[:most:most], fmt.Sprintf("%d more", len(names)-most))
 }
 
 // series writes "a, b and c".

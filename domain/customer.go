@@ -6,6 +6,8 @@ type Customer struct {
 	Partner string `json:"partner,omitzero"`
 	// Invoices counts those that are not void.
 	Invoices int64 `json:"invoices,omitzero"`
+	// Uncharged counts those of them whose subtotal is not above 0.
+	Uncharged int64 `json:"uncharged,omitzero"`
 }
 
 // Evolve folds in an event that names the customer; known is false for the first.
@@ -18,9 +20,23 @@ func (c Customer) Evolve(event Event, known bool) Customer {
 			c.Partner = ""
 		}
 	case InvoiceFinalized:
-		c.Invoices++
+		if c.Invoices++; e.Subtotal <= 0 {
+			c.Uncharged++
+		}
 	case InvoiceVoided:
 		c.Invoices--
 	}
 	return c
+}
+
+// AfterVoid finishes the fold of a void, whose event does not have the invoice's subtotal.
+func (c Customer) AfterVoid(invoice Invoice) Customer {
+	if invoice.Subtotal <= 0 {
+		c.Uncharged--
+	}
+	return c
+}
+
+func (c Customer) isNew(until NewCustomerUntil) bool {
+	return c.Invoices == 0 || until == FirstCharge && c.Invoices == c.Uncharged
 }

@@ -81,6 +81,17 @@ type Discount struct {
 	Balance         Amounts        `json:"balance,omitempty" doc:"What is left of a sum that carries over."`
 	BalanceCurrency Currency       `json:"balance_currency,omitzero" doc:"The currency that the balance is bound to, once used."`
 	RedemptionCount int64          `json:"redemption_count"`
+	Progress
+	CountedPeriods   int64        `json:"counted_periods,omitzero" doc:"The billing periods in which it has been redeemed, and later invoices can still get it."`
+	ServiceWindow    Days         `json:"service_window,omitzero" doc:"The days of service that it is for, once it has been redeemed."`
+	ReachedWindowEnd int64        `json:"reached_window_end,omitzero" doc:"How many of its redemptions last to the end of that window."`
+	OwnEnd           *DiscountEnd `json:"own_end,omitzero" doc:"The end that a cancellation cut short, and that resuming gives back."`
+}
+
+// A DiscountEnd is when a discount ends and why, or neither.
+type DiscountEnd struct {
+	EndsAt NullTime   `json:"ends_at"`
+	Reason NullString `json:"reason"`
 }
 
 // Evolve folds in an event that names the discount.
@@ -89,7 +100,14 @@ func (d Discount) Evolve(event Event) Discount {
 	case DiscountApplied:
 		d = e.Discount
 	case DiscountShortened:
+		if e.Reason != ReasonSubscriptionCanceled {
+			d.OwnEnd = nil
+		} else if d.EndReason != ReasonSubscriptionCanceled {
+			d.OwnEnd = &DiscountEnd{d.EndsAt, d.EndReason}
+		}
 		d.EndsAt, d.EndReason = NullTime{e.EndsAt}, e.Reason
+	case DiscountExtended:
+		d.EndsAt, d.EndReason, d.OwnEnd = e.EndsAt, e.Reason, nil
 	case DiscountRemoved:
 		d.Status, d.StatusReason = StatusRemoved, e.Reason
 	case DiscountExpired:
@@ -100,35 +118,56 @@ func (d Discount) Evolve(event Event) Discount {
 		d.use(+1, e.Redemption)
 	case RedemptionReversed:
 		d.use(-1, e.Redemption)
+	case RedemptionCredited:
+		d.spend(e.Currency, -e.Amount)
+	case RedemptionCreditVoided:
+		d.spend(e.Currency, e.Amount)
 	}
 	return d
 }
 
 func (d *Discount) use(times int64, r Redemption) {
+	covered := r.coverage()
 	d.RedemptionCount += times
+	d.spend(r.Currency, Amount(times)*r.Amount)
 	if d.CyclesLeft != nil {
-		d.CyclesLeft = new(*d.CyclesLeft - times)
+		d.CyclesLeft = new(*d.CyclesLeft - times*covered.Cycles)
 	}
+	if !covered.OneInvoice {
+		d.CountedPeriods += times * covered.NewPeriods
+		if d.ServiceWindow = covered.Window; covered.ReachesEnd {
+			d.ReachedWindowEnd += times
+		}
+	}
+	if d.RedemptionCount == 0 {
+		d.BalanceCurrency, d.ServiceWindow = d.currency(), Days{}
+	}
+}
+
+// spend takes an amount from the discount's balance, if it has one.
+func (d *Discount) spend(c Currency, amount Amount) {
 	if len(d.Balance) > 0 {
 		d.Balance = maps.Clone(d.Balance)
-		d.Balance[r.Currency] -= Amount(times) * r.Amount
-		d.BalanceCurrency = r.Currency
-		if d.RedemptionCount == 0 {
-			d.BalanceCurrency = Currency{}
-		}
+		d.Balance[c] -= amount
+		d.BalanceCurrency = c
 	}
 }
 
 func (d Discount) canBeUsedUp() bool { return d.CyclesLeft != nil || len(d.Balance) > 0 }
 
-func (d Discount) usedUp() bool {
-	return d.CyclesLeft != nil && *d.CyclesLeft == 0 || !d.BalanceCurrency.IsZero() && d.Balance[d.BalanceCurrency] == 0
+func (d Discount) usedUp() bool { return d.outOfCycles() || d.outOfBalance() || d.ReachedWindowEnd > 0 }
+
+func (d Discount) outOfCycles() bool { return d.CyclesLeft != nil && *d.CyclesLeft == 0 }
+
+func (d Discount) outOfBalance() bool {
+	return !d.BalanceCurrency.IsZero() && d.Balance[d.BalanceCurrency] == 0
 }
 
-// Open reports whether some later invoice could still get the discount. One
-// that expired by date stays open, for an invoice that is finalized late.
+// Open reports whether some later invoice could still get the discount. One that
+// expired by date stays open, for an invoice that is finalized late. So does one
+// that is used up, for more lines in its counted periods or its window of service.
 func (d Discount) Open() bool {
-	return d.Status != StatusRemoved && !d.usedUp() && d.InvoiceID == ""
+	return d.Status != StatusRemoved && d.InvoiceID == "" && !d.outOfBalance() && (!d.outOfCycles() || d.CountedPeriods > 0)
 }
 
 // ActiveAt goes by the clock as well as the status, since an expiry is recorded

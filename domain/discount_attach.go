@@ -9,6 +9,12 @@ import (
 type DiscountRequest struct {
 	Claim
 	StartsAt Moment `json:"starts_at,omitzero" doc:"Apply to invoices dated from then. If absent, from the next invoice finalized."`
+	Progress
+}
+
+func (r DiscountRequest) validate(p *Problems) {
+	r.Claim.validate(p)
+	r.Progress.validate(p)
 }
 
 // Validate names every bad field.
@@ -34,6 +40,7 @@ func AttachDiscount(s State, env Env, owner Subject, r DiscountRequest) (Decisio
 	if err != nil {
 		return Decision{}, err
 	}
+	at.single = true
 	events, err := at.attach(s, env, ends, []DiscountRequest{r})
 	if err != nil {
 		return Decision{}, err
@@ -58,29 +65,43 @@ func attachPointOf(s State, now time.Time, owner Subject) (*attachPoint, NullTim
 // attach attaches all of the requests or none.
 func (at *attachPoint) attach(s State, env Env, ownerEnds NullTime, requests []DiscountRequest) (events []Event, refusal error) {
 	settings := s.Settings()
-	for _, r := range requests {
+	for i, r := range requests {
 		g, err := at.check(s, env.Now, r.Claim)
+		if err == nil {
+			err = at.checkProgress(i, r.Progress, g.coupon.Terms)
+		}
 		if err != nil {
 			refusal = firstRefusal(refusal, err)
 			continue
 		}
 		d := g.discount(env, at.target, r.StartsAt.Start(settings.TimeZone), settings.TimeZone)
+		d.beginWith(r.Progress)
 		if !ownerEnds.IsZero() && !d.EndsAt.Reached(ownerEnds.Time) {
 			d.EndsAt, d.EndReason = ownerEnds, ReasonSubscriptionCanceled
 		}
 		if settings.Stacking == MostSpecific {
-			events = append(events, at.replace(d, env)...)
+			events = append(events, at.replace(d, g.coupon.Repeatable, env)...)
 		}
 		events = append(events, DiscountApplied{d})
-		at.open, at.attached = append(slices.Clip(at.open), d), append(at.attached, d.CouponID)
+		at.open, at.attached = append(slices.Clip(at.open), d), append(at.attached, d.Origin)
 	}
 	return events, refusal
+}
+
+func (at *attachPoint) checkProgress(i int, r Progress, terms Terms) error {
+	var p Problems
+	if check := func() { r.validateAgainst(&p, terms) }; at.single {
+		check()
+	} else {
+		p.WithinItem("discounts", i, check)
+	}
+	return p.Err()
 }
 
 // replace makes way for a new discount. If that has a start date, the old ones
 // cover the invoices dated before it, so no invoice falls in a gap. One whose
 // window has closed replaces nothing: as the newest, it wins within that window.
-func (at *attachPoint) replace(next Discount, env Env) (events []Event) {
+func (at *attachPoint) replace(next Discount, repeatable bool, env Env) (events []Event) {
 	dated := next.StartsAtGiven && env.Rules != RulesOfRelease1
 	if dated && !next.ActiveAt(env.Now) {
 		return nil
@@ -89,7 +110,7 @@ func (at *attachPoint) replace(next Discount, env Env) (events []Event) {
 	for i := range at.open {
 		old := &at.open[i]
 		switch {
-		case old.Target != at.target || !old.ActiveAt(env.Now):
+		case old.Target != at.target || !old.ActiveAt(env.Now), repeatable && old.CouponID == next.CouponID:
 		case next.StartsAt.After(env.Now), dated && old.coversBefore(next.StartsAt):
 			events = append(events, old.endAt(next.StartsAt, ReasonReplaced, env.Now)...)
 		default:
@@ -117,9 +138,8 @@ func (g selected) discount(env Env, target Target, startsAt NullTime, zone Zone)
 	if target.InvoiceID != "" {
 		return d
 	}
-	if d.EndsAt = g.coupon.Duration.windowEnd(d.StartsAt, zone); !d.EndsAt.IsZero() {
-		d.EndReason = ReasonWindowClosed
-	}
+	end := g.coupon.Duration.end(d.StartsAt, zone)
+	d.EndsAt, d.EndReason = end.EndsAt, end.Reason
 	if g.coupon.Offer.CarryOver {
 		d.Balance = g.coupon.Offer.Amounts
 	}

@@ -70,7 +70,9 @@ type attachPoint struct {
 	// open is the owner's open discounts, with those that this request has added so far.
 	open []Discount
 	// attached is the coupons that this request has attached, which are in no count yet.
-	attached []string
+	attached []Origin
+	// single is set if the request is one discount, and not a list of them.
+	single bool
 }
 
 // check finds the selected coupon and checks that it may be attached here.
@@ -82,6 +84,7 @@ func (at *attachPoint) check(s State, now time.Time, selector CouponSelector) (s
 	coupon, code, limits, used := g.coupon, g.code, g.coupon.Limits, s.Counts(g.coupon.ID)
 	customer, _ := s.Customer(at.target.CustomerID)
 	active := at.active(now)
+	again, againByCode := at.timesAttached(g)
 	refuse := func(why RefusalCode, format string, args ...any) (selected, error) {
 		return selected{}, Refuse(why, "%s "+format, append([]any{g.name()}, args...)...)
 	}
@@ -107,19 +110,19 @@ func (at *attachPoint) check(s State, now time.Time, selector CouponSelector) (s
 		return refuse(PromotionCodesNotAllowed, "cannot be used: the subscription's allow_promotion_codes is none")
 	case g.byCode() && at.policy == SingleCode && at.holdsCode(now):
 		return refuse(PromotionCodesNotAllowed, "cannot be used: the subscription allows a single code and has one; remove that first")
-	case slices.ContainsFunc(active, func(d Discount) bool { return d.CouponID == coupon.ID }):
+	case !coupon.Repeatable && slices.ContainsFunc(active, func(d Discount) bool { return d.CouponID == coupon.ID }):
 		return refuse(AlreadyAttached, "is already active on this %s", at.target.Kind())
-	case slices.Contains(at.attached, coupon.ID):
+	case !coupon.Repeatable && again > 0:
 		return refuse(AlreadyAttached, "is asked for twice; name each coupon once")
-	case coupon.NewCustomersOnly && customer.Invoices > 0:
+	case coupon.NewCustomersOnly && !customer.isNew(s.Settings().NewCustomerUntil):
 		return refuse(NotNewCustomer, "is for new customers, and this one has been invoiced")
 	case !at.currency.IsZero() && coupon.lack(at.currency):
 		return refuse(CurrencyMismatch, "has no amount in %s, and currencies are never converted", at.currency)
-	case reached(limits.AttachmentsPerCustomer, s.CustomerAttachments(coupon.ID, at.target.CustomerID)):
+	case reached(limits.AttachmentsPerCustomer, s.CustomerAttachments(coupon.ID, at.target.CustomerID)+again):
 		return refuse(CustomerLimitReached, "has reached its limit of %d per customer", *limits.AttachmentsPerCustomer)
-	case reached(limits.Attachments, used.Attachments):
+	case reached(limits.Attachments, used.Attachments+again):
 		return refuse(AttachmentLimitReached, "has reached the coupon's limit of %d attachments", *limits.Attachments)
-	case g.byCode() && reached(code.MaxAttachments, s.Counts(code.ID).Attachments):
+	case g.byCode() && reached(code.MaxAttachments, s.Counts(code.ID).Attachments+againByCode):
 		return refuse(AttachmentLimitReached, "has reached its limit of %d attachments", *code.MaxAttachments)
 	case reached(limits.Redemptions, used.Redemptions):
 		return refuse(RedemptionLimitReached, "has reached the coupon's limit of %d redemptions", *limits.Redemptions)
@@ -129,6 +132,19 @@ func (at *attachPoint) check(s State, now time.Time, selector CouponSelector) (s
 		return refuse(TooManyDiscounts, "cannot be attached: this %s has %d active discounts; remove one first", at.target.Kind(), maxDiscounts)
 	}
 	return g, nil
+}
+
+// timesAttached counts what this request has attached of a coupon, and of its code.
+func (at *attachPoint) timesAttached(g selected) (ofCoupon, ofCode int64) {
+	for _, origin := range at.attached {
+		if origin.CouponID == g.coupon.ID {
+			ofCoupon++
+		}
+		if origin == g.origin() {
+			ofCode++
+		}
+	}
+	return ofCoupon, ofCode
 }
 
 // active lists the discounts that are active on exactly this target. An

@@ -53,6 +53,15 @@ type DiscountShortened struct {
 // Type implements [Event].
 func (DiscountShortened) Type() EventType { return TypeDiscountShortened }
 
+// DiscountExtended records that a discount has its own end back, as its subscription was resumed.
+type DiscountExtended struct {
+	DiscountRef
+	DiscountEnd
+}
+
+// Type implements [Event].
+func (DiscountExtended) Type() EventType { return TypeDiscountExtended }
+
 // DiscountRemoved records that a discount will never apply again.
 type DiscountRemoved struct {
 	DiscountRef
@@ -77,7 +86,7 @@ type DiscountExpired struct {
 // Type implements [Event].
 func (DiscountExpired) Type() EventType { return TypeDiscountExpired }
 
-// DiscountReinstated records that a void made a used-up discount active again.
+// DiscountReinstated records that a void or a credit made a used-up discount active again.
 type DiscountReinstated struct{ DiscountRef }
 
 // Type implements [Event].

@@ -19,7 +19,7 @@ func (d Discount) DueAt() NullTime {
 }
 
 // Expire records the expiry of those of the coupons and discounts that are due,
-// and shortens the discounts that a cancellation left to it.
+// and the ends that a cancellation or a resumption left to it.
 // It passes over the rest, so instances that race record each expiry once.
 func Expire(s State, now time.Time, subjects []Subject) (Decision, error) {
 	var events []Event
@@ -39,6 +39,13 @@ func (d *Discount) expireIfDue(now time.Time) []Event {
 		return nil
 	}
 	return d.record(DiscountExpired{d.ref(), d.EndReason})
+}
+
+func (d *Discount) expireIfUsedUp() []Event {
+	if d.Status != StatusActive || !d.usedUp() {
+		return nil
+	}
+	return d.record(DiscountExpired{d.ref(), ReasonUsedUp})
 }
 
 // endAt makes the discount end at the given time, unless it ends by then anyway.

@@ -12,6 +12,66 @@ type Redemption struct {
 	InvoiceDate string    `json:"invoice_date" doc:"The day of the invoice's issued_at in the ledger's zone. Reports count by it."`
 	RedeemedAt  time.Time `json:"redeemed_at"`
 	Reversed    bool      `json:"reversed"`
+	Coverage    *Coverage `json:"coverage,omitzero" doc:"Absent if the invoice gave no periods: the redemption is then one cycle."`
+}
+
+// Coverage is the billing periods and the days of service that a redemption is for.
+type Coverage struct {
+	Cycles     int64         `json:"cycles" doc:"How many cycles it uses or, when it is reversed, gives back."`
+	Periods    []PeriodShare `json:"periods,omitempty"`
+	NewPeriods int64         `json:"new_periods,omitzero" doc:"How many of the periods it starts counting or, when it is reversed, stops counting."`
+	OneInvoice bool          `json:"one_invoice,omitzero" doc:"Set if later invoices in these periods cannot get the discount."`
+	Window     Days          `json:"window,omitzero" doc:"For months of service."`
+	ReachesEnd bool          `json:"reaches_end,omitzero" doc:"Set if it discounted a line that lasts to the window's end."`
+}
+
+func (r Redemption) coverage() Coverage {
+	if r.Coverage == nil {
+		return Coverage{Cycles: 1}
+	}
+	return *r.Coverage
+}
+
+// redemption is a step's redemption, without its coverage.
+func (inv *Invoice) redemption(step Step) Redemption {
+	return Redemption{
+		ID:          step.RedemptionID,
+		DiscountRef: DiscountRef{DiscountID: step.DiscountID, Origin: step.origin(), Target: inv.target()},
+		Amount:      step.Amount,
+		Currency:    inv.Currency,
+		InvoiceDate: inv.TimeZone.Day(inv.IssuedAt),
+		RedeemedAt:  inv.FinalizedAt,
+	}
+}
+
+// coverage works out what a step's redemption is for. alone reports whether it
+// is the only redemption that stands in a period, and so decides if that is counted.
+func (inv *Invoice) coverage(step Step, d Discount, duration Duration, alone func(StepPeriod) bool) *Coverage {
+	if step.Source == KindInvoice || len(step.Periods) == 0 && step.Window.absent() {
+		return nil
+	}
+	c := Coverage{OneInvoice: d.AddonID != "" || duration.Type == Once, Window: step.Window, ReachesEnd: inv.reachesWindowEnd(step)}
+	undated := step.Amount
+	for _, period := range step.countedPeriods() {
+		c.Periods = append(c.Periods, PeriodShare{period.Days, period.Amount, period.Units})
+		if undated -= period.Amount; alone(period) {
+			c.NewPeriods++
+		}
+	}
+	if c.Cycles = c.NewPeriods; undated > 0 {
+		c.Cycles++
+	}
+	return &c
+}
+
+// countedPeriods lists the dated periods in which an attached discount took something off.
+func (step Step) countedPeriods() (periods []StepPeriod) {
+	for _, period := range step.Periods {
+		if step.Source != KindInvoice && !period.absent() && period.Amount > 0 {
+			periods = append(periods, period)
+		}
+	}
+	return periods
 }
 
 // CouponRedeemed records a redemption.

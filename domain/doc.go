@@ -8,7 +8,7 @@
 //
 // A file's name starts with its subject:
 //
-//   - coupon, code, discount, subscription, customer and invoice are the aggregates;
+//   - coupon, code, discount, subscription, customer, invoice and credit are the aggregates;
 //   - offer and duration have one file for each kind;
 //   - pricing works out what discounts and tax come to;
 //   - ledger is the state, the events and the settings;

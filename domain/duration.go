@@ -11,15 +11,16 @@ const (
 	Cycles  DurationType = "cycles"
 	Period  DurationType = "period"
 	Forever DurationType = "forever"
+	Service DurationType = "service"
 )
 
 // Options implements [Enum].
-func (DurationType) Options() []string { return options(Once, Cycles, Period, Forever) }
+func (DurationType) Options() []string { return options(Once, Cycles, Period, Forever, Service) }
 
 // A Duration is how long each discount of a coupon lasts.
 type Duration struct {
 	Type           DurationType `json:"type"`
-	Count          int64        `json:"count,omitzero" doc:"Redemptions for cycles, units for period."`
+	Count          int64        `json:"count,omitzero" doc:"Billing periods for cycles, units for period and service."`
 	Unit           Unit         `json:"unit,omitzero"`
 	IncludeEndDate bool         `json:"include_end_date,omitzero" doc:"For period: the window lasts one day longer."`
 }
@@ -46,6 +47,8 @@ func (d Duration) kind() durationKind {
 		return periodDuration{}
 	case Forever:
 		return foreverDuration{}
+	case Service:
+		return serviceDuration{}
 	}
 	return nil
 }
@@ -63,14 +66,26 @@ func (d Duration) windowEnd(start time.Time, zone Zone) NullTime {
 	return d.kind().windowEnd(d, start, zone)
 }
 
+// end is the end of a discount that starts at a time, with its reason.
+func (d Duration) end(start time.Time, zone Zone) (end DiscountEnd) {
+	if end.EndsAt = d.windowEnd(start, zone); !end.EndsAt.IsZero() {
+		end.Reason = ReasonWindowClosed
+	}
+	return end
+}
+
 // checkCount requires a count up to most or, if that is 0, no count.
 func (d Duration) checkCount(p *Problems, most int64) {
 	switch {
 	case most == 0 && d.Count != 0:
-		p.Add("count", "belongs to type cycles or period, not %s", d.Type)
+		p.Add("count", "belongs to type cycles, period or service, not %s", d.Type)
 	case most > 0 && (d.Count < 1 || d.Count > most):
 		p.Add("count", "is required, from 1 to %d", most)
 	}
 }
 
-func (d Duration) checkNoUnit(p *Problems) { onlyFor(p, "unit", d.Unit != "", d.Type, Period) }
+func (d Duration) checkNoUnit(p *Problems) {
+	if d.Unit != "" {
+		p.Add("unit", "belongs to type period or service, not %s", d.Type)
+	}
+}

@@ -4,7 +4,7 @@ import "time"
 
 const maxCycles = 1_000_000_000
 
-// cyclesDuration lasts for a number of invoices.
+// cyclesDuration lasts for a number of billing periods.
 type cyclesDuration struct{}
 
 func (cyclesDuration) validate(d Duration, p *Problems) {
@@ -12,7 +12,9 @@ func (cyclesDuration) validate(d Duration, p *Problems) {
 	d.checkNoUnit(p)
 }
 
-func (cyclesDuration) inWords(t Terms) string { return "for " + counted(t.Duration.Count, "invoice") }
+func (cyclesDuration) inWords(t Terms) string {
+	return "for " + counted(t.Duration.Count, "billing period")
+}
 
 func (cyclesDuration) cycles(d Duration) *int64 { return new(d.Count) }
 

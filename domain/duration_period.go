@@ -36,9 +36,12 @@ func (periodDuration) inWords(t Terms) string {
 
 func (periodDuration) cycles(Duration) *int64 { return nil }
 
-// windowEnd stops a step of months or years at the last day of a shorter month.
 func (periodDuration) windowEnd(d Duration, start time.Time, zone Zone) NullTime {
-	year, month, day := start.In(zone.Location()).Date()
+	return NullTime{zone.startOfDay(d.after(start.In(zone.Location()).Date()))}
+}
+
+// after returns the date that is the duration later. A step of months or years stops at the last day of a shorter month.
+func (d Duration) after(year int, month time.Month, day int) (int, time.Month, int) {
 	switch count := int(d.Count); d.Unit {
 	case Day:
 		day += count
@@ -54,9 +57,5 @@ func (periodDuration) windowEnd(d Duration, start time.Time, zone Zone) NullTime
 	if d.IncludeEndDate {
 		day++
 	}
-	return NullTime{zone.startOfDay(year, month, day)}
-}
-
-func daysIn(year int, month time.Month) int {
-	return time.Date(year, month+1, 0, 0, 0, 0, 0, time.UTC).Day()
+	return year, month, day
 }

@@ -1,11 +1,10 @@
 package domain
 
-import "time"
-
-// PricingVersion numbers the pricing rules. Each invoice records it, so a change
-// that could price any invoice differently must raise it and keep the old rules
-// for auditing.
-const PricingVersion = 1
+import (
+	"cmp"
+	"slices"
+	"time"
+)
 
 // An Invoice is a bill, the outcome of pricing it, and the settings that it was priced under.
 type Invoice struct {
@@ -17,6 +16,7 @@ type Invoice struct {
 	Settings
 	PricingVersion int `json:"pricing_version"`
 	Pricing
+	Prorations []Credit `json:"prorations,omitempty"` // one for each earlier invoice that its lines credit
 }
 
 // Pricing is what the discounts and the tax come to. Its lists of amounts
@@ -33,11 +33,14 @@ type Pricing struct {
 
 // LineTotal is what the customer pays for the line at an index.
 func (inv Invoice) LineTotal(i int) Amount {
-	total := inv.Lines[i].Amount - inv.LineDiscounts[i]
-	if !inv.TaxInclusive {
-		total += inv.LineTaxes[i]
-	}
-	return total
+	return payable(inv.Lines[i].Amount-inv.LineDiscounts[i], inv.LineTaxes[i], inv.TaxInclusive)
+}
+
+// OneOffCoupons lists the steps of the invoice's own coupons and codes, in the order of the request.
+func (inv Invoice) OneOffCoupons() []Step {
+	steps := slices.DeleteFunc(slices.Clone(inv.Steps), func(step Step) bool { return step.Source != KindInvoice || step.CouponID == "" })
+	slices.SortStableFunc(steps, func(a, b Step) int { return cmp.Compare(a.OneOff, b.OneOff) })
+	return steps
 }
 
 // A Step records what one discount in force did to an invoice, or why it did nothing.
@@ -50,6 +53,7 @@ type Step struct {
 	Code         string `json:"code,omitzero"`
 	Description  string `json:"description,omitzero"`
 	Offer        Offer  `json:"discount"`
+	OneOff       int    `json:"one_off,omitzero"` // its place in the request, from 1, if a stacking order may have moved it
 
 	Skipped       SkipReason `json:"skipped,omitzero"`
 	RedemptionCap *int64     `json:"redemption_cap,omitzero"` // if that is why it was skipped
@@ -61,6 +65,30 @@ type Step struct {
 	Amount Amount    `json:"amount,omitzero"`
 	Shares []Amount  `json:"shares,omitempty"`
 	Units  []Decimal `json:"units,omitempty"` // the free units that each line took
+
+	Periods []StepPeriod `json:"periods,omitempty"` // absent if the lines fell in no dated period
+	Window  Days         `json:"window,omitzero"`   // for months of service
+}
+
+func (step Step) origin() Origin {
+	return Origin{CouponID: step.CouponID, CodeID: NullString(step.CodeID), Code: NullString(step.Code)}
+}
+
+// A StepPeriod is the part of a step that was worked out on the lines of one
+// billing period. It has no dates if that is an invoice without billing_period.
+type StepPeriod struct {
+	Days
+	New   bool  `json:"new,omitzero"` // the discount had not counted it before
+	Lines []int `json:"lines"`        // their indexes
+
+	AllowanceLeft *Amount `json:"allowance_left,omitzero"` // before this invoice
+	UnitsLeft     Decimal `json:"units_left,omitzero"`     // likewise for free units
+
+	Base   Amount  `json:"base,omitzero"`
+	Wanted Amount  `json:"wanted,omitzero"`
+	CutBy  Cut     `json:"cut_by,omitzero"`
+	Amount Amount  `json:"amount,omitzero"`
+	Units  Decimal `json:"units,omitzero"`
 }
 
 // A SkipReason says why a discount in force took nothing off.
@@ -72,6 +100,7 @@ const (
 	SkipDuplicateCoupon   SkipReason = "duplicate_coupon"
 	SkipCurrencyMismatch  SkipReason = "currency_mismatch"
 	SkipNoMatchingLines   SkipReason = "no_matching_lines"
+	SkipNoPeriod          SkipReason = "no_period"
 	SkipBelowMinimum      SkipReason = "below_minimum"
 	SkipRedemptionLimit   SkipReason = "redemption_limit_reached"
 	SkipBudgetExhausted   SkipReason = "budget_exhausted"
@@ -81,7 +110,7 @@ const (
 // Options implements [Enum].
 func (SkipReason) Options() []string {
 	return options(SkipSuperseded, SkipDuplicateCoupon, SkipCurrencyMismatch, SkipNoMatchingLines,
-		SkipBelowMinimum, SkipRedemptionLimit, SkipBudgetExhausted, SkipNothingToDiscount)
+		SkipNoPeriod, SkipBelowMinimum, SkipRedemptionLimit, SkipBudgetExhausted, SkipNothingToDiscount)
 }
 
 // A Cut names the limit that made a discount smaller than its offer.

@@ -9,29 +9,33 @@ var maxTaxRate = decimal.NewFromInt(1000)
 
 // A Bill is the content of an invoice, as the billing system sends it.
 type Bill struct {
-	ID             string   `json:"id,omitzero" doc:"Makes finalizing idempotent for ever."`
-	CustomerID     string   `json:"customer_id,omitzero"`
-	SubscriptionID string   `json:"subscription_id,omitzero"`
-	AddonID        string   `json:"addon_id,omitzero"`
-	Plan           string   `json:"plan,omitzero" doc:"For lines that name none. Defaults to the subscription's."`
-	Currency       Currency `json:"currency"`
-	TaxInclusive   bool     `json:"tax_inclusive,omitzero" doc:"Whether the lines' amounts include their tax."`
-	Lines          []Line   `json:"lines"`
-	OneOffs        []OneOff `json:"discounts,omitempty" doc:"Discounts for this invoice alone."`
+	ID             string         `json:"id,omitzero" doc:"Makes finalizing idempotent for ever."`
+	CustomerID     string         `json:"customer_id,omitzero"`
+	SubscriptionID string         `json:"subscription_id,omitzero"`
+	AddonID        string         `json:"addon_id,omitzero"`
+	Plan           string         `json:"plan,omitzero" doc:"For lines that name none. Defaults to the subscription's."`
+	Currency       Currency       `json:"currency"`
+	TaxInclusive   bool           `json:"tax_inclusive,omitzero" doc:"Whether the lines' amounts include their tax."`
+	TaxRounding    TaxRounding    `json:"tax_rounding,omitzero" doc:"Defaults to per_line."`
+	BillingPeriod  *BillingPeriod `json:"billing_period,omitzero" doc:"The time that the invoice charges for. Without it, the invoice is a period of its own."`
+	Lines          []Line         `json:"lines"`
+	OneOffs        []OneOff       `json:"discounts,omitempty" doc:"Discounts for this invoice alone."`
 }
 
 // A Line is one charge of an invoice or, if negative, one credit.
 type Line struct {
-	ID           string  `json:"id"`
-	Amount       Amount  `json:"amount"`
-	Plan         string  `json:"plan,omitzero"`
-	Category     string  `json:"category,omitzero"`
-	Product      string  `json:"product,omitzero"`
-	Component    string  `json:"component,omitzero"`
-	Metered      bool    `json:"metered,omitzero"`
-	Quantity     Decimal `json:"quantity,omitzero" doc:"The units used, which a usage credit draws on."`
-	Discountable *bool   `json:"discountable,omitzero" doc:"Defaults to true."`
-	TaxRate      Decimal `json:"tax_rate,omitzero" doc:"In percent."`
+	ID           string         `json:"id"`
+	Amount       Amount         `json:"amount"`
+	Plan         string         `json:"plan,omitzero"`
+	Category     string         `json:"category,omitzero"`
+	Product      string         `json:"product,omitzero"`
+	Component    string         `json:"component,omitzero"`
+	Metered      bool           `json:"metered,omitzero"`
+	Quantity     Decimal        `json:"quantity,omitzero" doc:"The units used, which free units and amounts per unit go by."`
+	Discountable *bool          `json:"discountable,omitzero" doc:"Defaults to true."`
+	TaxRate      Decimal        `json:"tax_rate,omitzero" doc:"In percent."`
+	Period       *BillingPeriod `json:"period,omitzero" doc:"The time that the line charges for. Defaults to the invoice's billing_period."`
+	Credits      *LineRef       `json:"credits,omitzero" doc:"Makes a negative line a proration, which takes back that much of an earlier line with its discounts and tax."`
 }
 
 func (l Line) discountable() bool { return l.Discountable == nil || *l.Discountable }
@@ -52,6 +56,8 @@ func (b Bill) validate(p *Problems) {
 	p.label("addon_id", b.AddonID)
 	p.label("plan", b.Plan)
 	p.name("currency", b.Currency.code)
+	CheckOption(p, "tax_rounding", b.TaxRounding)
+	p.period("billing_period", b.BillingPeriod, nil)
 	b.validateLines(p)
 	if len(b.OneOffs) > maxDiscounts {
 		p.Add("discounts", "must have at most %d one-off discounts", maxDiscounts)
@@ -94,6 +100,14 @@ func (l Line) validate(p *Problems) {
 	p.label("category", l.Category)
 	p.label("product", l.Product)
 	p.label("component", l.Component)
+	p.period("period", l.Period, nil)
+	if l.Credits != nil {
+		p.name("credits.invoice_id", l.Credits.InvoiceID)
+		p.name("credits.line_id", l.Credits.LineID)
+		if l.Amount >= 0 {
+			p.Add("amount", "must be below 0 on a line that credits another")
+		}
+	}
 	if l.Quantity.negative() && l.Amount >= 0 {
 		p.Add("quantity", "must not be below 0, except on a credit")
 	}

@@ -7,21 +7,23 @@ import (
 
 // An Explanation says why an invoice got the discounts that it did.
 type Explanation struct {
-	InvoiceID      string          `json:"invoice_id"`
-	Currency       Currency        `json:"currency"`
-	IssuedAt       time.Time       `json:"issued_at"`
-	FinalizedAt    time.Time       `json:"finalized_at"`
-	VoidedAt       NullTime        `json:"voided_at"`
-	Stacking       Stacking        `json:"stacking" doc:"The ledger's setting at the time."`
-	PricingVersion int             `json:"pricing_version"`
-	Subtotal       Amount          `json:"subtotal"`
-	DiscountTotal  Amount          `json:"discount_total"`
-	TaxTotal       Amount          `json:"tax_total"`
-	Total          Amount          `json:"total"`
-	Steps          []ExplainedStep `json:"steps" doc:"Each discount that was in force, in the order taken."`
-	Opening        string          `json:"opening" doc:"What the invoice came to before the steps."`
-	Closing        string          `json:"closing" doc:"What it came to after them."`
-	Sentences      []string        `json:"sentences" doc:"The opening, the sentences of every step, and the closing."`
+	InvoiceID      string            `json:"invoice_id"`
+	Currency       Currency          `json:"currency"`
+	IssuedAt       time.Time         `json:"issued_at"`
+	FinalizedAt    time.Time         `json:"finalized_at"`
+	VoidedAt       NullTime          `json:"voided_at"`
+	Stacking       Stacking          `json:"stacking" doc:"The ledger's setting at the time."`
+	PricingVersion int               `json:"pricing_version"`
+	Subtotal       Amount            `json:"subtotal"`
+	DiscountTotal  Amount            `json:"discount_total"`
+	TaxTotal       Amount            `json:"tax_total"`
+	Total          Amount            `json:"total"`
+	Steps          []ExplainedStep   `json:"steps" doc:"Each discount that was in force, in the order taken."`
+	Prorations     []ExplainedCredit `json:"prorations,omitempty" doc:"What its lines take back of earlier invoices."`
+	Credits        []ExplainedCredit `json:"credits,omitempty" doc:"The credit notes and prorations that stand against it."`
+	Opening        string            `json:"opening" doc:"What the invoice came to before the steps."`
+	Closing        string            `json:"closing" doc:"What it came to after them."`
+	Sentences      []string          `json:"sentences" doc:"The opening, the sentences of every proration and step, the closing, and those of the credits."`
 }
 
 // An ExplainedStep is what one discount did to an invoice, or why it did nothing.
@@ -35,16 +37,31 @@ type ExplainedStep struct {
 	Description  string     `json:"description,omitzero"`
 	Terms        StepTerms  `json:"terms"`
 
-	Applied    bool        `json:"applied"`
-	Reason     SkipReason  `json:"reason,omitzero" doc:"Why it was skipped."`
-	Base       Amount      `json:"base" doc:"What earlier steps had left on the matching lines."`
-	Unrounded  Decimal     `json:"unrounded,omitzero" doc:"For percent: the base times the rate, exactly, in minor units."`
-	Rounded    Amount      `json:"rounded" doc:"What the offer came to, rounded half away from zero, before any limit."`
-	BudgetLeft *Amount     `json:"budget_left" doc:"Of the coupon's budget, before this invoice."`
-	CutBy      NullString  `json:"cut_by" doc:"The limit that made it smaller: max_amount, budget, base or invoice_total."`
-	Amount     Amount      `json:"amount"`
-	Lines      []LineShare `json:"lines"`
-	Sentences  []string    `json:"sentences"`
+	Applied    bool              `json:"applied"`
+	Reason     SkipReason        `json:"reason,omitzero" doc:"Why it was skipped."`
+	Base       Amount            `json:"base" doc:"What earlier steps had left on the matching lines."`
+	Unrounded  Decimal           `json:"unrounded,omitzero" doc:"For percent: the base times the rate, exactly, in minor units."`
+	Rounded    Amount            `json:"rounded" doc:"What the offer came to, rounded half away from zero, before any limit."`
+	BudgetLeft *Amount           `json:"budget_left" doc:"Of the coupon's budget, before this invoice."`
+	CutBy      NullString        `json:"cut_by" doc:"The limit that made it smaller: max_amount, budget, base or invoice_total."`
+	Amount     Amount            `json:"amount"`
+	Lines      []LineShare       `json:"lines"`
+	Periods    []ExplainedPeriod `json:"periods,omitempty" doc:"The billing periods that its lines fell in, each worked out by itself."`
+	Window     Days              `json:"window,omitzero" doc:"For months of service: the days that it is for."`
+	Sentences  []string          `json:"sentences"`
+}
+
+// An ExplainedPeriod is the part of a step that fell in one billing period.
+type ExplainedPeriod struct {
+	Days
+	New           bool       `json:"new" doc:"Whether the discount had not counted it before."`
+	Lines         []string   `json:"lines"`
+	AllowanceLeft *Amount    `json:"allowance_left" doc:"What earlier invoices had left of its amount or maximum for the period."`
+	UnitsLeft     Decimal    `json:"units_left,omitzero" doc:"Likewise for free units."`
+	Base          Amount     `json:"base"`
+	Rounded       Amount     `json:"rounded"`
+	CutBy         NullString `json:"cut_by"`
+	Amount        Amount     `json:"amount"`
 }
 
 // StepTerms are the terms and limits that were in force. An offer given on the spot has only the first.
@@ -53,6 +70,8 @@ type StepTerms struct {
 	Duration        Duration `json:"duration,omitzero"`
 	AppliesTo       Scope    `json:"applies_to,omitzero"`
 	MinimumSubtotal Amounts  `json:"minimum_subtotal,omitempty"`
+	Exclusive       bool     `json:"exclusive,omitzero"`
+	Repeatable      bool     `json:"repeatable,omitzero"`
 	Limits          Limits   `json:"limits,omitzero"`
 	Sentence        string   `json:"sentence"`
 }
@@ -76,13 +95,17 @@ func ExplainInvoice(inv Invoice, voidedAt NullTime, couponThen func(id string) C
 		Opening: inv.opening(), Closing: inv.closing(voidedAt),
 	}
 	x.Sentences = []string{x.Opening}
+	for _, credit := range inv.Prorations {
+		proration := ExplainProration(credit, inv.ID, couponThen)
+		x.Prorations, x.Sentences = append(x.Prorations, proration), append(x.Sentences, proration.Sentences...)
+	}
 	taken := make([]Amount, len(inv.Lines))
 	for _, step := range inv.Steps {
 		var coupon Coupon
 		if step.CouponID != "" {
 			coupon = couponThen(step.CouponID)
 		}
-		explained := explainStep(step, coupon)
+		explained := inv.explainStep(step, coupon)
 		for i, share := range step.Shares {
 			line := LineShare{ID: inv.Lines[i].ID, Before: inv.Lines[i].Amount - taken[i], Amount: share}
 			if i < len(step.Units) && step.Units[i].positive() {
@@ -99,7 +122,7 @@ func ExplainInvoice(inv Invoice, voidedAt NullTime, couponThen func(id string) C
 	return x
 }
 
-func explainStep(step Step, coupon Coupon) ExplainedStep {
+func (inv Invoice) explainStep(step Step, coupon Coupon) ExplainedStep {
 	terms := coupon.Terms
 	terms.Offer = step.Offer
 	limits := coupon.Limits
@@ -107,12 +130,20 @@ func explainStep(step Step, coupon Coupon) ExplainedStep {
 	explained := ExplainedStep{
 		Source: step.Source, DiscountID: NullString(step.DiscountID), RedemptionID: NullString(step.RedemptionID),
 		CouponID: NullString(step.CouponID), CouponName: NullString(coupon.Name), Code: NullString(step.Code), Description: step.Description,
-		Terms:   StepTerms{terms.Offer, terms.Duration, terms.AppliesTo, terms.MinimumSubtotal, limits, terms.Sentence()},
+		Terms:   StepTerms{terms.Offer, terms.Duration, terms.AppliesTo, terms.MinimumSubtotal, terms.Exclusive, terms.Repeatable, limits, terms.Sentence()},
 		Applied: step.Skipped == "", Reason: step.Skipped,
 		Base: step.Base, Rounded: step.Wanted, BudgetLeft: step.BudgetLeft, CutBy: NullString(step.CutBy), Amount: step.Amount,
+		Window: step.Window,
 	}
-	if step.Offer.Type == PercentOff && (explained.Applied || step.Skipped == SkipNothingToDiscount) {
-		explained.Unrounded = Decimal{step.Base.decimal().Mul(step.Offer.Percent.value()).Shift(-2).String()}
+	for _, p := range step.Periods {
+		period := ExplainedPeriod{p.Days, p.New, nil, p.AllowanceLeft, p.UnitsLeft, p.Base, p.Wanted, NullString(p.CutBy), p.Amount}
+		for _, i := range p.Lines {
+			period.Lines = append(period.Lines, inv.Lines[i].ID)
+		}
+		explained.Periods = append(explained.Periods, period)
+	}
+	if step.Offer.Type == PercentOff && inv.Stacking != Additive && (explained.Applied || step.Skipped == SkipNothingToDiscount) {
+		explained.Unrounded = Decimal{step.Offer.Percent.of(step.Base).String()}
 	}
 	return explained
 }

@@ -1,6 +1,7 @@
 package domain
 
 import (
+	"cmp"
 	"slices"
 	"time"
 )
@@ -28,36 +29,46 @@ func FinalizeInvoice(s State, env Env, r InvoiceRequest) (Decision, error) {
 	}
 	settings := s.Settings()
 	invoice := Invoice{
-		Bill:           r.Bill,
-		IssuedAt:       r.IssuedAt.Start(settings.TimeZone).Or(env.Now),
-		IssuedAtGiven:  !r.IssuedAt.IsZero(),
-		FinalizedAt:    env.Now,
-		Settings:       settings,
-		PricingVersion: PricingVersion,
+		Bill:          r.Bill,
+		IssuedAt:      r.IssuedAt.Start(settings.TimeZone).Or(env.Now),
+		IssuedAtGiven: !r.IssuedAt.IsZero(),
+		FinalizedAt:   env.Now,
+		Settings:      settings,
 	}
 	subscription, err := invoice.subscription(s)
-	if err != nil {
+	if err := cmp.Or(r.checkPeriods(settings.TimeZone), err); err != nil {
 		return Decision{}, err
 	}
 	invoice.SubscriptionPlan = string(subscription.Plan)
 
-	attached := s.OpenDiscounts(Subject{KindCustomer, r.CustomerID})
-	if subscription.ID != "" && !subscription.CanceledAt.Reached(invoice.IssuedAt) {
-		attached = slices.Concat(attached, s.OpenDiscounts(subscription.Target().Owner()))
+	// Prorations come first, so that the discounts can use the money that they give back.
+	var credited []Event
+	if r.hasProrations() {
+		w := workingOn(s)
+		if err := invoice.prorate(w); err != nil {
+			return Decision{}, err
+		}
+		s, credited = w, w.events
 	}
+
 	oneOffs, err := invoice.checkOneOffs(s, env, subscription)
 	if err != nil {
 		return Decision{}, err
 	}
-	candidates := append(inForce(s, attached, NullString(r.AddonID), invoice.IssuedAt), oneOffs...)
-	invoice.Pricing = price(r.Bill, invoice.SubscriptionPlan, settings.Stacking, candidates)
+	candidates := append(invoice.attached(s, subscription), oneOffs...)
+	invoice.PricingVersion = invoice.pricingVersion(candidates)
+	invoice.Pricing = price(r.Bill, invoice.SubscriptionPlan, settings, candidates)
+	if credited != nil {
+		invoice.addProrations()
+	}
 	redeemed := invoice.redeem(env, candidates)
+	events := slices.Concat([]Event{InvoiceFinalized{invoice}}, credited, redeemed)
 	if env.Rules != RulesOfRelease1 {
-		if err := checkVoidable(s, redeemed); err != nil {
+		if err := checkVoidable(s, events[1:]); err != nil {
 			return Decision{}, err
 		}
 	}
-	return decided(r.ID, append([]Event{InvoiceFinalized{invoice}}, redeemed...)...)
+	return decided(r.ID, events...)
 }
 
 // subscription returns the invoice's subscription, or a zero one if the ledger
@@ -73,6 +84,21 @@ func (inv *Invoice) subscription(s State) (Subscription, error) {
 		return Subscription{}, Refuse(WrongCustomer, "subscription %q belongs to another customer than %q", subscription.ID, inv.CustomerID)
 	}
 	return subscription, nil
+}
+
+// attached lists the customer's and the subscription's discounts that are in force for the invoice.
+func (inv *Invoice) attached(s State, subscription Subscription) []candidate {
+	open := s.OpenDiscounts(Subject{KindCustomer, inv.CustomerID})
+	if subscription.ID != "" && !subscription.CanceledAt.Reached(inv.IssuedAt) {
+		open = slices.Concat(open, subscription.withEndsRestored(s, s.OpenDiscounts(subscription.Target().Owner())))
+	}
+	candidates := inForce(s, open, NullString(inv.AddonID), inv.IssuedAt)
+	if from := inv.firstDay(inv.TimeZone); from != 0 {
+		for i := range candidates {
+			candidates[i].periods = Full(s).CountedPeriods(PeriodScope{candidates[i].discount.CouponID, inv.CustomerID, inv.SubscriptionID}, from)
+		}
+	}
+	return candidates
 }
 
 // inForce picks the attached discounts that reach an invoice of this date. On
@@ -99,8 +125,8 @@ func (inv *Invoice) checkOneOffs(s State, env Env, subscription Subscription) (c
 		at = subscription.attachPoint(s, inv.IssuedAt)
 	}
 	at.target, at.currency = inv.target(), inv.Currency
-	for _, oneOff := range inv.OneOffs {
-		c := candidate{source: KindInvoice, description: oneOff.Description}
+	for i, oneOff := range inv.OneOffs {
+		c := candidate{source: KindInvoice, description: oneOff.Description, oneOff: i + 1}
 		if oneOff.Offer != nil {
 			c.terms.Offer = *oneOff.Offer
 		} else if g, err := at.check(s, env.Now, oneOff.Claim); err != nil {
@@ -126,30 +152,16 @@ func (inv *Invoice) redeem(env Env, candidates []candidate) (events []Event) {
 		if step.Skipped != "" || step.CouponID == "" {
 			continue
 		}
-		d := candidates[slices.IndexFunc(candidates, func(c candidate) bool { return c.discount.ID == step.DiscountID })].discount
+		c := &candidates[slices.IndexFunc(candidates, func(c candidate) bool { return c.discount.ID == step.DiscountID })]
+		d := c.discount
 		if step.Source == KindInvoice {
 			events = append(events, DiscountApplied{d})
 		}
 		step.RedemptionID = env.NewID("rdm_")
-		events = append(events, d.record(CouponRedeemed{inv.redemption(*step)})...)
-		if d.Status == StatusActive && d.usedUp() {
-			events = append(events, DiscountExpired{d.ref(), ReasonUsedUp})
-		}
+		redemption := inv.redemption(*step)
+		redemption.Coverage = inv.coverage(*step, d, c.terms.Duration, func(period StepPeriod) bool { return period.New })
+		events = append(events, d.record(CouponRedeemed{redemption})...)
+		events = append(events, d.expireIfUsedUp()...)
 	}
 	return events
-}
-
-func (inv *Invoice) redemption(step Step) Redemption {
-	return Redemption{
-		ID: step.RedemptionID,
-		DiscountRef: DiscountRef{
-			DiscountID: step.DiscountID,
-			Origin:     Origin{CouponID: step.CouponID, CodeID: NullString(step.CodeID), Code: NullString(step.Code)},
-			Target:     inv.target(),
-		},
-		Amount:      step.Amount,
-		Currency:    inv.Currency,
-		InvoiceDate: inv.TimeZone.Day(inv.IssuedAt),
-		RedeemedAt:  inv.FinalizedAt,
-	}
 }

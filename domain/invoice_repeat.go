@@ -3,6 +3,7 @@ package domain
 import (
 	"cmp"
 	"slices"
+	"time"
 )
 
 // checkRepeat refuses a request for a finalized invoice's id unless it means
@@ -11,24 +12,33 @@ func checkRepeat(s State, first Invoice, r InvoiceRequest) error {
 	if _, voided := s.Voiding(first.ID); voided {
 		return Refuse(InvoiceVoid, "invoice %q was voided and its id stays taken; finalize under a new id", first.ID)
 	}
-	sameDate := !first.IssuedAtGiven
-	if !r.IssuedAt.IsZero() {
-		sameDate = r.IssuedAt.Start(first.TimeZone).Equal(first.IssuedAt)
-	}
-	if !sameDate || !sameContent(first.plain(first.SubscriptionPlan), r.plain(first.SubscriptionPlan)) || !first.sameCoupons(s, r.OneOffs) {
+	if !sameDate(first.IssuedAt, first.IssuedAtGiven, r.IssuedAt, first.TimeZone) ||
+		!sameContent(first.plain(first.SubscriptionPlan, first.TimeZone), r.plain(first.SubscriptionPlan, first.TimeZone)) || !first.sameCoupons(s, r.OneOffs) {
 		return Refuse(InvoiceConflict, "invoice %q was finalized with other content; send it unchanged, or void it and use a new id", first.ID)
 	}
 	return nil
 }
 
-// plain spells each of a bill's defaults one way, and drops the claims, which
+// sameDate reports whether a repeat gives the date that the first request got or, like that one, none.
+func sameDate(first time.Time, given bool, again Moment, z Zone) bool {
+	if again.IsZero() {
+		return !given
+	}
+	return again.Start(z).Equal(first)
+}
+
+// plain spells each of a bill's defaults one way, and drops the coupons, which
 // sameCoupons compares. subscriptionPlan is the plan when the invoice was finalized.
-func (b Bill) plain(subscriptionPlan string) Bill {
+func (b Bill) plain(subscriptionPlan string, z Zone) Bill {
+	b.TaxRounding, b.BillingPeriod = unlessDefault(b.TaxRounding, TaxPerLine), b.BillingPeriod.instants(z)
 	b.Plan = cmp.Or(b.Plan, subscriptionPlan)
 	b.Lines, b.OneOffs = slices.Clone(b.Lines), slices.Clone(b.OneOffs)
 	for i := range b.Lines {
 		line := &b.Lines[i]
 		line.Plan = cmp.Or(line.Plan, b.Plan)
+		if line.Period = line.Period.instants(z); line.Credits == nil { // a proration's period has no default
+			line.Period = cmp.Or(line.Period, b.BillingPeriod)
+		}
 		if line.discountable() {
 			line.Discountable = nil
 		}
@@ -45,7 +55,7 @@ func (b Bill) plain(subscriptionPlan string) Bill {
 // sameCoupons reports whether the one-offs ask for the coupons and codes that
 // the invoice's did. A coupon may be named by id once and by reference next.
 func (inv Invoice) sameCoupons(s State, oneOffs []OneOff) bool {
-	granted := slices.DeleteFunc(slices.Clone(inv.Steps), func(step Step) bool { return step.Source != KindInvoice || step.CouponID == "" })
+	granted := inv.OneOffCoupons()
 	for i, first := range inv.OneOffs {
 		if first.Offer != nil {
 			continue

@@ -16,7 +16,7 @@ const (
 )
 
 // VoidInvoice gives back exactly what an invoice took: counts, budget, cycles
-// and balances. Voiding it again changes nothing.
+// and balances. It undoes the invoice's prorations too. Voiding it again changes nothing.
 func VoidInvoice(s State, env Env, id string) (Decision, error) {
 	invoice, found := s.Invoice(id)
 	if !found {
@@ -25,30 +25,49 @@ func VoidInvoice(s State, env Env, id string) (Decision, error) {
 	if _, voided := s.Voiding(id); voided {
 		return decided(id)
 	}
-	events := []Event{InvoiceVoided{invoice.target(), env.Now}}
-	for _, step := range invoice.Steps {
-		if step.RedemptionID == "" {
-			continue
-		}
-		redemption := invoice.redemption(step)
-		redemption.Reversed = true
-		d, _ := s.Discount(step.DiscountID)
-		events = append(events, d.record(RedemptionReversed{redemption})...)
-		events = append(events, d.afterReversal(s, env.Now)...)
+	w := workingOn(s)
+	if w.Credited(id).Credits > 0 {
+		return Decision{}, Refuse(InvoiceCredited, "invoice %q has been credited; void its credit notes and the invoices that prorate it first, or credit the rest", id)
 	}
-	return decided(id, events...)
+	w.record(InvoiceVoided{invoice.target(), env.Now})
+	for _, step := range invoice.Steps {
+		if step.RedemptionID != "" {
+			invoice.reverse(w, step, env.Now)
+		}
+	}
+	invoice.voidProrations(w)
+	if err := w.checkNotSpent(); err != nil {
+		return Decision{}, err
+	}
+	return decided(id, w.events...)
 }
 
-func (d *Discount) afterReversal(s State, now time.Time) (events []Event) {
+// reverse gives one redemption back. A period stops being counted with its last one.
+func (inv *Invoice) reverse(w *workingState, step Step, now time.Time) {
+	d, _ := w.Discount(step.DiscountID)
+	coupon, _ := w.Coupon(step.CouponID)
+	redemption := inv.redemption(step)
+	redemption.Reversed = true
+	redemption.Coverage = inv.coverage(step, d, coupon.Duration, func(period StepPeriod) bool {
+		return w.CountedPeriod(redemption.periodID(period.End)).Redemptions == 1
+	})
+	w.record(d.record(RedemptionReversed{redemption})...)
 	switch {
 	case d.Status == StatusRemoved:
-		return d.releaseIfUnused()
+		w.record(d.releaseIfUnused()...)
 	case d.Kind() == KindInvoice:
-		return d.remove(ReasonInvoiceVoided)
-	case d.StatusReason == ReasonUsedUp:
+		w.record(d.remove(ReasonInvoiceVoided)...)
+	default:
+		w.record(d.revive(w, now)...)
+	}
+}
+
+// revive makes a used-up discount active again, if it has been given something back.
+func (d *Discount) revive(s State, now time.Time) (events []Event) {
+	if d.StatusReason == ReasonUsedUp && !d.usedUp() {
 		events = d.record(DiscountReinstated{d.ref()})
 	}
-	// A cancellation passes over discounts that are used up, so it catches up with them here.
+	// A cancellation or a resumption passes over discounts that are used up, so it is applied here.
 	return append(events, d.endIfDue(s, now)...)
 }
 
@@ -60,14 +79,21 @@ func checkVoidable(s State, events []Event) error {
 	}
 	size := 0
 	for _, event := range events {
-		if redeemed, ok := event.(CouponRedeemed); ok {
-			ids, err := json.Marshal(redeemed.DiscountRef)
-			if err != nil {
-				return err
-			}
-			// An event has its ids twice: in its data and as its subjects.
-			size += mostReversalEvents(s, redeemed.DiscountID) * (2*len(ids) + eventBytes)
+		var undoing int // how many events a void records for this one
+		switch e := event.(type) {
+		case CouponRedeemed:
+			undoing = mostReversalEvents(s, e.DiscountID)
+		case RedemptionCredited:
+			undoing = 2 // the credit is voided, and the balance is used up
+		default:
+			continue
 		}
+		ids, err := json.Marshal(event.(DiscountEvent).Ref())
+		if err != nil {
+			return err
+		}
+		// An event has its ids twice: in its data and as its subjects.
+		size += undoing * (2*len(ids) + eventBytes)
 	}
 	if size > maxVoidBytes {
 		return Refuse(TooLarge, "this invoice has too many discounts to be voided in one step; remove some, or use shorter ids")

@@ -22,6 +22,7 @@ const (
 	KindSubscription Kind = "subscription"
 	KindAddon        Kind = "addon"
 	KindInvoice      Kind = "invoice"
+	KindCreditNote   Kind = "credit_note"
 	KindOffering     Kind = "offering"
 	KindAPIKey       Kind = "api_key"
 	KindWebhook      Kind = "webhook"

@@ -12,85 +12,101 @@ import (
 
 // The event types. These names are stored and published, so none may change.
 const (
-	TypeCouponCreated        EventType = "coupon.created"
-	TypeCouponUpdated        EventType = "coupon.updated"
-	TypeCouponActivated      EventType = "coupon.activated"
-	TypeCouponDeactivated    EventType = "coupon.deactivated"
-	TypeCouponDeprecated     EventType = "coupon.deprecated"
-	TypeCouponArchived       EventType = "coupon.archived"
-	TypeCouponDeleted        EventType = "coupon.deleted"
-	TypeCouponExpired        EventType = "coupon.expired"
-	TypeCouponRedeemed       EventType = "coupon.redeemed"
-	TypeRedemptionReversed   EventType = "coupon.redemption_reversed"
-	TypeCodeCreated          EventType = "promotion_code.created"
-	TypeCodesCreated         EventType = "promotion_code.bulk_created"
-	TypeCodeUpdated          EventType = "promotion_code.updated"
-	TypeCodeActivated        EventType = "promotion_code.activated"
-	TypeCodeDeactivated      EventType = "promotion_code.deactivated"
-	TypeDiscountApplied      EventType = "discount.applied"
-	TypeDiscountShortened    EventType = "discount.shortened"
-	TypeDiscountRemoved      EventType = "discount.removed"
-	TypeDiscountReleased     EventType = "discount.released"
-	TypeDiscountExpired      EventType = "discount.expired"
-	TypeDiscountReinstated   EventType = "discount.reinstated"
-	TypeInvoiceFinalized     EventType = "invoice.finalized"
-	TypeInvoiceVoided        EventType = "invoice.voided"
-	TypeSubscriptionCreated  EventType = "subscription.created"
-	TypeSubscriptionUpdated  EventType = "subscription.updated"
-	TypeSubscriptionCanceled EventType = "subscription.canceled"
-	TypeAddonCreated         EventType = "addon.created"
-	TypeOfferingCreated      EventType = "offering.created"
-	TypeOfferingUpdated      EventType = "offering.updated"
-	TypeSettingsUpdated      EventType = "settings.updated"
-	TypeAPIKeyCreated        EventType = "api_key.created"
-	TypeAPIKeyRevoked        EventType = "api_key.revoked"
-	TypeWebhookCreated       EventType = "webhook.created"
-	TypeWebhookUpdated       EventType = "webhook.updated"
-	TypeWebhookSecretRotated EventType = "webhook.secret_rotated"
-	TypeWebhookDisabled      EventType = "webhook.disabled"
-	TypeWebhookDeleted       EventType = "webhook.deleted"
-	TypeRedeliveryRequested  EventType = "relay.redelivery_requested"
+	TypeCouponCreated          EventType = "coupon.created"
+	TypeCouponUpdated          EventType = "coupon.updated"
+	TypeCouponActivated        EventType = "coupon.activated"
+	TypeCouponDeactivated      EventType = "coupon.deactivated"
+	TypeCouponDeprecated       EventType = "coupon.deprecated"
+	TypeCouponArchived         EventType = "coupon.archived"
+	TypeCouponDeleted          EventType = "coupon.deleted"
+	TypeCouponExpired          EventType = "coupon.expired"
+	TypeCouponRedeemed         EventType = "coupon.redeemed"
+	TypeRedemptionReversed     EventType = "coupon.redemption_reversed"
+	TypeRedemptionCredited     EventType = "coupon.redemption_credited"
+	TypeRedemptionCreditVoided EventType = "coupon.redemption_credit_voided"
+	TypeCodeCreated            EventType = "promotion_code.created"
+	TypeCodesCreated           EventType = "promotion_code.bulk_created"
+	TypeCodeUpdated            EventType = "promotion_code.updated"
+	TypeCodeActivated          EventType = "promotion_code.activated"
+	TypeCodeDeactivated        EventType = "promotion_code.deactivated"
+	TypeDiscountApplied        EventType = "discount.applied"
+	TypeDiscountShortened      EventType = "discount.shortened"
+	TypeDiscountExtended       EventType = "discount.extended"
+	TypeDiscountRemoved        EventType = "discount.removed"
+	TypeDiscountReleased       EventType = "discount.released"
+	TypeDiscountExpired        EventType = "discount.expired"
+	TypeDiscountReinstated     EventType = "discount.reinstated"
+	TypeInvoiceFinalized       EventType = "invoice.finalized"
+	TypeInvoiceVoided          EventType = "invoice.voided"
+	TypeInvoiceProrated        EventType = "invoice.prorated"
+	TypeProrationVoided        EventType = "invoice.proration_voided"
+	TypeCreditNoteIssued       EventType = "credit_note.issued"
+	TypeCreditNoteVoided       EventType = "credit_note.voided"
+	TypeSubscriptionCreated    EventType = "subscription.created"
+	TypeSubscriptionUpdated    EventType = "subscription.updated"
+	TypeSubscriptionCanceled   EventType = "subscription.canceled"
+	TypeSubscriptionResumed    EventType = "subscription.resumed"
+	TypeAddonCreated           EventType = "addon.created"
+	TypeOfferingCreated        EventType = "offering.created"
+	TypeOfferingUpdated        EventType = "offering.updated"
+	TypeSettingsUpdated        EventType = "settings.updated"
+	TypeAPIKeyCreated          EventType = "api_key.created"
+	TypeAPIKeyRevoked          EventType = "api_key.revoked"
+	TypeWebhookCreated         EventType = "webhook.created"
+	TypeWebhookUpdated         EventType = "webhook.updated"
+	TypeWebhookSecretRotated   EventType = "webhook.secret_rotated"
+	TypeWebhookDisabled        EventType = "webhook.disabled"
+	TypeWebhookDeleted         EventType = "webhook.deleted"
+	TypeRedeliveryRequested    EventType = "relay.redelivery_requested"
 )
 
 var decoders = map[EventType]func([]byte) (Event, error){
-	TypeCouponCreated:        decodeAs[CouponCreated],
-	TypeCouponUpdated:        decodeAs[CouponUpdated],
-	TypeCouponActivated:      decodeAs[CouponStatusChanged],
-	TypeCouponDeactivated:    decodeAs[CouponStatusChanged],
-	TypeCouponDeprecated:     decodeAs[CouponStatusChanged],
-	TypeCouponArchived:       decodeAs[CouponStatusChanged],
-	TypeCouponDeleted:        decodeAs[CouponStatusChanged],
-	TypeCouponExpired:        decodeAs[CouponExpired],
-	TypeCouponRedeemed:       decodeAs[CouponRedeemed],
-	TypeRedemptionReversed:   decodeAs[RedemptionReversed],
-	TypeCodeCreated:          decodeAs[CodeCreated],
-	TypeCodesCreated:         decodeAs[CodesCreated],
-	TypeCodeUpdated:          decodeAs[CodeUpdated],
-	TypeCodeActivated:        decodeAs[CodeSwitched],
-	TypeCodeDeactivated:      decodeAs[CodeSwitched],
-	TypeDiscountApplied:      decodeAs[DiscountApplied],
-	TypeDiscountShortened:    decodeAs[DiscountShortened],
-	TypeDiscountRemoved:      decodeAs[DiscountRemoved],
-	TypeDiscountReleased:     decodeAs[DiscountReleased],
-	TypeDiscountExpired:      decodeAs[DiscountExpired],
-	TypeDiscountReinstated:   decodeAs[DiscountReinstated],
-	TypeInvoiceFinalized:     decodeAs[InvoiceFinalized],
-	TypeInvoiceVoided:        decodeAs[InvoiceVoided],
-	TypeSubscriptionCreated:  decodeAs[SubscriptionCreated],
-	TypeSubscriptionUpdated:  decodeAs[SubscriptionUpdated],
-	TypeSubscriptionCanceled: decodeAs[SubscriptionCanceled],
-	TypeAddonCreated:         decodeAs[AddonCreated],
-	TypeOfferingCreated:      decodeAs[OfferingCreated],
-	TypeOfferingUpdated:      decodeAs[OfferingUpdated],
-	TypeSettingsUpdated:      decodeAs[SettingsUpdated],
-	TypeAPIKeyCreated:        decodeAs[APIKeyCreated],
-	TypeAPIKeyRevoked:        decodeAs[APIKeyRevoked],
-	TypeWebhookCreated:       decodeAs[WebhookCreated],
-	TypeWebhookUpdated:       decodeAs[WebhookUpdated],
-	TypeWebhookSecretRotated: decodeAs[WebhookSecretRotated],
-	TypeWebhookDisabled:      decodeAs[WebhookDisabled],
-	TypeWebhookDeleted:       decodeAs[WebhookDeleted],
-	TypeRedeliveryRequested:  decodeAs[RedeliveryRequested],
+	TypeCouponCreated:          decodeAs[CouponCreated],
+	TypeCouponUpdated:          decodeAs[CouponUpdated],
+	TypeCouponActivated:        decodeAs[CouponStatusChanged],
+	TypeCouponDeactivated:      decodeAs[CouponStatusChanged],
+	TypeCouponDeprecated:       decodeAs[CouponStatusChanged],
+	TypeCouponArchived:         decodeAs[CouponStatusChanged],
+	TypeCouponDeleted:          decodeAs[CouponStatusChanged],
+	TypeCouponExpired:          decodeAs[CouponExpired],
+	TypeCouponRedeemed:         decodeAs[CouponRedeemed],
+	TypeRedemptionReversed:     decodeAs[RedemptionReversed],
+	TypeRedemptionCredited:     decodeAs[RedemptionCredited],
+	TypeRedemptionCreditVoided: decodeAs[RedemptionCreditVoided],
+	TypeCodeCreated:            decodeAs[CodeCreated],
+	TypeCodesCreated:           decodeAs[CodesCreated],
+	TypeCodeUpdated:            decodeAs[CodeUpdated],
+	TypeCodeActivated:          decodeAs[CodeSwitched],
+	TypeCodeDeactivated:        decodeAs[CodeSwitched],
+	TypeDiscountApplied:        decodeAs[DiscountApplied],
+	TypeDiscountShortened:      decodeAs[DiscountShortened],
+	TypeDiscountExtended:       decodeAs[DiscountExtended],
+	TypeDiscountRemoved:        decodeAs[DiscountRemoved],
+	TypeDiscountReleased:       decodeAs[DiscountReleased],
+	TypeDiscountExpired:        decodeAs[DiscountExpired],
+	TypeDiscountReinstated:     decodeAs[DiscountReinstated],
+	TypeInvoiceFinalized:       decodeAs[InvoiceFinalized],
+	TypeInvoiceVoided:          decodeAs[InvoiceVoided],
+	TypeInvoiceProrated:        decodeAs[InvoiceProrated],
+	TypeProrationVoided:        decodeAs[ProrationVoided],
+	TypeCreditNoteIssued:       decodeAs[CreditNoteIssued],
+	TypeCreditNoteVoided:       decodeAs[CreditNoteVoided],
+	TypeSubscriptionCreated:    decodeAs[SubscriptionCreated],
+	TypeSubscriptionUpdated:    decodeAs[SubscriptionUpdated],
+	TypeSubscriptionCanceled:   decodeAs[SubscriptionCanceled],
+	TypeSubscriptionResumed:    decodeAs[SubscriptionResumed],
+	TypeAddonCreated:           decodeAs[AddonCreated],
+	TypeOfferingCreated:        decodeAs[OfferingCreated],
+	TypeOfferingUpdated:        decodeAs[OfferingUpdated],
+	TypeSettingsUpdated:        decodeAs[SettingsUpdated],
+	TypeAPIKeyCreated:          decodeAs[APIKeyCreated],
+	TypeAPIKeyRevoked:          decodeAs[APIKeyRevoked],
+	TypeWebhookCreated:         decodeAs[WebhookCreated],
+	TypeWebhookUpdated:         decodeAs[WebhookUpdated],
+	TypeWebhookSecretRotated:   decodeAs[WebhookSecretRotated],
+	TypeWebhookDisabled:        decodeAs[WebhookDisabled],
+	TypeWebhookDeleted:         decodeAs[WebhookDeleted],
+	TypeRedeliveryRequested:    decodeAs[RedeliveryRequested],
 }
 
 // ErrUnknownEvent marks an event that a newer release wrote.

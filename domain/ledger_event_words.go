@@ -25,6 +25,10 @@ func Narrate(event Event, couponBefore func(id string) Coupon) string {
 		return fmt.Sprintf("Redeemed %s for %s on invoice %s.", coupon(e.CouponID), e.Currency.Format(e.Amount), e.InvoiceID)
 	case RedemptionReversed:
 		return fmt.Sprintf("Gave %s back to %s, as invoice %s was voided.", e.Currency.Format(e.Amount), coupon(e.CouponID), e.InvoiceID)
+	case RedemptionCredited:
+		return fmt.Sprintf("Gave %s back to %s, as %s credited invoice %s.", e.Currency.Format(e.Amount), coupon(e.CouponID), e.CreditSource.inWords(), e.InvoiceID)
+	case RedemptionCreditVoided:
+		return fmt.Sprintf("Took %s from %s again, as %s was voided.", e.Currency.Format(e.Amount), coupon(e.CouponID), e.CreditSource.inWords())
 
 	case CodeCreated:
 		return fmt.Sprintf("Created code %s for %s, %s.", e.Code, coupon(e.CouponID), e.inWords())
@@ -45,6 +49,8 @@ func Narrate(event Event, couponBefore func(id string) Coupon) string {
 		return "Attached " + coupon(e.CouponID) + " to " + e.inWords() + unlessEmpty(" with code %s", e.Code) + unlessEmpty(", until %s", e.EndsAt) + "."
 	case DiscountShortened:
 		return fmt.Sprintf("Set %s on %s to end at %s, as %s.", discount(e.DiscountRef), e.inWords(), NullTime{e.EndsAt}, reasonInWords(e.Reason))
+	case DiscountExtended:
+		return fmt.Sprintf("Let %s on %s run on%s, as the subscription was resumed.", discount(e.DiscountRef), e.inWords(), unlessEmpty(" until %s", e.EndsAt))
 	case DiscountRemoved:
 		return fmt.Sprintf("Removed %s on %s, as %s.", discount(e.DiscountRef), e.inWords(), reasonInWords(e.Reason))
 	case DiscountReleased:
@@ -52,13 +58,21 @@ func Narrate(event Event, couponBefore func(id string) Coupon) string {
 	case DiscountExpired:
 		return fmt.Sprintf("Ended %s on %s, as %s.", discount(e.DiscountRef), e.inWords(), reasonInWords(e.Reason))
 	case DiscountReinstated:
-		return fmt.Sprintf("Made %s on %s active again, after a void.", discount(e.DiscountRef), e.inWords())
+		return fmt.Sprintf("Made %s on %s active again, after a void or a credit.", discount(e.DiscountRef), e.inWords())
 
 	case InvoiceFinalized:
 		money := e.Currency.Format
 		return fmt.Sprintf("Finalized invoice %s: %s off %s, for a total of %s.", e.ID, money(e.DiscountTotal), money(e.Subtotal), money(e.Total))
 	case InvoiceVoided:
 		return fmt.Sprintf("Voided invoice %s.", e.InvoiceID)
+	case InvoiceProrated:
+		return fmt.Sprintf("Took back part of %s of invoice %s, on invoice %s.", counted(len(e.Lines), "line"), e.InvoiceID, e.ProratedBy)
+	case ProrationVoided:
+		return fmt.Sprintf("Undid the proration of invoice %s, as invoice %s was voided.", e.InvoiceID, e.ProratedBy)
+	case CreditNoteIssued:
+		return fmt.Sprintf("Issued credit note %s for %s on invoice %s: “%s”.", e.ID, e.Currency.Format(e.Total), e.InvoiceID, e.Reason)
+	case CreditNoteVoided:
+		return fmt.Sprintf("Voided credit note %s of invoice %s.", e.ID, e.InvoiceID)
 
 	case SubscriptionCreated:
 		return fmt.Sprintf("Created subscription %s for customer %s%s.", e.ID, e.CustomerID, unlessEmpty(" on plan %s", e.Plan))
@@ -67,6 +81,8 @@ func Narrate(event Event, couponBefore func(id string) Coupon) string {
 			e.SubscriptionID, cmp.Or(e.Plan, "none"), cmp.Or(e.currency().code, "none"), e.AllowPromotionCodes)
 	case SubscriptionCanceled:
 		return fmt.Sprintf("Canceled subscription %s as of %s.", e.SubscriptionID, NullTime{e.CanceledAt})
+	case SubscriptionResumed:
+		return fmt.Sprintf("Withdrew the cancellation of subscription %s.", e.SubscriptionID)
 	case AddonCreated:
 		return fmt.Sprintf("Added add-on %s to subscription %s.", e.ID, e.SubscriptionID)
 	}
@@ -109,6 +125,10 @@ func (l CodeLimits) inWords() string {
 
 func (t Target) inWords() string {
 	return t.Kind().inWords() + " " + string(cmp.Or(t.InvoiceID, t.AddonID, t.SubscriptionID, NullString(t.CustomerID)))
+}
+
+func (c CreditSource) inWords() string {
+	return cmp.Or(unlessEmpty("credit note %s", c.CreditNoteID), "invoice "+string(c.ProratedBy))
 }
 
 func reasonInWords(reason NullString) string {

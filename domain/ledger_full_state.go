@@ -7,6 +7,13 @@ type FullState interface {
 	// UninvoicedWaivers lists the customer's subscriptions that needed no
 	// checkout and have no invoice that stands.
 	UninvoicedWaivers(customerID string) []Subscription
+	// CountedPeriod returns a zero period for one that is not counted.
+	CountedPeriod(id PeriodID) CountedPeriod
+	// CountedPeriods lists those of a scope that end after a day, by their ends.
+	CountedPeriods(scope PeriodScope, from Date) []CountedPeriod
+	// CreditNote finds voided ones too.
+	CreditNote(id string) (CreditNote, bool)
+	Credited(invoiceID string) Credited
 }
 
 // Full returns a state as a FullState. If it is not one, the added look-ups find nothing.
@@ -19,4 +26,8 @@ func Full(s State) FullState {
 
 type basicState struct{ State }
 
-func (basicState) UninvoicedWaivers(string) []Subscription { return nil }
+func (basicState) UninvoicedWaivers(string) []Subscription          { return nil }
+func (basicState) CountedPeriod(PeriodID) CountedPeriod             { return CountedPeriod{} }
+func (basicState) CountedPeriods(PeriodScope, Date) []CountedPeriod { return nil }
+func (basicState) CreditNote(string) (CreditNote, bool)             { return CreditNote{}, false }
+func (basicState) Credited(string) Credited                         { return Credited{} }

@@ -9,19 +9,65 @@ type Stacking string
 const (
 	Compound     Stacking = "compound"      // each applies to what the one before left
 	MostSpecific Stacking = "most_specific" // one coupon per invoice
+	Additive     Stacking = "additive"      // each percentage is of the original amounts
 )
 
 // Options implements [Enum].
-func (Stacking) Options() []string { return options(Compound, MostSpecific) }
+func (Stacking) Options() []string { return options(Compound, MostSpecific, Additive) }
 
-// Settings hold for a whole ledger.
+// A StackingOrder says in which order an invoice's discounts are taken.
+type StackingOrder string
+
+// The stacking orders. The last two take free units before all else.
+const (
+	AsAttached    StackingOrder = "attached"
+	AmountsFirst  StackingOrder = "amounts_first"
+	PercentsFirst StackingOrder = "percents_first"
+)
+
+// Options implements [Enum].
+func (StackingOrder) Options() []string { return options(AsAttached, AmountsFirst, PercentsFirst) }
+
+// first is the type of offer that the order names, if it names one.
+func (o StackingOrder) first() OfferType {
+	switch o {
+	case AmountsFirst:
+		return AmountOff
+	case PercentsFirst:
+		return PercentOff
+	case AsAttached:
+	}
+	return ""
+}
+
+// NewCustomerUntil says what ends a customer's being new.
+type NewCustomerUntil string
+
+// What can end it.
+const (
+	FirstInvoice NewCustomerUntil = "first_invoice"
+	FirstCharge  NewCustomerUntil = "first_charge" // an invoice with a subtotal above 0
+)
+
+// Options implements [Enum].
+func (NewCustomerUntil) Options() []string { return options(FirstInvoice, FirstCharge) }
+
+// Settings hold for a whole ledger. The last two are stored empty for their defaults.
 type Settings struct {
-	Stacking Stacking `json:"stacking"`
-	TimeZone Zone     `json:"time_zone"`
+	Stacking         Stacking         `json:"stacking"`
+	TimeZone         Zone             `json:"time_zone"`
+	StackingOrder    StackingOrder    `json:"stacking_order,omitzero"`
+	NewCustomerUntil NewCustomerUntil `json:"new_customer_until,omitzero"`
 }
 
 // DefaultSettings are those of a new ledger.
 func DefaultSettings() Settings { return Settings{Stacking: Compound} }
+
+// WithDefaults writes out the settings that are stored empty.
+func (s Settings) WithDefaults() Settings {
+	s.StackingOrder, s.NewCustomerUntil = cmp.Or(s.StackingOrder, AsAttached), cmp.Or(s.NewCustomerUntil, FirstInvoice)
+	return s
+}
 
 // SettingsUpdated records the settings after an edit.
 type SettingsUpdated struct{ Settings }
@@ -34,14 +80,18 @@ func (SettingsUpdated) Subjects() []Subject { return []Subject{{KindSettings, "s
 
 // A SettingsPatch edits the settings. A cleared one returns to its default.
 type SettingsPatch struct {
-	Stacking Patch[Stacking] `json:"stacking,omitzero"`
-	TimeZone Patch[Zone]     `json:"time_zone,omitzero"`
+	Stacking         Patch[Stacking]         `json:"stacking,omitzero"`
+	TimeZone         Patch[Zone]             `json:"time_zone,omitzero"`
+	StackingOrder    Patch[StackingOrder]    `json:"stacking_order,omitzero"`
+	NewCustomerUntil Patch[NewCustomerUntil] `json:"new_customer_until,omitzero"`
 }
 
 // Validate names every bad field.
 func (r SettingsPatch) Validate() error {
 	var p Problems
 	CheckOption(&p, "stacking", r.Stacking.Value)
+	CheckOption(&p, "stacking_order", r.StackingOrder.Value)
+	CheckOption(&p, "new_customer_until", r.NewCustomerUntil.Value)
 	return p.Err()
 }
 
@@ -50,7 +100,17 @@ func (r SettingsPatch) Validate() error {
 func EditSettings(s State, r SettingsPatch) (Decision, error) {
 	old := s.Settings()
 	return decided("settings", SettingsUpdated{Settings{
-		Stacking: cmp.Or(r.Stacking.or(old.Stacking), Compound),
-		TimeZone: r.TimeZone.or(old.TimeZone),
+		Stacking:         cmp.Or(r.Stacking.or(old.Stacking), Compound),
+		TimeZone:         r.TimeZone.or(old.TimeZone),
+		StackingOrder:    unlessDefault(r.StackingOrder.or(old.StackingOrder), AsAttached),
+		NewCustomerUntil: unlessDefault(r.NewCustomerUntil.or(old.NewCustomerUntil), FirstInvoice),
 	}})
+}
+
+// unlessDefault returns an option, or nothing if it is the default, so that each choice is stored one way.
+func unlessDefault[E ~string](value, byDefault E) E {
+	if value == byDefault {
+		return ""
+	}
+	return value
 }

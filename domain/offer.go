@@ -18,10 +18,11 @@ func (OfferType) Options() []string { return options(PercentOff, AmountOff, Free
 type Offer struct {
 	Type       OfferType `json:"type"`
 	Percent    Percent   `json:"percent,omitzero" doc:"For percent: above 0, up to 100."`
-	MaxAmounts Amounts   `json:"max_amounts,omitempty" doc:"For percent: the most to take off one invoice, per currency."`
+	MaxAmounts Amounts   `json:"max_amounts,omitempty" doc:"For percent: the most to take off in one billing period, per currency."`
 	Amounts    Amounts   `json:"amounts,omitempty" doc:"For amount: the sum to take off, per currency."`
 	CarryOver  bool      `json:"carry_over,omitzero" doc:"For amount: the sum is one balance that lasts until spent."`
-	Quantity   Decimal   `json:"quantity,omitzero" doc:"For usage: the free units on each invoice."`
+	PerUnit    bool      `json:"per_unit,omitzero" doc:"For amount: the sum comes off each unit of a line's quantity."`
+	Quantity   Decimal   `json:"quantity,omitzero" doc:"For usage: the free units in each billing period."`
 }
 
 // An offerKind is the rules of one way of taking money off. Each has a file of its own.
@@ -33,10 +34,13 @@ type offerKind interface {
 	inWords(o Offer) string
 	// meteredOnly reports whether only metered lines match.
 	meteredOnly() bool
-	// workOut sets what the offer comes to, before any limit, and how it is shared.
-	workOut(s *pricer, c *candidate, w *working)
+	// allowance is the most that it takes off in one billing period, if there is such a limit.
+	allowance(o Offer, c Currency) (most Amount, limited bool)
+	// workOut sets what the offer comes to in one period, before any limit, and how
+	// it is shared. The step holds what it took in the invoice's earlier periods.
+	workOut(s *pricer, c *candidate, step *Step, w *working)
 	// explain says how the offer was worked out. It reads on from "The matching lines had 10.00 EUR left".
-	explain(step ExplainedStep, c Currency) string
+	explain(inv Invoice, o Offer, p ExplainedPeriod) string
 }
 
 // kind returns nil for a type that is not valid.
@@ -45,6 +49,9 @@ func (o Offer) kind() offerKind {
 	case PercentOff:
 		return percentOffer{}
 	case AmountOff:
+		if o.PerUnit {
+			return perUnitOffer{}
+		}
 		if o.CarryOver {
 			return balanceOffer{}
 		}

@@ -1,10 +1,10 @@
 package domain
 
-// amountOffer takes a fixed sum off. Any part that cannot be used is lost.
+// amountOffer takes a fixed sum off in each billing period. Any part that cannot be used is lost.
 type amountOffer struct{}
 
 func (amountOffer) fields(o Offer) []field {
-	return []field{{"amounts", len(o.Amounts) > 0}, {"carry_over", o.CarryOver}}
+	return []field{{"amounts", len(o.Amounts) > 0}, {"carry_over", o.CarryOver}, {"per_unit", o.PerUnit}}
 }
 
 func (amountOffer) validate(o Offer, p *Problems) {
@@ -18,13 +18,10 @@ func (amountOffer) inWords(o Offer) string { return o.Amounts.inWords("or") + " 
 
 func (amountOffer) meteredOnly() bool { return false }
 
-func (amountOffer) workOut(s *pricer, c *candidate, w *working) {
-	w.wanted = c.terms.Offer.Amounts[s.Currency]
-	if balance, carried := c.discount.Balance[s.Currency]; carried {
-		w.wanted = balance
-	}
-}
+func (amountOffer) allowance(o Offer, c Currency) (Amount, bool) { return o.Amounts[c], true }
 
-func (amountOffer) explain(step ExplainedStep, c Currency) string {
-	return ", and the offer is " + c.Format(step.Rounded) + "."
+func (amountOffer) workOut(_ *pricer, _ *candidate, _ *Step, w *working) { w.Wanted = *w.AllowanceLeft }
+
+func (amountOffer) explain(inv Invoice, _ Offer, p ExplainedPeriod) string {
+	return ", and the offer is " + inv.Currency.Format(p.Rounded) + "."
 }

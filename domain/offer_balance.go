@@ -7,6 +7,17 @@ func (balanceOffer) inWords(o Offer) string {
 	return "A balance of " + o.Amounts.inWords("or") + " that carries over"
 }
 
-func (balanceOffer) explain(step ExplainedStep, c Currency) string {
-	return ", and the balance stood at " + c.Format(step.Rounded) + "."
+func (balanceOffer) allowance(Offer, Currency) (Amount, bool) { return 0, false }
+
+// workOut gives a one-off, which keeps no balance, the whole sum.
+func (balanceOffer) workOut(s *pricer, c *candidate, step *Step, w *working) {
+	balance, kept := c.discount.Balance[s.Currency]
+	if !kept {
+		balance = step.Offer.Amounts[s.Currency]
+	}
+	w.Wanted = balance - step.Amount
+}
+
+func (balanceOffer) explain(inv Invoice, _ Offer, p ExplainedPeriod) string {
+	return ", and the balance stood at " + inv.Currency.Format(p.Rounded) + "."
 }

@@ -18,21 +18,39 @@ func (percentOffer) validate(o Offer, p *Problems) {
 
 func (percentOffer) inWords(o Offer) string {
 	if len(o.MaxAmounts) > 0 {
-		return fmt.Sprintf("%s%% off, up to %s an invoice", o.Percent, o.MaxAmounts.inWords("or"))
+		return fmt.Sprintf("%s%% off, up to %s a billing period", o.Percent, o.MaxAmounts.inWords("or"))
 	}
 	return fmt.Sprintf("%s%% off", o.Percent)
 }
 
 func (percentOffer) meteredOnly() bool { return false }
 
-func (percentOffer) workOut(_ *pricer, c *candidate, w *working) {
-	w.wanted = w.base.scaled(c.terms.Offer.Percent.value(), hundred)
+func (percentOffer) allowance(o Offer, c Currency) (Amount, bool) {
+	most, limited := o.MaxAmounts[c]
+	return most, limited
 }
 
-func (percentOffer) explain(step ExplainedStep, c Currency) string {
-	rate, exact := step.Terms.Offer.Percent, step.Unrounded.value()
-	if exact.IsInteger() {
-		return fmt.Sprintf("; %s%% of that is %s.", rate, c.Format(step.Rounded))
+// workOut takes the rate of the base or, under additive stacking, of each line's original amount.
+func (percentOffer) workOut(s *pricer, _ *candidate, step *Step, w *working) {
+	rate := step.Offer.Percent.value()
+	if s.Stacking != Additive {
+		w.Wanted = w.Base.scaled(rate, hundred)
+		return
 	}
-	return fmt.Sprintf("; %s%% of that is %s %s, rounded to %s.", rate, exact.Shift(-c.Digits()), c, c.Format(step.Rounded))
+	for _, i := range w.Lines {
+		yield := min(s.insideWindow(s.Lines[i].Amount, i, step.Window).scaled(rate, hundred), w.weights[i])
+		w.Wanted += yield
+		w.weights[i] = max(yield, 0)
+	}
+}
+
+func (percentOffer) explain(inv Invoice, o Offer, p ExplainedPeriod) string {
+	c, exact := inv.Currency, o.Percent.of(p.Base)
+	switch {
+	case inv.Stacking == Additive:
+		return fmt.Sprintf("; %s%% of their original amounts, rounded line by line and at most what was left on each, is %s.", o.Percent, c.Format(p.Rounded))
+	case exact.IsInteger():
+		return fmt.Sprintf("; %s%% of that is %s.", o.Percent, c.Format(p.Rounded))
+	}
+	return fmt.Sprintf("; %s%% of that is %s %s, rounded to %s.", o.Percent, exact.Shift(-c.Digits()), c, c.Format(p.Rounded))
 }

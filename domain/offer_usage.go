@@ -6,7 +6,7 @@ import (
 	"github.com/shopspring/decimal"
 )
 
-// usageOffer makes some units of metered lines free.
+// usageOffer makes some units of metered lines free in each billing period.
 type usageOffer struct{}
 
 func (usageOffer) fields(o Offer) []field { return []field{{"quantity", !o.Quantity.IsZero()}} }
@@ -21,18 +21,21 @@ func (usageOffer) inWords(o Offer) string { return counted(o.Quantity.text, "fre
 
 func (usageOffer) meteredOnly() bool { return true }
 
+func (usageOffer) allowance(Offer, Currency) (Amount, bool) { return 0, false }
+
 // workOut gives the free units to the lines in order. The shares follow what each line yields.
-func (usageOffer) workOut(s *pricer, c *candidate, w *working) {
+func (usageOffer) workOut(s *pricer, _ *candidate, step *Step, w *working) {
 	w.weights, w.units = make([]Amount, len(s.Lines)), slices.Repeat([]Decimal{{"0"}}, len(s.Lines))
-	free := c.terms.Offer.Quantity.value()
-	for _, i := range w.lines {
+	free := step.Offer.Quantity.value().Sub(w.used.Units.value())
+	w.UnitsLeft = Decimal{free.String()}
+	for _, i := range w.Lines {
 		unitsLeft := s.unitsLeft(i)
 		if s.left[i] <= 0 || !unitsLeft.IsPositive() {
 			continue
 		}
 		taken := decimal.Min(free, unitsLeft)
 		w.weights[i], w.units[i] = s.left[i].scaled(taken, unitsLeft), Decimal{taken.String()}
-		w.wanted += w.weights[i]
+		w.Wanted += w.weights[i]
 		free = free.Sub(taken)
 	}
 }
@@ -48,6 +51,6 @@ func (s *pricer) unitsLeft(line int) decimal.Decimal {
 	return left
 }
 
-func (usageOffer) explain(step ExplainedStep, c Currency) string {
-	return "; the free units are worth " + c.Format(step.Rounded) + " of that, rounded line by line."
+func (usageOffer) explain(inv Invoice, _ Offer, p ExplainedPeriod) string {
+	return "; the free units are worth " + inv.Currency.Format(p.Rounded) + " of that, rounded line by line."
 }

@@ -10,9 +10,13 @@ type candidate struct {
 	source      Kind
 	discount    Discount // zero for an offer given on the spot
 	description string
+	oneOff      int // its place among the invoice's one-offs, from 1
 	terms       Terms
 	limits      Limits
 	used        Counts
+	// periods are those near the invoice's that any attached discount of its coupon has counted.
+	periods    []CountedPeriod
+	superseded bool
 }
 
 func (c *candidate) isCoupon() bool { return c.discount.CouponID != "" }
@@ -21,160 +25,140 @@ func (c *candidate) isCoupon() bool { return c.discount.CouponID != "" }
 type pricer struct {
 	Bill
 	Pricing
+	Settings
 	plan string   // for lines that name none
 	left []Amount // what the discounts so far have left on each line
 }
 
-// price takes the candidates off a bill in order, and then adds the tax.
-// They must be the customer's, then the subscription's or add-on's, each oldest
-// first, then the one-offs. It returns one step for each, in the order taken.
-func price(bill Bill, subscriptionPlan string, stacking Stacking, candidates []candidate) Pricing {
-	s := pricer{Bill: bill, plan: cmp.Or(bill.Plan, subscriptionPlan), left: make([]Amount, len(bill.Lines))}
-	for i, line := range bill.Lines {
-		s.left[i] = line.Amount
+// price takes the candidates off a bill, and then adds the tax. They must be
+// the customer's, then the subscription's or add-on's, each oldest first, then
+// the one-offs. It returns a step for each that is listed, in the order taken.
+func price(bill Bill, subscriptionPlan string, settings Settings, candidates []candidate) Pricing {
+	s := pricer{Bill: bill, Settings: settings, plan: cmp.Or(bill.Plan, subscriptionPlan)}
+	for _, line := range bill.Lines {
 		s.Subtotal += line.Amount
 	}
-	losers := 0
-	if stacking == MostSpecific {
-		candidates, losers = mostSpecific(candidates)
-	}
-	for i := range candidates {
-		s.Steps = append(s.Steps, s.take(&candidates[i], i < losers))
-	}
-	s.tax()
-	return s.Pricing
-}
+	candidates = s.inOrder(slices.DeleteFunc(slices.Clone(candidates), s.isSpent))
 
-// mostSpecific puts the coupons first and counts those that lose. The candidates
-// run from wide to narrow and from old to new, so the last coupon wins.
-func mostSpecific(candidates []candidate) (ordered []candidate, losers int) {
-	var onTheSpot []candidate
-	for _, c := range candidates {
-		if c.isCoupon() {
-			ordered = append(ordered, c)
-		} else {
-			onTheSpot = append(onTheSpot, c)
+	var best pricer
+	for i, try := range s.tries(candidates) {
+		if priced := s.takeAll(try); i == 0 || priced.DiscountTotal > best.DiscountTotal {
+			best = priced
 		}
 	}
-	return append(ordered, onTheSpot...), len(ordered) - 1
+	best.tax()
+	return best.Pricing
+}
+
+// takeAll returns a copy of the pricer with the discounts taken off.
+func (s *pricer) takeAll(candidates []candidate) pricer {
+	priced := *s
+	priced.left = make([]Amount, len(s.Lines))
+	for i, line := range s.Lines {
+		priced.left[i] = line.Amount
+	}
+	for i := range candidates {
+		priced.Steps = append(priced.Steps, priced.take(&candidates[i]))
+	}
+	return priced
 }
 
 // take applies one discount to what is left, or says why it is skipped.
-func (s *pricer) take(c *candidate, superseded bool) Step {
-	offer := c.terms.Offer
+func (s *pricer) take(c *candidate) Step {
 	step := Step{
 		Source: c.source, DiscountID: c.discount.ID, CouponID: c.discount.CouponID,
 		CodeID: string(c.discount.CodeID), Code: string(c.discount.Code), Description: c.description,
-		Offer: offer, BudgetLeft: c.limits.budgetLeft(c.used, s.Currency),
+		Offer: c.terms.Offer, BudgetLeft: c.limits.budgetLeft(c.used, s.Currency),
 	}
-	matching := s.matching(c.terms)
-	if superseded {
-		step.Skipped = SkipSuperseded
-	} else if step.Skipped = s.obstacle(c, matching); step.Skipped == SkipRedemptionLimit {
+	if s.StackingOrder != "" {
+		step.OneOff = c.oneOff
+	}
+	periods, obstacle := s.periodsToDiscount(c)
+	if step.Skipped = obstacle; obstacle == SkipRedemptionLimit {
 		step.RedemptionCap = c.limits.Redemptions
 	}
-	if step.Skipped != "" {
+	if obstacle != "" {
 		return step
 	}
 
-	// 1. The base is what is left on the matching lines, credits included.
-	w := working{lines: matching, weights: make([]Amount, len(s.Lines))}
-	for _, i := range matching {
-		w.base += s.left[i]
-		w.weights[i] = max(s.left[i], 0)
+	step.Window = s.serviceWindow(c)
+	for i := range periods {
+		s.takeInPeriod(c, &step, &periods[i])
 	}
-
-	// 2. What the offer comes to.
-	offer.kind().workOut(s, c, &w)
-
-	// 3. It is cut to the least of the limits.
-	step.Base, step.Wanted, step.Amount = w.base, w.wanted, w.wanted
-	if most, limited := offer.MaxAmounts[s.Currency]; limited {
-		step.cutTo(most, CutByMaximum)
+	if step.Amount == 0 {
+		step.Skipped = SkipNothingToDiscount
 	}
-	if step.BudgetLeft != nil {
-		step.cutTo(*step.BudgetLeft, CutByBudget)
-	}
-	step.cutTo(step.Base, CutByBase)
-	step.cutTo(s.Subtotal-s.DiscountTotal, CutByInvoice)
-	if step.Amount <= 0 {
-		step.Skipped, step.Amount = SkipNothingToDiscount, 0
-		return step
-	}
-
-	// 4. It is shared over the matching positive lines.
-	step.Shares, step.Units = allocate(step.Amount, w.weights), w.units
-	for i, share := range step.Shares {
-		s.left[i] -= share
-	}
-	s.DiscountTotal += step.Amount
 	return step
 }
 
-// A working is one discount being worked out on some lines.
+// A working is one discount being worked out on the lines of one billing period.
 type working struct {
-	lines   []int // their indexes
-	base    Amount
-	wanted  Amount
-	weights []Amount  // by line: what the shares are in proportion to
-	units   []Decimal // by line: the free units taken
+	StepPeriod
+	used    CountedPeriod // what earlier invoices took in the period
+	weights []Amount      // by line: what the shares are in proportion to
+	units   []Decimal     // by line: the free units taken
 }
 
-func (step *Step) cutTo(most Amount, by Cut) {
-	if step.Amount > most {
-		step.Amount, step.CutBy = most, by
+// takeInPeriod works out a discount on the lines of one period, and adds that to its step.
+func (s *pricer) takeInPeriod(c *candidate, step *Step, w *working) {
+	// 1. The base is what is left on the matching lines, credits included.
+	w.weights = make([]Amount, len(s.Lines))
+	for _, i := range w.Lines {
+		counts := s.insideWindow(s.left[i], i, step.Window)
+		w.Base += counts
+		w.weights[i] = max(counts, 0)
+	}
+
+	// 2. What the offer comes to.
+	kind := step.Offer.kind()
+	if allowance, limited := kind.allowance(step.Offer, s.Currency); limited {
+		w.AllowanceLeft = new(allowance - w.used.Spent[s.Currency])
+	}
+	kind.workOut(s, c, step, w)
+
+	// 3. It is cut to the least of the limits.
+	w.Amount = w.Wanted
+	if w.AllowanceLeft != nil {
+		w.cutTo(*w.AllowanceLeft, CutByMaximum)
+	}
+	if step.BudgetLeft != nil {
+		w.cutTo(*step.BudgetLeft-step.Amount, CutByBudget)
+	}
+	w.cutTo(w.Base, CutByBase)
+	w.cutTo(s.Subtotal-s.prorated()-s.DiscountTotal, CutByInvoice)
+
+	// 4. It is shared over the matching positive lines.
+	if w.Amount = max(w.Amount, 0); w.Amount > 0 {
+		s.share(step, w)
+	}
+	step.add(w.StepPeriod)
+}
+
+func (w *working) cutTo(most Amount, by Cut) {
+	if w.Amount > most {
+		w.Amount, w.CutBy = most, by
 	}
 }
 
-// matching lists the indexes of the lines that the terms reach.
-func (s *pricer) matching(terms Terms) []int {
-	indexes := make([]int, 0, len(s.Lines))
-	for i, line := range s.Lines {
-		if line.discountable() && (line.Metered || !terms.Offer.kind().meteredOnly()) && terms.AppliesTo.covers(line, cmp.Or(line.Plan, s.plan)) {
-			indexes = append(indexes, i)
+func (s *pricer) share(step *Step, w *working) {
+	shares := allocate(w.Amount, w.weights)
+	if step.Shares == nil {
+		step.Shares, step.Units = shares, w.units
+	}
+	for _, i := range w.Lines {
+		s.left[i] -= shares[i]
+		if step.Shares[i] = shares[i]; w.units != nil {
+			step.Units[i], w.Units = w.units[i], Decimal{w.Units.value().Add(w.units[i].value()).String()}
 		}
 	}
-	return indexes
+	s.DiscountTotal += w.Amount
 }
 
-// obstacle gives the first reason not to work a discount out at all.
-func (s *pricer) obstacle(c *candidate, matching []int) SkipReason {
-	minimum, hasMinimum := c.terms.MinimumSubtotal[s.Currency]
-	bound := c.discount.BalanceCurrency
-	switch {
-	case c.isCoupon() && slices.ContainsFunc(s.Steps, func(done Step) bool { return done.CouponID == c.discount.CouponID && done.Amount > 0 }):
-		return SkipDuplicateCoupon
-	case c.terms.lack(s.Currency) || !bound.IsZero() && bound != s.Currency:
-		return SkipCurrencyMismatch
-	case len(matching) == 0:
-		return SkipNoMatchingLines
-	case hasMinimum && s.Subtotal < minimum:
-		return SkipBelowMinimum
-	case reached(c.limits.Redemptions, c.used.Redemptions):
-		return SkipRedemptionLimit
-	case c.limits.budgetExhausted(c.used, s.Currency):
-		return SkipBudgetExhausted
-	}
-	return ""
-}
-
-// tax comes last, line by line, on the discounted amounts.
-func (s *pricer) tax() {
-	s.LineDiscounts, s.LineTaxes = make([]Amount, len(s.Lines)), make([]Amount, len(s.Lines))
-	for i, line := range s.Lines {
-		s.LineDiscounts[i] = line.Amount - s.left[i]
-		if !line.TaxRate.positive() {
-			continue
-		}
-		rate, whole := line.TaxRate.value(), hundred
-		if s.TaxInclusive {
-			whole = whole.Add(rate)
-		}
-		s.LineTaxes[i] = s.left[i].scaled(rate, whole)
-		s.TaxTotal += s.LineTaxes[i]
-	}
-	s.Total = s.Subtotal - s.DiscountTotal
-	if !s.TaxInclusive {
-		s.Total += s.TaxTotal
+// add sums a period into the step. A step whose only period has no dates needs no list of them.
+func (step *Step) add(p StepPeriod) {
+	step.Base, step.Wanted, step.Amount = step.Base+p.Base, step.Wanted+p.Wanted, step.Amount+p.Amount
+	step.CutBy = cmp.Or(p.CutBy, step.CutBy)
+	if !p.absent() || len(step.Periods) > 0 {
+		step.Periods = append(step.Periods, p)
 	}
 }

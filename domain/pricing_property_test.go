@@ -70,7 +70,7 @@ func sumOf(amounts []Amount) (sum Amount) {
 func TestPricingAddsUpAndNeverGoesBelowZero(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		bill := anyBill(t)
-		inv := Invoice{Bill: bill, Pricing: price(bill, "", Compound, rapid.SliceOfN(anyCandidate, 0, 5).Draw(t, "discounts"))}
+		inv := Invoice{Bill: bill, Pricing: price(bill, "", DefaultSettings(), rapid.SliceOfN(anyCandidate, 0, 5).Draw(t, "discounts"))}
 		var taken, total Amount
 		for _, step := range inv.Steps {
 			if sumOf(step.Shares) != step.Amount || (step.Amount > 0) != (step.Skipped == "") {
@@ -94,7 +94,7 @@ func TestPricingAddsUpAndNeverGoesBelowZero(t *testing.T) {
 func TestPricingAgreesWithExactFractions(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		bill, candidates := anyBill(t), rapid.SliceOfN(anyCandidate, 1, 5).Draw(t, "discounts")
-		got, want := price(bill, "", Compound, candidates), newExactSheet(bill)
+		got, want := price(bill, "", DefaultSettings(), candidates), newExactSheet(bill)
 		for i, c := range candidates {
 			if shares := want.take(c); !slices.Equal(got.Steps[i].Shares, shares) {
 				t.Fatalf("discount %d has the shares %v, want %v", i, got.Steps[i].Shares, shares)

@@ -19,7 +19,7 @@ type pricingCase struct {
 func (c pricingCase) check(t *testing.T, stacking Stacking) {
 	t.Run(c.name, func(t *testing.T) {
 		var steps []string
-		for _, step := range price(Bill{Currency: eur, Lines: c.lines}, "basic", stacking, c.candidates).Steps {
+		for _, step := range price(Bill{Currency: eur, Lines: c.lines}, "basic", Settings{Stacking: stacking}, c.candidates).Steps {
 			steps = append(steps, cmp.Or(string(step.Skipped), fmt.Sprint(step.Shares)))
 		}
 		if got := strings.Join(steps, " "); got != c.want {
@@ -68,7 +68,7 @@ func (c candidate) budgeted(currency Currency, budget, spent Amount) candidate {
 }
 
 func (c candidate) holding(balance Amounts, bound Currency) candidate {
-	c.discount.Balance, c.discount.BalanceCurrency = balance, bound
+	c.discount.Balance, c.discount.BalanceCurrency, c.terms.Offer.CarryOver = balance, bound, true
 	return c
 }
 
@@ -195,7 +195,7 @@ func TestTaxComesLastLineByLine(t *testing.T) {
 		{"included, at a half", true, []Line{taxed(3, "20")}, nil, []Amount{1}, 3},
 		{"none on nothing", false, []Line{taxed(1000, "19")}, each(percent("100")), []Amount{0}, 0},
 	} {
-		got := price(Bill{Currency: eur, TaxInclusive: c.inclusive, Lines: c.lines}, "", Compound, c.candidates)
+		got := price(Bill{Currency: eur, TaxInclusive: c.inclusive, Lines: c.lines}, "", DefaultSettings(), c.candidates)
 		if !slices.Equal(got.LineTaxes, c.taxes) || got.Total != c.total {
 			t.Errorf("%s: got taxes %v and total %d, want %v and %d", c.name, got.LineTaxes, got.Total, c.taxes, c.total)
 		}

@@ -44,6 +44,11 @@ const (
 	TooManyDiscounts         RefusalCode = "too_many_discounts"
 	InvoiceConflict          RefusalCode = "invoice_conflict"
 	InvoiceVoid              RefusalCode = "invoice_void"
+	InvoiceCredited          RefusalCode = "invoice_credited"
+	OverCredit               RefusalCode = "over_credit"
+	CreditSpent              RefusalCode = "credit_spent"
+	CreditNoteConflict       RefusalCode = "credit_note_conflict"
+	CreditNoteVoid           RefusalCode = "credit_note_void"
 	TooManyWebhooks          RefusalCode = "too_many_webhooks"
 )
 

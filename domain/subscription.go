@@ -87,6 +87,8 @@ func (s Subscription) Evolve(event Event) Subscription {
 		s.SubscriptionSettings = e.SubscriptionSettings
 	case SubscriptionCanceled:
 		s.CanceledAt = NullTime{e.CanceledAt}
+	case SubscriptionResumed:
+		s.CanceledAt = NullTime{}
 	}
 	return s
 }

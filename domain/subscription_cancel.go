@@ -35,7 +35,8 @@ func CancelSubscription(s State, env Env, id string, r CancelRequest) (Decision,
 	events := []Event{SubscriptionCanceled{subscription.ref(), at}}
 	open := s.OpenDiscounts(subscription.Target().Owner())
 	if env.Rules != RulesOfRelease1 {
-		open = firstToEnd(open, at, env.Now)
+		ending := slices.DeleteFunc(slices.Clone(open), func(d Discount) bool { return d.EndsAt.Reached(at) && !d.DueAt().Reached(env.Now) })
+		open = firstFew(ending, env.Now)
 	}
 	for _, d := range open {
 		events = append(events, d.endAt(at, ReasonSubscriptionCanceled, env.Now)...)
@@ -43,36 +44,37 @@ func CancelSubscription(s State, env Env, id string, r CancelRequest) (Decision,
 	return decided(id, events...)
 }
 
-// firstToEnd picks the discounts for the cancellation itself to end. Those that
-// the subscription shows as its own go first if not all fit.
-func firstToEnd(open []Discount, at, now time.Time) []Discount {
-	var ending, own, others []Discount
-	for _, d := range open {
-		if d.EndsAt.Reached(at) && !d.DueAt().Reached(now) {
-			continue
-		}
-		if ending = append(ending, d); d.AddonID == "" && d.ActiveAt(now) {
+// firstFew picks the discounts for a cancellation or a resumption to change
+// itself. If not all fit, those that the subscription shows as its own go first.
+func firstFew(changing []Discount, now time.Time) []Discount {
+	if len(changing) <= endedAtOnce {
+		return changing
+	}
+	var own, others []Discount
+	for _, d := range changing {
+		if d.AddonID == "" && d.ActiveAt(now) {
 			own = append(own, d)
 		} else {
 			others = append(others, d)
 		}
 	}
-	if len(ending) <= endedAtOnce {
-		return ending
-	}
 	return slices.Concat(own, others)[:endedAtOnce]
 }
 
-// Outlasts reports whether the subscription is canceled and the discount has
+// outlasts reports whether the subscription is canceled and the discount has
 // yet to be shortened to that time.
-func (d Discount) Outlasts(subscription Subscription) bool {
+func (d Discount) outlasts(subscription Subscription) bool {
 	return d.Status != StatusRemoved && !subscription.CanceledAt.IsZero() && !d.EndsAt.Reached(subscription.CanceledAt.Time)
 }
 
-// endIfDue records what the clock, or its subscription's cancellation, has done to the discount.
-func (d *Discount) endIfDue(s State, now time.Time) []Event {
-	if subscription, _ := s.Subscription(string(d.SubscriptionID)); d.Outlasts(subscription) {
-		return d.endAt(subscription.CanceledAt.Time, ReasonSubscriptionCanceled, now)
+// endIfDue records what the clock, or its subscription's cancellation or resumption, has done to the discount.
+func (d *Discount) endIfDue(s State, now time.Time) (events []Event) {
+	subscription, _ := s.Subscription(string(d.SubscriptionID))
+	if d.endsTooSoon(subscription) {
+		events = d.record(DiscountExtended{d.ref(), d.ownEnd(s)})
 	}
-	return d.expireIfDue(now)
+	if d.outlasts(subscription) {
+		return append(events, d.endAt(subscription.CanceledAt.Time, ReasonSubscriptionCanceled, now)...)
+	}
+	return append(events, d.expireIfDue(now)...)
 }

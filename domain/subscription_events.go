@@ -41,3 +41,9 @@ type SubscriptionCanceled struct {
 
 // Type implements [Event].
 func (SubscriptionCanceled) Type() EventType { return TypeSubscriptionCanceled }
+
+// SubscriptionResumed records that a cancellation was withdrawn before it took effect.
+type SubscriptionResumed struct{ SubscriptionRef }
+
+// Type implements [Event].
+func (SubscriptionResumed) Type() EventType { return TypeSubscriptionResumed }

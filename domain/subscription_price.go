@@ -44,7 +44,7 @@ func (sub *Subscription) priceFirstInvoice(s State, env Env, offering Offering, 
 	bill := sub.firstBill(offering)
 	inherited := s.OpenDiscounts(Subject{KindCustomer, sub.CustomerID})
 	candidates := inForce(s, slices.Concat(inherited, own), "", env.Now)
-	sub.PurchasePrice = new(price(bill, "", s.Settings().Stacking, candidates).Total)
+	sub.PurchasePrice = new(price(bill, "", s.Settings(), candidates).Total)
 	if *sub.PurchasePrice > 0 {
 		return
 	}

@@ -36,5 +36,5 @@ func priceWithoutCapped(s State, bill Bill, held []Discount, now time.Time) Pric
 			candidates[i].limits.Redemptions = new(int64(0))
 		}
 	}
-	return price(bill, "", s.Settings().Stacking, candidates)
+	return price(bill, "", s.Settings(), candidates)
 }

@@ -88,3 +88,6 @@ func ParsePercent(text string) (Percent, error) {
 	}
 	return Percent{rate}, nil
 }
+
+// of returns the percentage of an amount exactly, in minor units.
+func (p Percent) of(a Amount) decimal.Decimal { return a.decimal().Mul(p.value()).Shift(-2) }

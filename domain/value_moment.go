@@ -19,6 +19,14 @@ func At(t time.Time) Moment { return Moment{time: clamped(t)} }
 // ParseMoment reads an RFC 3339 time or a bare date.
 func ParseMoment(text string) (Moment, error) {
 	text = strings.ToUpper(strings.TrimSpace(text))
+	m, err := parseMoment(text)
+	if err == nil && text < "1900" {
+		return Moment{}, errors.New("must be in the year 1900 or later")
+	}
+	return m, err
+}
+
+func parseMoment(text string) (Moment, error) {
 	layout, bare := time.RFC3339, len(text) == len(time.DateOnly)
 	if bare {
 		layout = time.DateOnly
@@ -26,9 +34,6 @@ func ParseMoment(text string) (Moment, error) {
 	t, err := time.Parse(layout, text)
 	if err != nil {
 		return Moment{}, errors.New("must be a date (2027-04-17) or an RFC 3339 time with an offset (2027-04-17T09:30:00Z)")
-	}
-	if t.Year() < 1900 {
-		return Moment{}, errors.New("must be in the year 1900 or later")
 	}
 	return Moment{time: clamped(t), bare: bare}, nil
 }
@@ -47,6 +52,20 @@ func (m Moment) resolve(z Zone, daysLater int) NullTime {
 		return NullTime{m.time}
 	}
 	return NullTime{z.startOfDay(m.time.Year(), m.time.Month(), m.time.Day()+daysLater)}
+}
+
+// date is the day on which m falls.
+func (m Moment) date(z Zone) Date {
+	if m.bare {
+		return dateOf(m.time.Date())
+	}
+	return z.Date(m.time)
+}
+
+// UnmarshalText reads a stored moment.
+func (m *Moment) UnmarshalText(text []byte) (err error) {
+	*m, err = parseMoment(string(text))
+	return err
 }
 
 // MarshalText implements [encoding.TextMarshaler].

@@ -30,6 +30,10 @@ func (t Total) Plus(other Total) Total {
 
 func (t Total) add(a Amount) Total { return NewTotal(t.billions, t.units+int64(a)) }
 
+func (t Total) above(other Total) bool {
+	return t.billions > other.billions || t.billions == other.billions && t.units > other.units
+}
+
 // LeftOf returns what remains of a budget once t is spent, or 0 if nothing does.
 func (t Total) LeftOf(budget Amount) Amount {
 	if t.billions > int64(MaxAmount/Billion) {

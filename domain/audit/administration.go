@@ -9,7 +9,10 @@ import (
 )
 
 func editingSettings(e domain.SettingsUpdated) reading {
-	r := domain.SettingsPatch{Stacking: domain.Set(e.Stacking), TimeZone: domain.Set(e.TimeZone)}
+	r := domain.SettingsPatch{
+		Stacking: domain.Set(e.Stacking), TimeZone: domain.Set(e.TimeZone),
+		StackingOrder: domain.Set(e.StackingOrder), NewCustomerUntil: domain.Set(e.NewCustomerUntil),
+	}
 	return reading{
 		doing: "editing the settings", invalid: r.Validate(),
 		decide: func(s domain.State, _ domain.Env) (domain.Decision, error) { return domain.EditSettings(s, r) },

@@ -33,6 +33,10 @@ func (c *Caps) Check(s domain.State, command []journal.Entry) error {
 			c.of(e.CouponID).redeem(+1, e.Redemption)
 		case domain.RedemptionReversed:
 			c.of(e.CouponID).redeem(-1, e.Redemption)
+		case domain.RedemptionCredited:
+			c.of(e.CouponID).spend(e.Currency, -e.Amount)
+		case domain.RedemptionCreditVoided:
+			c.of(e.CouponID).spend(e.Currency, e.Amount)
 		}
 	}
 	for _, entry := range command {
@@ -69,12 +73,18 @@ func (c *Caps) checkRedemption(s domain.State, e journal.Entry, r domain.Redempt
 	discount, _ := s.Discount(r.DiscountID)
 	used := c.of(r.CouponID)
 	budget, limited := coupon.Limits.Budget[r.Currency]
+	cycles := discount.RedemptionCount
+	if discount.CountedPeriods > 0 && discount.CyclesLeft != nil { // several redemptions can then be one cycle
+		cycles = coupon.Duration.Count - *discount.CyclesLeft
+	}
 	switch duration := coupon.Duration; {
 	case over(coupon.Limits.Redemptions, used.redemptions):
 		return fault(e, "it takes coupon %s past its cap of %d redemptions", r.CouponID, *coupon.Limits.Redemptions)
 	case limited && used.spent[r.Currency].Cmp(big.NewInt(int64(budget))) > 0:
 		return fault(e, "it takes coupon %s past its budget of %s", r.CouponID, r.Currency.Format(budget))
-	case duration.Type == domain.Once && discount.RedemptionCount > 1, duration.Type == domain.Cycles && discount.RedemptionCount > duration.Count:
+	case discount.Balance[r.Currency] < 0:
+		return fault(e, "it takes discount %s past its balance", r.DiscountID)
+	case duration.Type == domain.Once && discount.RedemptionCount > 1, duration.Type == domain.Cycles && cycles > duration.Count:
 		return fault(e, "it redeems discount %s more often than its coupon's duration allows", r.DiscountID)
 	}
 	return nil
@@ -94,8 +104,12 @@ func (c *Caps) of(couponID string) *use {
 
 func (u *use) redeem(times int64, r domain.Redemption) {
 	u.redemptions += times
-	if u.spent[r.Currency] == nil {
-		u.spent[r.Currency] = new(big.Int)
+	u.spend(r.Currency, domain.Amount(times)*r.Amount)
+}
+
+func (u *use) spend(c domain.Currency, amount domain.Amount) {
+	if u.spent[c] == nil {
+		u.spent[c] = new(big.Int)
 	}
-	u.spent[r.Currency].Add(u.spent[r.Currency], big.NewInt(times*int64(r.Amount)))
+	u.spent[c].Add(u.spent[c], big.NewInt(int64(amount)))
 }

@@ -10,7 +10,7 @@ func creatingCoupon(e domain.CouponCreated, activate bool) reading {
 	r := domain.CouponRequest{
 		Name: e.Name, Reference: e.Reference, Description: e.Description, Metadata: e.Metadata,
 		Offer: e.Offer, Duration: e.Duration, AppliesTo: e.AppliesTo, MinimumSubtotal: e.MinimumSubtotal,
-		NewCustomersOnly: e.NewCustomersOnly, Limits: e.Limits,
+		Exclusive: e.Exclusive, Repeatable: e.Repeatable, NewCustomersOnly: e.NewCustomersOnly, Limits: e.Limits,
 		StartsAt: domain.At(e.StartsAt.Time), ExpiresAt: domain.At(e.ExpiresAt.Time), Activate: activate,
 	}
 	return reading{
@@ -30,7 +30,8 @@ func editingCoupon(s domain.State, e domain.CouponUpdated) reading {
 			Plans: domain.Set(scope.Plans), Categories: domain.Set(scope.Categories),
 			Products: domain.Set(scope.Products), Components: domain.Set(scope.Components),
 		}),
-		MinimumSubtotal:  replacing(old.MinimumSubtotal, e.MinimumSubtotal),
+		MinimumSubtotal: replacing(old.MinimumSubtotal, e.MinimumSubtotal),
+		Exclusive:       domain.Set(e.Exclusive), Repeatable: domain.Set(e.Repeatable),
 		NewCustomersOnly: domain.Set(e.NewCustomersOnly),
 		Limits: domain.Set(&domain.LimitsPatch{
 			Attachments: domain.Set(limits.Attachments), AttachmentsPerCustomer: domain.Set(limits.AttachmentsPerCustomer),

@@ -24,7 +24,7 @@ func removing(ref domain.DiscountRef) reading {
 // discountRequests returns what was asked for to get these discounts, and their ids.
 func discountRequests(attached []domain.DiscountApplied) (requests []domain.DiscountRequest, ids []string) {
 	for _, d := range attached {
-		var r domain.DiscountRequest
+		r := domain.DiscountRequest{Progress: d.Progress}
 		if r.Code = string(d.Code); r.Code == "" {
 			r.Coupon = d.CouponID
 		}

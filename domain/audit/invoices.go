@@ -8,15 +8,10 @@ import (
 	"github.com/couponry/couponry/domain/journal"
 )
 
-// pricingRules holds every version of the rules that has priced an invoice, so
-// that a correction does not make older invoices look forged.
-var pricingRules = map[int]func(domain.State, domain.Env, domain.InvoiceRequest) (domain.Decision, error){
-	1: domain.FinalizeInvoice,
-}
-
+// finalizing serves every version of the pricing rules: each adds to the one
+// before, and an invoice records the oldest that has all the rules which it uses.
 func finalizing(entry journal.Entry, invoice domain.Invoice) ([]reading, error) {
-	finalize, known := pricingRules[invoice.PricingVersion]
-	if !known {
+	if invoice.PricingVersion > domain.PricingVersion {
 		return nil, fault(entry, "invoice %q has pricing version %d: %w", invoice.ID, invoice.PricingVersion, domain.ErrUnknownEvent)
 	}
 	r := domain.InvoiceRequest{Bill: invoice.Bill}
@@ -31,16 +26,18 @@ func finalizing(entry journal.Entry, invoice domain.Invoice) ([]reading, error) 
 	}
 	return []reading{{
 		doing: fmt.Sprintf("pricing invoice %q", invoice.ID), needs: domain.RunBilling, invalid: invalid, ids: idsOf(invoice),
-		decide: func(s domain.State, env domain.Env) (domain.Decision, error) { return finalize(s, env, r) },
+		decide: func(s domain.State, env domain.Env) (domain.Decision, error) {
+			return domain.FinalizeInvoice(s, env, r)
+		},
 	}}, nil
 }
 
 // idsOf lists the ids that pricing an invoice made. A skipped one-off was given one that is not recorded.
 func idsOf(invoice domain.Invoice) (ids []string) {
+	for _, step := range invoice.OneOffCoupons() {
+		ids = append(ids, cmp.Or(step.DiscountID, "dsc_"))
+	}
 	for _, step := range invoice.Steps {
-		if step.Source == domain.KindInvoice && step.CouponID != "" {
-			ids = append(ids, cmp.Or(step.DiscountID, "dsc_"))
-		}
 		if step.RedemptionID != "" {
 			ids = append(ids, step.RedemptionID)
 		}
@@ -53,6 +50,33 @@ func voiding(e domain.InvoiceVoided) reading {
 		doing: fmt.Sprintf("voiding invoice %q", e.InvoiceID), needs: domain.RunBilling,
 		decide: func(s domain.State, env domain.Env) (domain.Decision, error) {
 			return domain.VoidInvoice(s, env, string(e.InvoiceID))
+		},
+	}
+}
+
+func crediting(e domain.CreditNoteIssued) reading {
+	r := domain.CreditNoteRequest{ID: e.ID, InvoiceID: string(e.InvoiceID), Reason: e.Reason}
+	if e.IssuedAtGiven {
+		r.IssuedAt = domain.At(e.IssuedAt)
+	}
+	for _, line := range e.Lines {
+		if e.LinesGiven {
+			r.Lines = append(r.Lines, domain.LineCreditRequest{LineID: line.LineID, Amount: line.Amount, Period: line.Period})
+		}
+	}
+	return reading{
+		doing: fmt.Sprintf("issuing credit note %q", e.ID), needs: domain.RunBilling, invalid: r.Validate(),
+		decide: func(s domain.State, env domain.Env) (domain.Decision, error) {
+			return domain.IssueCreditNote(s, env, r)
+		},
+	}
+}
+
+func voidingCreditNote(e domain.CreditNoteVoided) reading {
+	return reading{
+		doing: fmt.Sprintf("voiding credit note %q", e.ID), needs: domain.RunBilling,
+		decide: func(s domain.State, env domain.Env) (domain.Decision, error) {
+			return domain.VoidCreditNote(s, env, e.ID)
 		},
 	}
 }

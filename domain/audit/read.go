@@ -19,6 +19,10 @@ func read(s domain.State, command []journal.Entry) ([]reading, error) {
 		return finalizing(command[0], e.Invoice)
 	case domain.InvoiceVoided:
 		return one(voiding(e))
+	case domain.CreditNoteIssued:
+		return one(crediting(e))
+	case domain.CreditNoteVoided:
+		return one(voidingCreditNote(e))
 
 	case domain.CouponCreated:
 		return one(creatingCoupon(e, len(command) > 1))
@@ -47,6 +51,8 @@ func read(s domain.State, command []journal.Entry) ([]reading, error) {
 		return one(editingSubscription(e))
 	case domain.SubscriptionCanceled:
 		return one(canceling(e))
+	case domain.SubscriptionResumed:
+		return one(resuming(e))
 	case domain.AddonCreated:
 		return one(creatingAddon(e, attached))
 	case domain.OfferingCreated:
@@ -79,7 +85,7 @@ func read(s domain.State, command []journal.Entry) ([]reading, error) {
 			return one(attaching(attached[0]))
 		case command[0].Type == domain.TypeDiscountRemoved:
 			return one(removing(e.Ref()))
-		case command[0].Type == domain.TypeDiscountExpired, command[0].Type == domain.TypeDiscountShortened:
+		case command[0].Type == domain.TypeDiscountExpired, command[0].Type == domain.TypeDiscountShortened, command[0].Type == domain.TypeDiscountExtended:
 			return one(expiring(command))
 		}
 	}

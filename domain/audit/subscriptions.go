@@ -56,6 +56,15 @@ func canceling(e domain.SubscriptionCanceled) reading {
 	}
 }
 
+func resuming(e domain.SubscriptionResumed) reading {
+	return reading{
+		doing: fmt.Sprintf("resuming subscription %q", e.SubscriptionID), needs: domain.RunBilling,
+		decide: func(s domain.State, env domain.Env) (domain.Decision, error) {
+			return domain.ResumeSubscription(s, env, e.SubscriptionID)
+		},
+	}
+}
+
 func creatingAddon(e domain.AddonCreated, attached []domain.DiscountApplied) reading {
 	discounts, ids := discountRequests(attached)
 	r := domain.AddonRequest{ID: e.ID, Discounts: discounts}

@@ -14,9 +14,9 @@ import (
 	"github.com/couponry/couponry/domain"
 )
 
-// Version is the schema version of the events that this release writes, and
-// the newest that it reads.
-const Version = 1
+// Version is the newest version of the format that this release reads. Each
+// event is written in the oldest that can hold it: see [domain.FormatVersion].
+const Version = 2
 
 // MaxAppendBytes bounds the sum of [Record.Size] over one append. It leaves a
 // margin under EventStoreDB's default of 1 MiB, and holds on every store alike.

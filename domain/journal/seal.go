@@ -29,7 +29,7 @@ func Seal(head Head, c Command, newID func() uuid.UUID) ([]Entry, error) {
 	for i, event := range c.Events {
 		entry := &entries[i]
 		entry.Event, entry.Header = event, Header{
-			Position: head.Position + 1, ID: newID(), Type: event.Type(), Version: Version,
+			Position: head.Position + 1, ID: newID(), Type: event.Type(), Version: domain.FormatVersion(event),
 			At: c.At, Actor: c.Actor, RequestID: c.RequestID, Subjects: SubjectIDs(event),
 		}
 		if i == len(c.Events)-1 {

@@ -86,7 +86,7 @@ func TestOpeningStopsAtWhatItCannotRead(t *testing.T) {
 		old, new string
 		upgrade  bool
 	}{
-		{`"version":1`, `"version":2`, true},
+		{`"version":1`, `"version":3`, true},
 		{`coupon.activated`, `coupon.teleported`, true},
 		{`"position":8`, `"position":9`, false},
 		{`"actor":`, `"actor"`, false},

@@ -66,6 +66,10 @@ func TestEveryRequestKeepsItsRecordedHash(t *testing.T) {
 var alwaysWritten = map[string]string{
 	"APIKeyRequest":       "name role",
 	"Bill":                "currency lines",
+	"BillingPeriod":       "start end",
+	"CreditNoteRequest":   "id invoice_id reason",
+	"LineCreditRequest":   "line_id amount",
+	"LineRef":             "invoice_id line_id",
 	"CodeRequest":         "coupon code",
 	"CodeRow":             "row",
 	"CouponRequest":       "name discount duration",

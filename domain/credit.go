@@ -1,0 +1,111 @@
+package domain
+
+import (
+	"maps"
+	"slices"
+)
+
+// A Credit takes back parts of one invoice's lines, with their discounts and
+// tax. A credit note is one, and so are an invoice's prorations of an earlier
+// invoice. Its target is the invoice credited. Money going back is positive.
+type Credit struct {
+	Target
+	Currency Currency     `json:"currency"`
+	Lines    []LineCredit `json:"lines"`
+	Reversed []Reversed   `json:"reversed"`
+}
+
+// A LineCredit is what a credit takes back of one line, and what stood of the line before.
+type LineCredit struct {
+	LineID string         `json:"line_id"`
+	Period *BillingPeriod `json:"period,omitzero"`
+	// By is the id of the proration line, on the later invoice.
+	By string `json:"by,omitzero"`
+	LineFigures
+	Discount Amount      `json:"discount"`
+	Total    Amount      `json:"total"`
+	Standing LineFigures `json:"standing"`
+}
+
+// LineFigures are a part of a line: its amount, its tax and each discount's share.
+type LineFigures struct {
+	Amount Amount   `json:"amount"`
+	Tax    Amount   `json:"tax"`
+	Shares []Amount `json:"shares,omitempty" doc:"One for each step of the invoice."`
+}
+
+// plus returns f + sign × other.
+func (f LineFigures) plus(sign Amount, other LineFigures) LineFigures {
+	sum := LineFigures{f.Amount + sign*other.Amount, f.Tax + sign*other.Tax, make([]Amount, max(len(f.Shares), len(other.Shares)))}
+	copy(sum.Shares, f.Shares)
+	for step, share := range other.Shares {
+		sum.Shares[step] += sign * share
+	}
+	return sum
+}
+
+// Discount is the sum of the shares.
+func (f LineFigures) Discount() (sum Amount) {
+	for _, share := range f.Shares {
+		sum += share
+	}
+	return sum
+}
+
+// Reversed is what a credit takes back of one discount. An offer given on the spot has no ids.
+type Reversed struct {
+	Step        int        `json:"step" doc:"The index of its step on the invoice credited."`
+	DiscountID  NullString `json:"discount_id"`
+	CouponID    NullString `json:"coupon_id"`
+	Code        NullString `json:"code"`
+	Description string     `json:"description,omitzero"`
+	Amount      Amount     `json:"amount"`
+}
+
+// Totals are the sums over some lines.
+type Totals struct {
+	Subtotal      Amount `json:"subtotal"`
+	DiscountTotal Amount `json:"discount_total"`
+	TaxTotal      Amount `json:"tax_total"`
+	Total         Amount `json:"total"`
+}
+
+func (t Totals) plus(sign Amount, line LineCredit) Totals {
+	return Totals{t.Subtotal + sign*line.Amount, t.DiscountTotal + sign*line.Discount, t.TaxTotal + sign*line.Tax, t.Total + sign*line.Total}
+}
+
+// Credited is the sum of the credits that stand against an invoice.
+type Credited struct {
+	Credits int64 `json:"credits"`
+	Totals
+	Lines map[string]LineFigures `json:"lines,omitempty"` // by the line's id
+}
+
+// Evolve folds in an event that credits the invoice, or voids a credit of it.
+func (c Credited) Evolve(event CreditEvent) Credited {
+	credit, sign := event.Change()
+	lines := make(map[string]LineFigures, len(c.Lines)+len(credit.Lines))
+	maps.Copy(lines, c.Lines)
+	for _, line := range credit.Lines {
+		lines[line.LineID] = lines[line.LineID].plus(sign, line.LineFigures)
+		c.Totals = c.plus(sign, line)
+	}
+	if c.Lines, c.Credits = lines, c.Credits+int64(sign); c.Credits == 0 {
+		return Credited{}
+	}
+	return c
+}
+
+// Reversed lists what the invoice's prorations took back, with one entry for each discount.
+func (inv Invoice) Reversed() (all []Reversed) {
+	for _, credit := range inv.Prorations {
+		for _, r := range credit.Reversed {
+			if i := slices.IndexFunc(all, func(listed Reversed) bool { return listed.DiscountID == r.DiscountID }); i >= 0 && r.DiscountID != "" {
+				all[i].Amount += r.Amount
+			} else {
+				all = append(all, r)
+			}
+		}
+	}
+	return all
+}

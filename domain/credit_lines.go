@@ -1,0 +1,128 @@
+package domain
+
+import "github.com/shopspring/decimal"
+
+// A crediting is a credit against one invoice, being worked out line by line.
+type crediting struct {
+	invoice  Invoice
+	earlier  Credited
+	index    map[string]int         // of each line, by its id
+	standing map[string]LineFigures // of the lines that this credit has touched
+	lines    []LineCredit
+}
+
+// beginCredit refuses unless the invoice stands.
+func beginCredit(s FullState, invoiceID string) (*crediting, error) {
+	invoice, found := s.Invoice(invoiceID)
+	if !found {
+		return nil, Missing("invoice", invoiceID)
+	}
+	if _, voided := s.Voiding(invoiceID); voided {
+		return nil, Refuse(InvoiceVoid, "invoice %q is void, so nothing of it can be credited", invoiceID)
+	}
+	return &crediting{invoice: invoice, earlier: s.Credited(invoiceID), index: invoice.lineIndexes(), standing: map[string]LineFigures{}}, nil
+}
+
+func (b Bill) lineIndexes() map[string]int {
+	indexes := make(map[string]int, len(b.Lines))
+	for i, line := range b.Lines {
+		indexes[line.ID] = i
+	}
+	return indexes
+}
+
+func (c *crediting) find(lineID string) (int, error) {
+	i, found := c.index[lineID]
+	if !found {
+		return 0, Refuse(NotFound, "invoice %q has no line %q", c.invoice.ID, lineID)
+	}
+	return i, nil
+}
+
+// stands returns what no credit has taken back of a line.
+func (c *crediting) stands(line int) LineFigures {
+	inv, id := &c.invoice, c.invoice.Lines[line].ID
+	if standing, touched := c.standing[id]; touched {
+		return standing
+	}
+	first := LineFigures{inv.Lines[line].Amount, inv.LineTaxes[line], make([]Amount, len(inv.Steps))}
+	for i, step := range inv.Steps {
+		if step.Shares != nil {
+			first.Shares[i] = step.Shares[line]
+		}
+	}
+	return first.plus(-1, c.earlier.Lines[id])
+}
+
+// take credits an amount of a line, which must have the line's sign.
+func (c *crediting) take(line int, amount Amount, period *BillingPeriod) (*LineCredit, error) {
+	inv, standing := &c.invoice, c.stands(line)
+	id := inv.Lines[line].ID
+	if max(amount, -amount) > max(standing.Amount, -standing.Amount) {
+		return nil, Refuse(OverCredit, "line %q of invoice %q has %d left to credit, not %d", id, inv.ID, standing.Amount, amount)
+	}
+
+	// 1. Start with the part and the whole.
+	part, whole := amount, standing.Amount
+	back := LineFigures{Amount: amount, Shares: make([]Amount, len(inv.Steps))}
+
+	// 2. Each discount, in the order applied, reverses its share of the part.
+	for i, share := range standing.Shares {
+		if share == 0 {
+			continue
+		}
+		if step := inv.Steps[i]; period != nil && !step.Window.absent() {
+			back.Shares[i] = max(min(inv.shareForDays(step, line, period), share, part), share-(whole-part))
+		} else {
+			back.Shares[i] = share.scaled(part.decimal(), whole.decimal())
+		}
+		part, whole = part-back.Shares[i], whole-share
+	}
+
+	// 3. The tax follows what is left of the part.
+	if whole != 0 {
+		back.Tax = standing.Tax.scaled(part.decimal(), whole.decimal())
+	}
+	c.standing[id] = standing.plus(-1, back)
+	c.lines = append(c.lines, LineCredit{
+		LineID: id, Period: period, LineFigures: back, Standing: standing,
+		Discount: amount - part, Total: payable(part, back.Tax, inv.TaxInclusive),
+	})
+	return &c.lines[len(c.lines)-1], nil
+}
+
+// shareForDays is the part of a service discount on a line that was granted for a period's days.
+func (inv *Invoice) shareForDays(step Step, line int, period *BillingPeriod) Amount {
+	credited := period.days(inv.TimeZone).within(step.Window).count()
+	granted := inv.lineDays(line, inv.TimeZone).within(step.Window).count()
+	if credited >= granted {
+		return step.Shares[line]
+	}
+	return step.Shares[line].scaled(decimal.NewFromInt(credited), decimal.NewFromInt(granted))
+}
+
+// credit returns the lines taken so far, with what they reverse of each discount.
+func (c *crediting) credit() Credit {
+	credit := Credit{Target: c.invoice.target(), Currency: c.invoice.Currency, Lines: c.lines}
+	for i, step := range c.invoice.Steps {
+		r := Reversed{Step: i, DiscountID: NullString(step.DiscountID), CouponID: NullString(step.CouponID), Code: NullString(step.Code), Description: step.Description}
+		for _, line := range c.lines {
+			r.Amount += line.Shares[i]
+		}
+		if r.Amount > 0 {
+			credit.Reversed = append(credit.Reversed, r)
+		}
+	}
+	return credit
+}
+
+// standingTotal is what stands of an invoice's total, prorations aside.
+func (inv Invoice) standingTotal(credited Credited) Amount {
+	total := -credited.Total
+	for i, line := range inv.Lines {
+		if line.Credits == nil {
+			total += inv.LineTotal(i)
+		}
+	}
+	return total
+}

@@ -1,0 +1,48 @@
+package domain
+
+import "time"
+
+// A CreditNote refunds all or part of one invoice.
+type CreditNote struct {
+	ID string `json:"id"`
+	Credit
+	Totals
+	Reason        string    `json:"reason"`
+	LinesGiven    bool      `json:"lines_given" doc:"If false, the note asked for all that stood."`
+	IssuedAt      time.Time `json:"issued_at"`
+	IssuedAtGiven bool      `json:"issued_at_given,omitzero"`
+	TimeZone      Zone      `json:"time_zone"`
+	CreatedAt     time.Time `json:"created_at"`
+	VoidedAt      NullTime  `json:"voided_at"`
+}
+
+func (n CreditNote) source() CreditSource { return CreditSource{CreditNoteID: NullString(n.ID)} }
+
+// Subjects implements [Event] for the events that hold a credit note.
+func (n CreditNote) Subjects() []Subject {
+	return append([]Subject{{KindCreditNote, n.ID}}, DiscountRef{Target: n.Target}.Subjects()...)
+}
+
+// VoidCreditNote undoes a credit note. Voiding it again changes nothing.
+func VoidCreditNote(s State, env Env, id string) (Decision, error) {
+	w := workingOn(s)
+	note, found := w.CreditNote(id)
+	if !found {
+		return Decision{}, Missing("credit note", id)
+	}
+	if !note.VoidedAt.IsZero() {
+		return decided(id)
+	}
+	invoice, _ := s.Invoice(string(note.InvoiceID))
+	note.VoidedAt = NullTime{env.Now}
+	w.record(CreditNoteVoided{note})
+	w.takeAgain(invoice.redemptionCredits(note.Credit, note.source()))
+	if err := w.checkNotSpent(); err != nil {
+		return Decision{}, err
+	}
+	// A note that took back a negative line may be all that allowed a later refund.
+	if note.Total < 0 && invoice.standingTotal(w.Credited(invoice.ID)) < min(0, invoice.standingTotal(Credited{})) {
+		return Decision{}, Refuse(OverCredit, "without credit note %q, invoice %q would have refunded more than it charged; void its later credits first", id, invoice.ID)
+	}
+	return decided(id, w.events...)
+}

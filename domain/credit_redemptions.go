@@ -1,0 +1,83 @@
+package domain
+
+import "time"
+
+// redemptionCredits lists what a credit gives back to each coupon that the invoice redeemed.
+func (inv *Invoice) redemptionCredits(credit Credit, by CreditSource) (credits []RedemptionCredit) {
+	index := inv.lineIndexes()
+	for _, reversed := range credit.Reversed {
+		step := inv.Steps[reversed.Step]
+		if step.RedemptionID == "" {
+			continue
+		}
+		byLine := map[int]Amount{}
+		for _, line := range credit.Lines {
+			byLine[index[line.LineID]] += line.Shares[reversed.Step]
+		}
+		r := inv.redemption(step)
+		c := RedemptionCredit{RedemptionID: r.ID, DiscountRef: r.DiscountRef, CreditSource: by, Amount: reversed.Amount, Currency: r.Currency, InvoiceDate: r.InvoiceDate}
+		for _, period := range step.countedPeriods() {
+			share := PeriodShare{Days: period.Days}
+			for _, line := range period.Lines {
+				share.Amount += byLine[line]
+			}
+			if share.Amount > 0 {
+				c.Periods = append(c.Periods, share)
+			}
+		}
+		credits = append(credits, c)
+	}
+	return credits
+}
+
+// giveBack records a credit's money going back to each budget, balance and allowance.
+func (w *workingState) giveBack(credits []RedemptionCredit, now time.Time) {
+	for _, credit := range credits {
+		w.record(RedemptionCredited{credit})
+		if d, _ := w.Discount(credit.DiscountID); d.Status != StatusRemoved && d.Kind() != KindInvoice {
+			w.record(d.revive(w, now)...)
+		}
+	}
+}
+
+// takeAgain undoes giveBack. The caller must then call checkNotSpent.
+func (w *workingState) takeAgain(credits []RedemptionCredit) {
+	for _, credit := range credits {
+		w.record(RedemptionCreditVoided{credit})
+		d, _ := w.Discount(credit.DiscountID)
+		w.record(d.expireIfUsedUp()...)
+	}
+}
+
+// checkNotSpent refuses if the events so far, on balance, take a budget, balance or allowance past its limit.
+func (w *workingState) checkNotSpent() error {
+	for _, event := range w.events {
+		credit, voided := event.(RedemptionCreditVoided)
+		if !voided {
+			continue
+		}
+		if limit := w.limitPassed(credit.RedemptionCredit); limit != "" {
+			return Refuse(CreditSpent, "the money that the credit gave back to discount %s has been used again, and taking it would pass %s; void the later invoices first",
+				credit.DiscountID, limit)
+		}
+	}
+	return nil
+}
+
+func (w *workingState) limitPassed(c RedemptionCredit) string {
+	coupon, _ := w.Coupon(c.CouponID)
+	spent := w.Counts(c.CouponID).Spent[c.Currency]
+	if budget, limited := coupon.Limits.Budget[c.Currency]; limited && spent.above(Total{}.add(budget)) && spent.above(w.FullState.Counts(c.CouponID).Spent[c.Currency]) {
+		return "the coupon's budget"
+	}
+	if d, _ := w.Discount(c.DiscountID); d.Balance[c.Currency] < 0 {
+		return "its balance"
+	}
+	allowance, limited := coupon.Offer.kind().allowance(coupon.Offer, c.Currency)
+	for _, period := range c.Periods {
+		if limited && w.CountedPeriod(c.periodID(period.End)).Spent[c.Currency] > allowance {
+			return "its allowance for " + period.Days.String()
+		}
+	}
+	return ""
+}

@@ -1,0 +1,47 @@
+package domain
+
+import "slices"
+
+// PricingVersion is the newest version of the pricing rules. Each invoice records
+// the oldest version that has all the rules which it uses. A change that could
+// price an earlier invoice differently needs a new version, and keeps the old rules.
+const PricingVersion = 2
+
+func (inv *Invoice) pricingVersion(candidates []candidate) int {
+	if inv.hasPeriods() || inv.hasProrations() || inv.TaxRounding != "" || inv.Settings.needVersion2() ||
+		slices.ContainsFunc(candidates, func(c candidate) bool { return c.terms.needVersion2() }) {
+		return 2
+	}
+	return 1
+}
+
+func (s Settings) needVersion2() bool {
+	return s.Stacking == Additive || s.StackingOrder != "" || s.NewCustomerUntil != ""
+}
+
+func (t Terms) needVersion2() bool {
+	return t.Offer.PerUnit || t.Duration.Type == Service || t.Exclusive || t.Repeatable
+}
+
+// FormatVersion is the oldest version of the stored format that can hold an
+// event. An earlier release stops at a newer one, and so does not misread it.
+// A type that it does not know stops it too.
+func FormatVersion(event Event) int {
+	var newer bool
+	switch e := event.(type) {
+	case InvoiceFinalized:
+		newer = e.PricingVersion > 1
+	case CouponCreated:
+		newer = e.needVersion2()
+	case CouponUpdated:
+		newer = e.needVersion2()
+	case SettingsUpdated:
+		newer = e.needVersion2()
+	case DiscountApplied:
+		newer = e.Progress != Progress{}
+	}
+	if newer {
+		return 2
+	}
+	return 1
+}

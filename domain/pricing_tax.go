@@ -1,0 +1,84 @@
+package domain
+
+import (
+	"slices"
+
+	"github.com/shopspring/decimal"
+)
+
+// TaxRounding says where an invoice's tax is rounded.
+type TaxRounding string
+
+// The ways to round tax.
+const (
+	TaxPerLine TaxRounding = "per_line" // the default
+	TaxPerRate TaxRounding = "per_rate" // once for each rate, as EN 16931 asks
+)
+
+// Options implements [Enum].
+func (TaxRounding) Options() []string { return options(TaxPerLine, TaxPerRate) }
+
+// tax comes last, on the discounted amounts.
+func (s *pricer) tax() {
+	s.LineDiscounts, s.LineTaxes = make([]Amount, len(s.Lines)), make([]Amount, len(s.Lines))
+	byRate := map[Decimal][]int{}
+	for i, line := range s.Lines {
+		s.LineDiscounts[i] = line.Amount - s.left[i]
+		switch {
+		case !line.TaxRate.positive() || line.Credits != nil:
+		case s.TaxRounding == TaxPerRate:
+			byRate[line.TaxRate] = append(byRate[line.TaxRate], i)
+		default:
+			s.LineTaxes[i] = s.left[i].scaled(s.taxFraction(line.TaxRate))
+		}
+	}
+	for rate, lines := range byRate {
+		s.taxTogether(rate, lines)
+	}
+	s.sum(s.TaxInclusive)
+}
+
+// taxFraction is the part of a discounted amount that its tax comes to.
+func (s *pricer) taxFraction(rate Decimal) (numerator, denominator decimal.Decimal) {
+	if numerator = rate.value(); s.TaxInclusive {
+		return numerator, hundred.Add(numerator)
+	}
+	return numerator, hundred
+}
+
+// taxTogether rounds the tax of lines once. Each gets its exact tax rounded
+// down, and the odd units go to the largest remainders.
+func (s *pricer) taxTogether(rate Decimal, lines []int) {
+	numerator, denominator := s.taxFraction(rate)
+	remainders := make(map[int]decimal.Decimal, len(lines))
+	var sum, given Amount
+	for _, i := range lines {
+		tax, rest := s.left[i].decimal().Mul(numerator).QuoRem(denominator, 0)
+		if s.LineTaxes[i] = Amount(tax.IntPart()); rest.IsNegative() {
+			s.LineTaxes[i], rest = s.LineTaxes[i]-1, rest.Add(denominator)
+		}
+		sum, given, remainders[i] = sum+s.left[i], given+s.LineTaxes[i], rest
+	}
+	slices.SortStableFunc(lines, func(a, b int) int { return remainders[b].Cmp(remainders[a]) })
+	for _, i := range lines[:sum.scaled(numerator, denominator)-given] {
+		s.LineTaxes[i]++
+	}
+}
+
+// sum sets the totals from the lines.
+func (p *Pricing) sum(taxInclusive bool) {
+	p.DiscountTotal, p.TaxTotal = 0, 0
+	for i := range p.LineDiscounts {
+		p.DiscountTotal += p.LineDiscounts[i]
+		p.TaxTotal += p.LineTaxes[i]
+	}
+	p.Total = payable(p.Subtotal-p.DiscountTotal, p.TaxTotal, taxInclusive)
+}
+
+// payable is what a discounted amount comes to with its tax.
+func payable(discounted, tax Amount, taxInclusive bool) Amount {
+	if taxInclusive {
+		return discounted
+	}
+	return discounted + tax
+}

@@ -1,0 +1,72 @@
+package domain
+
+import (
+	"fmt"
+	"time"
+)
+
+const (
+	secondsPerDay = 24 * 60 * 60
+	unixEpoch     = 719_163 // the Date of 1 January 1970
+)
+
+// A Date is a day of the calendar, counted so that the next day is one more. The zero value is "absent".
+type Date int32
+
+// dateOf takes a month or day that is out of range as [time.Date] does.
+func dateOf(year int, month time.Month, day int) Date {
+	return Date(clamped(time.Date(year, month, day, 0, 0, 0, 0, time.UTC)).Unix()/secondsPerDay + unixEpoch)
+}
+
+// Date returns the date on which an instant falls.
+func (z Zone) Date(t time.Time) Date { return dateOf(t.In(z.Location()).Date()) }
+
+func (d Date) midnight() time.Time { return time.Unix(int64(d-unixEpoch)*secondsPerDay, 0).UTC() }
+
+func (d Date) String() string { return d.midnight().Format(time.DateOnly) }
+
+// MarshalText implements [encoding.TextMarshaler].
+func (d Date) MarshalText() ([]byte, error) {
+	return d.midnight().AppendFormat(nil, time.DateOnly), nil
+}
+
+// UnmarshalText implements [encoding.TextUnmarshaler].
+func (d *Date) UnmarshalText(text []byte) error {
+	t, err := time.Parse(time.DateOnly, string(text))
+	if err != nil {
+		return fmt.Errorf("%q is not a date", text)
+	}
+	*d = dateOf(t.Date())
+	return nil
+}
+
+// monthsUntil counts the months to a later date, and reports whether that date is
+// a monthly anniversary of d. In a shorter month the anniversary is its last day.
+func (d Date) monthsUntil(later Date) (months int64, anniversary bool) {
+	year, month, day := d.midnight().Date()
+	laterYear, laterMonth, laterDay := later.midnight().Date()
+	return int64((laterYear-year)*12 + int(laterMonth-month)), laterDay == min(day, daysIn(laterYear, laterMonth))
+}
+
+func daysIn(year int, month time.Month) int {
+	return time.Date(year, month+1, 0, 0, 0, 0, 0, time.UTC).Day()
+}
+
+// Days is a run of whole days. The zero value is "absent".
+type Days struct {
+	Start Date `json:"start,omitzero"`
+	End   Date `json:"end,omitzero" doc:"Exclusive."`
+}
+
+func (d Days) absent() bool { return d == Days{} }
+
+func (d Days) count() int64 { return int64(d.End - d.Start) }
+
+// within returns the days that are in both, which may be none.
+func (d Days) within(other Days) Days {
+	start := max(d.Start, other.Start)
+	return Days{start, max(start, min(d.End, other.End))}
+}
+
+// String names the first day and the last.
+func (d Days) String() string { return d.Start.String() + " to " + (d.End - 1).String() }
