@@ -21,6 +21,10 @@ func (s *Snapshot) foldCounts(event domain.Event) {
 		ref = e.Ref()
 	case domain.RedemptionReversed:
 		ref = e.Ref()
+	case domain.RedemptionCredited:
+		ref = e.Ref()
+	case domain.RedemptionCreditVoided:
+		ref = e.Ref()
 	}
 	for _, id := range [...]string{ref.CouponID, string(ref.CodeID)} {
 		if id != "" {

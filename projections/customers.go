@@ -26,7 +26,12 @@ func (s *Snapshot) foldCustomers(event domain.Event) {
 		return
 	}
 	before, known := customerRows.get(s, id)
-	if after := before.Evolve(event, known); !known || after != before {
+	after := before.Evolve(event, known)
+	if e, voided := event.(domain.InvoiceVoided); voided && before.Uncharged > 0 {
+		invoice, _ := s.Invoice(string(e.InvoiceID))
+		after = after.AfterVoid(invoice)
+	}
+	if !known || after != before {
 		customerRows.put(s, id, after)
 	}
 }

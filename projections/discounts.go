@@ -57,7 +57,7 @@ func (s *Snapshot) foldDiscounts(e *journal.Entry) {
 		discountRows.put(s, id, after)
 	}
 	switch event.(type) {
-	case domain.DiscountShortened, domain.DiscountRemoved:
+	case domain.DiscountShortened, domain.DiscountExtended, domain.DiscountRemoved:
 		s.scheduleDiscount(after.Discount)
 	default:
 		s.reschedule(domain.Subject{Kind: domain.KindDiscount, ID: id}, before.DueAt(), after.DueAt())

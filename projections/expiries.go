@@ -32,13 +32,19 @@ func (s *Snapshot) reschedule(subject domain.Subject, before, after domain.NullT
 	}
 }
 
-// scheduleDiscount makes a discount that outlasts its canceled subscription due at once.
+// scheduleDiscount makes a discount due at once if its end has yet to follow its subscription's.
 func (s *Snapshot) scheduleDiscount(d domain.Discount) {
 	due := d.DueAt()
-	if d.Outlasts(subscriptionRows.value(s, string(d.SubscriptionID))) {
+	if d.OutOfStep(subscriptionRows.value(s, string(d.SubscriptionID))) {
 		due = domain.NullTime{Time: time.Unix(0, 0)}
 	}
 	s.schedule(domain.Subject{Kind: domain.KindDiscount, ID: d.ID}, due)
+}
+
+func (s *Snapshot) scheduleDiscountsOf(subscriptionID string) {
+	for _, d := range s.OpenDiscounts(domain.Subject{Kind: domain.KindSubscription, ID: subscriptionID}) {
+		s.scheduleDiscount(d)
+	}
 }
 
 // Due lists up to limit coupons and discounts whose expiry is due, earliest first.

@@ -38,18 +38,19 @@ func (s *Snapshot) Voiding(invoiceID string) (domain.InvoiceVoided, bool) {
 	return voidRows.get(s, invoiceID)
 }
 
-// InvoiceDetails is an invoice and whether it still stands.
+// InvoiceDetails is an invoice, whether it still stands, and what has been credited of it.
 type InvoiceDetails struct {
 	domain.Invoice
 	VoidedAt domain.NullTime
+	Credited domain.Credited
 }
 
-// InvoiceDetails adds to an invoice when it was voided, if it was.
+// InvoiceDetails adds to an invoice what has happened to it since.
 func (s *Snapshot) InvoiceDetails(invoice domain.Invoice) InvoiceDetails {
-	if invoicePositions.changed(s, invoice.ID) && !voidRows.changed(s, invoice.ID) {
-		return InvoiceDetails{Invoice: invoice} // finalized in this transaction, which would know of a void
+	if invoicePositions.changed(s, invoice.ID) && !voidRows.changed(s, invoice.ID) && !creditedRows.changed(s, invoice.ID) {
+		return InvoiceDetails{Invoice: invoice} // finalized in this transaction, which would know of a void or a credit
 	}
-	return InvoiceDetails{invoice, domain.NullTime{Time: voidRows.value(s, invoice.ID).VoidedAt}}
+	return InvoiceDetails{invoice, domain.NullTime{Time: voidRows.value(s, invoice.ID).VoidedAt}, s.Credited(invoice.ID)}
 }
 
 // An InvoiceQuery lists invoices.

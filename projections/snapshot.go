@@ -43,6 +43,8 @@ func (s *Snapshot) fold(e *journal.Entry) {
 	s.foldDiscounts(e)
 	s.foldInvoices(e)
 	s.foldRedemptions(e)
+	s.foldPeriods(e.Event)
+	s.foldCredits(e)
 	s.foldSpend(e.Event)
 	s.foldSales(e.Event)
 	s.foldAPIKeys(e.Event)

@@ -7,7 +7,7 @@ import (
 	"github.com/couponry/couponry/domain"
 )
 
-// spendRows keeps totals of discount spend, net of voids, by grouping, item,
+// spendRows keeps totals of discount spend, net of voids and credits, by grouping, item,
 // currency and the invoice's day. Each redemption adds to one row of each grouping.
 var spendRows = newTable("spend", asPacked[spendTotal](), rememberFew)
 
@@ -32,21 +32,25 @@ func (Grouping) Options() []string { return []string{string(ByCoupon), string(By
 func (s *Snapshot) foldSpend(event domain.Event) {
 	switch e := event.(type) {
 	case domain.CouponRedeemed:
-		s.addSpend(e.Redemption, +1)
+		s.addSpend(e.Origin, e.InvoiceDate, e.Currency, e.Amount, +1)
 	case domain.RedemptionReversed:
-		s.addSpend(e.Redemption, -1)
+		s.addSpend(e.Origin, e.InvoiceDate, e.Currency, -e.Amount, -1)
+	case domain.RedemptionCredited:
+		s.addSpend(e.Origin, e.InvoiceDate, e.Currency, -e.Amount, 0)
+	case domain.RedemptionCreditVoided:
+		s.addSpend(e.Origin, e.InvoiceDate, e.Currency, e.Amount, 0)
 	}
 }
 
-func (s *Snapshot) addSpend(r domain.Redemption, times int64) {
+func (s *Snapshot) addSpend(from domain.Origin, day string, currency domain.Currency, amount domain.Amount, redemptions int64) {
 	add := func(grouping Grouping, item string) {
-		total := spendRows.update(s, textKey(string(grouping), item, r.Currency.String(), r.InvoiceDate))
-		total.Redemptions += times
-		total.Amount.add(r.Amount, times)
+		total := spendRows.update(s, textKey(string(grouping), item, currency.String(), day))
+		total.Redemptions += redemptions
+		total.Amount.add(amount, +1)
 	}
-	add(ByCoupon, r.CouponID)
-	add(ByCode, string(r.CodeID))
-	add(ByDay, r.InvoiceDate)
+	add(ByCoupon, from.CouponID)
+	add(ByCode, string(from.CodeID))
+	add(ByDay, day)
 }
 
 // A SpendQuery asks what discounts cost. It counts whole days, by the invoice's date.
@@ -84,7 +88,7 @@ type SpendReport struct {
 	LastDay  string                    `json:"last_day,omitzero" doc:"The day that to ends or cuts, which counts whole."`
 }
 
-// SpendReport reports discount spend, net of voids.
+// SpendReport reports discount spend, net of voids and credits.
 func (s *Snapshot) SpendReport(q SpendQuery) (SpendReport, error) {
 	size, err := Paging{Limit: cmp.Or(q.Limit, new(int64(MaxPageSize)))}.size()
 	if err != nil {

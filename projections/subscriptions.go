@@ -27,9 +27,10 @@ func (s *Snapshot) foldSubscriptions(event domain.Event) {
 		evolve(e.SubscriptionID)
 	case domain.SubscriptionCanceled:
 		evolve(e.SubscriptionID)
-		for _, d := range s.OpenDiscounts(domain.Subject{Kind: domain.KindSubscription, ID: e.SubscriptionID}) {
-			s.scheduleDiscount(d)
-		}
+		s.scheduleDiscountsOf(e.SubscriptionID)
+	case domain.SubscriptionResumed:
+		evolve(e.SubscriptionID)
+		s.scheduleDiscountsOf(e.SubscriptionID)
 	case domain.AddonCreated:
 		addonRows.put(s, addonID(e.SubscriptionID, e.ID), e.Addon)
 	}

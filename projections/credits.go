@@ -1,0 +1,79 @@
+package projections
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/domain/journal"
+)
+
+var (
+	creditNoteRows = newTable("credit_notes", asPacked[creditNoteRow](), rememberNone)
+	creditedRows   = newTable("credited", asPacked[domain.Credited](), rememberNone) // by the invoice's id
+)
+
+type creditNoteRow struct {
+	Position int64 // of the event that issued it
+	VoidedAt domain.NullTime
+}
+
+func (s *Snapshot) foldCredits(entry *journal.Entry) {
+	event, ok := entry.Event.(domain.CreditEvent)
+	if !ok {
+		return
+	}
+	credit, _ := event.Change()
+	id := string(credit.InvoiceID)
+	if after := s.Credited(id).Evolve(event); after.Credits == 0 {
+		creditedRows.delete(s, id)
+	} else {
+		creditedRows.put(s, id, after)
+	}
+	switch e := event.(type) {
+	case domain.CreditNoteIssued:
+		creditNoteRows.put(s, e.ID, creditNoteRow{Position: entry.Position})
+		s.keep(entry)
+	case domain.CreditNoteVoided:
+		creditNoteRows.update(s, e.ID).VoidedAt = e.VoidedAt
+	case domain.InvoiceProrated:
+		s.keep(entry)
+	}
+}
+
+// Credited implements [domain.FullState].
+func (s *Snapshot) Credited(invoiceID string) domain.Credited {
+	return creditedRows.value(s, invoiceID)
+}
+
+// CreditNote implements [domain.FullState].
+func (s *Snapshot) CreditNote(id string) (domain.CreditNote, bool) {
+	row, found := creditNoteRows.get(s, id)
+	if !found {
+		return domain.CreditNote{}, false
+	}
+	issued, _ := keptEvent[domain.CreditNoteIssued](s, row.Position)
+	return s.creditNoteNow(issued), s.err == nil
+}
+
+func (s *Snapshot) creditNoteNow(issued domain.CreditNoteIssued) domain.CreditNote {
+	issued.VoidedAt = creditNoteRows.value(s, issued.ID).VoidedAt
+	return issued.CreditNote
+}
+
+// A CreditNoteQuery lists credit notes.
+type CreditNoteQuery struct {
+	InvoiceID  string `json:"invoice_id,omitzero"`
+	CustomerID string `json:"customer_id,omitzero"`
+	Paging
+}
+
+// CreditNotes lists credit notes in the order of their issue, voided ones included.
+func (s *Snapshot) CreditNotes(q CreditNoteQuery) (Page[domain.CreditNote], error) {
+	page, err := listEvents(s, cmp.Or(q.InvoiceID, q.CustomerID), q.Paging, s.creditNoteNow)
+	// The feed goes by id alone, which an invoice and a customer may share.
+	page.Data = slices.DeleteFunc(page.Data, func(note domain.CreditNote) bool {
+		return q.InvoiceID != "" && string(note.InvoiceID) != q.InvoiceID || q.CustomerID != "" && note.CustomerID != q.CustomerID
+	})
+	return page, err
+}
