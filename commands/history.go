@@ -23,7 +23,7 @@ type HistoryEntry struct {
 }
 
 // History lists the events that name a coupon, promotion code, discount,
-// customer, subscription or invoice. A coupon may be named by its reference and
+// customer, subscription, invoice or credit note. A coupon may be named by its reference and
 // a code by its text. The cursor is a position.
 func (s *Service) History(ctx context.Context, c Caller, of domain.Subject, p projections.Paging) (Answer[projections.Page[HistoryEntry]], error) {
 	var size int
@@ -91,6 +91,8 @@ func findSubject(view *projections.Snapshot, name domain.Subject) (domain.Subjec
 		_, known = view.Discount(name.ID)
 	case domain.KindInvoice:
 		_, known = view.Invoice(name.ID)
+	case domain.KindCreditNote:
+		_, known = view.CreditNote(name.ID)
 	case domain.KindSubscription:
 		if _, known = view.Subscription(name.ID); !known {
 			invoices, _ := view.Invoices(projections.InvoiceQuery{SubscriptionID: name.ID})

@@ -13,7 +13,9 @@ import (
 func (s *Service) EditSettings(ctx context.Context, c Caller, r domain.SettingsPatch) (Answer[domain.Settings], error) {
 	return edit(ctx, s, c, command[domain.Settings]{
 		name: "edit_settings", needs: access.EditSettings, request: []any{r},
-		answer: func(view *projections.Snapshot, _ time.Time, _ string) domain.Settings { return view.Settings() },
+		answer: func(view *projections.Snapshot, _ time.Time, _ string) domain.Settings {
+			return view.Settings().WithDefaults()
+		},
 		decide: func(state domain.State, _ domain.Env) (domain.Decision, error) {
 			return domain.EditSettings(state, r)
 		},
@@ -23,6 +25,6 @@ func (s *Service) EditSettings(ctx context.Context, c Caller, r domain.SettingsP
 // Settings returns the ledger's settings.
 func (s *Service) Settings(ctx context.Context, c Caller) (Answer[domain.Settings], error) {
 	return read(ctx, s, c, access.Settings, func(view *projections.Snapshot, _ time.Time) (domain.Settings, error) {
-		return view.Settings(), nil
+		return view.Settings().WithDefaults(), nil
 	})
 }

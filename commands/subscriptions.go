@@ -32,19 +32,34 @@ func (s *Service) EditSubscription(ctx context.Context, c Caller, id string, r d
 
 // CancelSubscription ends a subscription and its discounts.
 func (s *Service) CancelSubscription(ctx context.Context, c Caller, id string, r domain.CancelRequest) (Answer[projections.SubscriptionDetails], error) {
-	var unfinished bool
-	answer, err := write(ctx, s, c, command[projections.SubscriptionDetails]{
+	return s.moveEnd(ctx, c, command[projections.SubscriptionDetails]{
 		name: "cancel_subscription", needs: access.CancelSubscription, request: []any{id, r},
 		decide: func(state domain.State, env domain.Env) (domain.Decision, error) {
 			return domain.CancelSubscription(state, env, id, r)
 		},
-		answer: func(view *projections.Snapshot, now time.Time, id string) projections.SubscriptionDetails {
-			details := showSubscription(c)(view, now, id)
-			unfinished = slices.ContainsFunc(view.OpenDiscounts(details.Target().Owner()), func(d domain.Discount) bool { return d.Outlasts(details.Subscription) })
-			return details
+	})
+}
+
+// ResumeSubscription withdraws a cancellation that has not taken effect.
+func (s *Service) ResumeSubscription(ctx context.Context, c Caller, id string) (Answer[projections.SubscriptionDetails], error) {
+	return s.moveEnd(ctx, c, command[projections.SubscriptionDetails]{
+		name: "resume_subscription", needs: access.ResumeSubscription, request: []any{id},
+		decide: func(state domain.State, env domain.Env) (domain.Decision, error) {
+			return domain.ResumeSubscription(state, env, id)
 		},
 	})
-	// The cancellation stands even if this fails, and the sweeper then records the rest.
+}
+
+// moveEnd runs a command that changes when a subscription ends, and waits until all its discounts have followed.
+func (s *Service) moveEnd(ctx context.Context, c Caller, cmd command[projections.SubscriptionDetails]) (Answer[projections.SubscriptionDetails], error) {
+	var unfinished bool
+	cmd.answer = func(view *projections.Snapshot, now time.Time, id string) projections.SubscriptionDetails {
+		details := showSubscription(c)(view, now, id)
+		unfinished = slices.ContainsFunc(view.OpenDiscounts(details.Target().Owner()), func(d domain.Discount) bool { return d.OutOfStep(details.Subscription) })
+		return details
+	}
+	answer, err := write(ctx, s, c, cmd)
+	// The command stands even if this fails, and the sweeper then records the rest.
 	if err == nil && unfinished && s.RecordExpiries(ctx) == nil {
 		answer.Position = max(answer.Position, s.Position())
 	}

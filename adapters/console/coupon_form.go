@@ -122,7 +122,7 @@ func (f *form) terms() domain.Terms {
 	}
 	duration := domain.Duration{Type: domain.DurationType(f.text("duration.type"))}
 	switch duration.Type {
-	case domain.Period:
+	case domain.Period, domain.Service:
 		duration.Unit, duration.IncludeEndDate = domain.Unit(f.text("duration.unit")), f.checked("duration.include_end_date")
 		fallthrough
 	case domain.Cycles:

@@ -37,6 +37,7 @@ func New(service *commands.Service, logger *slog.Logger) http.Handler {
 func routes(s *commands.Service) []route {
 	return slices.Concat(
 		tagged("Invoices", invoiceRoutes(s)),
+		tagged("Credit notes", creditNoteRoutes(s)),
 		tagged("Coupons", couponRoutes(s)),
 		tagged("Promotion codes", codeRoutes(s)),
 		tagged("Discounts", discountRoutes(s)),

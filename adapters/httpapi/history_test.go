@@ -27,7 +27,7 @@ func TestHistorySaysWhoDidWhatAndWhen(t *testing.T) {
 		"Redeemed coupon SPRING for 2.50 EUR on invoice i.",
 		"Ended the discount from coupon SPRING on subscription s, as it was used up.",
 		"Gave 2.50 EUR back to coupon SPRING, as invoice i was voided.",
-		"Made the discount from coupon SPRING on subscription s active again, after a void.",
+		"Made the discount from coupon SPRING on subscription s active again, after a void or a credit.",
 		"Removed the discount from coupon SPRING on subscription s, as requested.",
 		"Gave an attachment back to coupon SPRING, as no redemption of the removed discount stands.",
 		"Deprecated coupon SPRING: “summer came”.")

@@ -4,7 +4,6 @@ import (
 	"github.com/couponry/couponry/adapters/wire"
 	"github.com/couponry/couponry/commands"
 	"github.com/couponry/couponry/internal/access"
-	"github.com/couponry/couponry/projections"
 )
 
 func invoiceRoutes(s *commands.Service) []route {
@@ -12,17 +11,9 @@ func invoiceRoutes(s *commands.Service) []route {
 		creating("POST /v1/invoices", "finalizeInvoice", "Finalize an invoice; a repeat gets the first answer", access.FinalizeInvoice, shown(plain(s.FinalizeInvoice), wire.InvoiceOf)).orRepeating(),
 		batchRoute(),
 		on("POST /v1/quotes", "quoteInvoice", "Price an invoice without recording it", access.Quote, shown(plain(s.Quote), wire.QuoteOf)),
-		on("GET /v1/invoices", "listInvoices", "List invoices", access.Invoices, shown(plain(s.Invoices), invoicePage)),
+		on("GET /v1/invoices", "listInvoices", "List invoices", access.Invoices, shown(plain(s.Invoices), pageOf(wire.InvoiceOf))),
 		on("GET /v1/invoices/{id}", "getInvoice", "Get an invoice", access.Invoice, shown(byID(s.Invoice), wire.InvoiceOf)),
 		on("GET /v1/invoices/{id}/explanation", "explainInvoice", "Say why an invoice got its discounts, step by step", access.ExplainInvoice, byID(s.ExplainInvoice)),
 		on("POST /v1/invoices/{id}/void", "voidInvoice", "Void an invoice and give back what it took", access.VoidInvoice, shown(byID(s.VoidInvoice), wire.InvoiceOf)),
 	}
-}
-
-func invoicePage(page projections.Page[projections.InvoiceDetails]) projections.Page[wire.Invoice] {
-	out := projections.Page[wire.Invoice]{Next: page.Next}
-	for _, invoice := range page.Data {
-		out.Data = append(out.Data, wire.InvoiceOf(invoice))
-	}
-	return out
 }

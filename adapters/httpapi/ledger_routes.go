@@ -22,6 +22,7 @@ func ledgerRoutes(s *commands.Service) []route {
 		on("GET /v1/customers/{id}/history", "getCustomerHistory", "Say who did what to a customer, and when", access.History, historyOf(domain.KindCustomer)),
 		on("GET /v1/subscriptions/{id}/history", "getSubscriptionHistory", "Say who did what to a subscription, and when", access.History, historyOf(domain.KindSubscription)),
 		on("GET /v1/invoices/{id}/history", "getInvoiceHistory", "Say who did what to an invoice, and when", access.History, historyOf(domain.KindInvoice)),
+		on("GET /v1/credit-notes/{id}/history", "getCreditNoteHistory", "Say who did what to a credit note, and when", access.History, historyOf(domain.KindCreditNote)),
 		on("GET /v1/settings", "getSettings", "Get the ledger's settings", access.Settings, settings),
 		on("PATCH /v1/settings", "editSettings", "Edit the ledger's settings", access.EditSettings, plain(s.EditSettings)),
 		creating("POST /v1/api-keys", "createAPIKey", "Create an API key", access.CreateAPIKey, plain(s.CreateAPIKey)),

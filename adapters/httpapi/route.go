@@ -8,6 +8,7 @@ import (
 
 	"github.com/couponry/couponry/commands"
 	"github.com/couponry/couponry/internal/access"
+	"github.com/couponry/couponry/projections"
 )
 
 // A route is one operation of the API. The handler and the OpenAPI document are
@@ -111,5 +112,16 @@ func shown[In, Mid, Out any](use useCase[In, Mid], show func(Mid) Out) useCase[I
 			return commands.Answer[Out]{}, err
 		}
 		return commands.Answer[Out]{Value: show(answer.Value), Outcome: answer.Outcome}, nil
+	}
+}
+
+// pageOf turns a function that gives a row's public form into one for a page.
+func pageOf[Row, Out any](show func(Row) Out) func(projections.Page[Row]) projections.Page[Out] {
+	return func(page projections.Page[Row]) projections.Page[Out] {
+		out := projections.Page[Out]{Next: page.Next}
+		for _, row := range page.Data {
+			out.Data = append(out.Data, show(row))
+		}
+		return out
 	}
 }

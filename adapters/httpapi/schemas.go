@@ -21,6 +21,7 @@ var scalars = map[reflect.Type]huma.Schema{
 	reflect.TypeFor[domain.Decimal]():    {Type: huma.TypeString, Description: "An exact decimal. A JSON number is read too."},
 	reflect.TypeFor[domain.Percent]():    {Type: huma.TypeString, Description: "An exact decimal. A JSON number is read too."},
 	reflect.TypeFor[domain.Moment]():     {Type: huma.TypeString, Description: "An RFC 3339 time, or a date in the ledger's zone."},
+	reflect.TypeFor[domain.Date]():       {Type: huma.TypeString, Format: "date"},
 	reflect.TypeFor[domain.Zone]():       {Type: huma.TypeString, Description: "An IANA time zone."},
 	reflect.TypeFor[domain.Code]():       {Type: huma.TypeString},
 	reflect.TypeFor[domain.NullString](): {Type: huma.TypeString, Nullable: true},

@@ -16,6 +16,7 @@ func subscriptionRoutes(s *commands.Service) []route {
 		on("GET /v1/subscriptions/{id}", "getSubscription", "Get a subscription", access.Subscription, byID(s.Subscription)),
 		on("PATCH /v1/subscriptions/{id}", "editSubscription", "Edit a subscription", access.EditSubscription, named(s.EditSubscription)),
 		on("POST /v1/subscriptions/{id}/cancel", "cancelSubscription", "Cancel a subscription", access.CancelSubscription, named(s.CancelSubscription)),
+		on("POST /v1/subscriptions/{id}/resume", "resumeSubscription", "Withdraw a cancellation that has not taken effect", access.ResumeSubscription, byID(s.ResumeSubscription)),
 		creating("POST /v1/subscriptions/{id}/addons", "createAddon", "Add an add-on", access.CreateAddon, named(s.CreateAddon)),
 		on("GET /v1/subscriptions/{id}/addons/{addon}", "getAddon", "Get an add-on", access.Addon, addon),
 	}

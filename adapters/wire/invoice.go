@@ -10,31 +10,38 @@ import (
 // An Invoice is the answer to finalizing or quoting. Unlike the stored invoice, it shows each line
 // together with its outcome, and lists applied and skipped discounts separately.
 type Invoice struct {
-	ID             domain.NullString `json:"id"`
-	Status         string            `json:"status" enum:"finalized,void,quote"`
-	CustomerID     domain.NullString `json:"customer_id"`
-	SubscriptionID domain.NullString `json:"subscription_id"`
-	AddonID        domain.NullString `json:"addon_id"`
-	Currency       domain.Currency   `json:"currency"`
-	IssuedAt       time.Time         `json:"issued_at"`
-	VoidedAt       domain.NullTime   `json:"voided_at"`
-	TaxInclusive   bool              `json:"tax_inclusive"`
-	Subtotal       domain.Amount     `json:"subtotal"`
-	DiscountTotal  domain.Amount     `json:"discount_total"`
-	TaxTotal       domain.Amount     `json:"tax_total"`
-	Total          domain.Amount     `json:"total"`
-	Lines          []PricedLine      `json:"lines"`
-	Applied        []Applied         `json:"applied"`
-	Skipped        []Skipped         `json:"skipped"`
+	ID             domain.NullString     `json:"id"`
+	Status         string                `json:"status" enum:"finalized,void,quote"`
+	CustomerID     domain.NullString     `json:"customer_id"`
+	SubscriptionID domain.NullString     `json:"subscription_id"`
+	AddonID        domain.NullString     `json:"addon_id"`
+	Currency       domain.Currency       `json:"currency"`
+	IssuedAt       time.Time             `json:"issued_at"`
+	VoidedAt       domain.NullTime       `json:"voided_at"`
+	TaxInclusive   bool                  `json:"tax_inclusive"`
+	TaxRounding    domain.TaxRounding    `json:"tax_rounding,omitzero"`
+	BillingPeriod  *domain.BillingPeriod `json:"billing_period,omitzero"`
+	Subtotal       domain.Amount         `json:"subtotal"`
+	DiscountTotal  domain.Amount         `json:"discount_total" doc:"What applied less what prorations reversed, so it can be negative."`
+	TaxTotal       domain.Amount         `json:"tax_total"`
+	Total          domain.Amount         `json:"total"`
+	Lines          []PricedLine          `json:"lines"`
+	Applied        []Applied             `json:"applied"`
+	Skipped        []Skipped             `json:"skipped"`
+	Reversed       []ReversedDiscount    `json:"reversed" doc:"What its prorations took back of earlier invoices' discounts."`
+	Credited       *domain.Totals        `json:"credited,omitzero" doc:"The sum of the credit notes and prorations that stand against it. Absent if none does."`
 }
 
 // A PricedLine is a line with its discount and its tax.
 type PricedLine struct {
-	ID       string        `json:"id"`
-	Amount   domain.Amount `json:"amount"`
-	Discount domain.Amount `json:"discount"`
-	Tax      domain.Amount `json:"tax"`
-	Total    domain.Amount `json:"total"`
+	ID       string                `json:"id"`
+	Amount   domain.Amount         `json:"amount"`
+	Discount domain.Amount         `json:"discount"`
+	Tax      domain.Amount         `json:"tax"`
+	Total    domain.Amount         `json:"total"`
+	Period   *domain.BillingPeriod `json:"period,omitzero"`
+	Credits  *domain.LineRef       `json:"credits,omitzero"`
+	Credited domain.Amount         `json:"credited,omitzero" doc:"How much of its amount has been taken back."`
 }
 
 // A Source names a discount on an invoice. An offer given on the spot has no ids.
@@ -65,6 +72,12 @@ func InvoiceOf(details projections.InvoiceDetails) Invoice {
 	if invoice.VoidedAt = details.VoidedAt; !invoice.VoidedAt.IsZero() {
 		invoice.Status = "void"
 	}
+	if details.Credited.Credits > 0 {
+		invoice.Credited = &details.Credited.Totals
+		for i, line := range invoice.Lines {
+			invoice.Lines[i].Credited = details.Credited.Lines[line.ID].Amount
+		}
+	}
 	return invoice
 }
 
@@ -77,10 +90,14 @@ func priced(inv domain.Invoice, status string) Invoice {
 		SubscriptionID: domain.NullString(inv.SubscriptionID), AddonID: domain.NullString(inv.AddonID),
 		Currency: inv.Currency, IssuedAt: inv.IssuedAt, TaxInclusive: inv.TaxInclusive,
 		Subtotal: inv.Subtotal, DiscountTotal: inv.DiscountTotal, TaxTotal: inv.TaxTotal, Total: inv.Total,
-		Lines: make([]PricedLine, len(inv.Lines)),
+		TaxRounding: inv.TaxRounding, BillingPeriod: inv.BillingPeriod,
+		Lines: make([]PricedLine, len(inv.Lines)), Reversed: reversedOf(inv.Reversed()),
 	}
 	for i, line := range inv.Lines {
-		out.Lines[i] = PricedLine{line.ID, line.Amount, inv.LineDiscounts[i], inv.LineTaxes[i], inv.LineTotal(i)}
+		out.Lines[i] = PricedLine{
+			ID: line.ID, Amount: line.Amount, Discount: inv.LineDiscounts[i], Tax: inv.LineTaxes[i], Total: inv.LineTotal(i),
+			Period: line.Period, Credits: line.Credits,
+		}
 	}
 	for _, step := range inv.Steps {
 		source := Source{domain.NullString(step.DiscountID), domain.NullString(step.CouponID), domain.NullString(step.Code), step.Description}

@@ -28,6 +28,15 @@ const (
 	ExplainInvoice  = Rule(domain.ReadBusinessData)
 )
 
+// Credit notes.
+const (
+	IssueCreditNote   = Rule(domain.RunBilling)
+	VoidCreditNote    = Rule(domain.RunBilling)
+	CreditNote        = Rule(domain.ReadBusinessData)
+	CreditNotes       = Rule(domain.ReadBusinessData)
+	ExplainCreditNote = Rule(domain.ReadBusinessData)
+)
+
 // Coupons.
 const (
 	CreateCoupon = Rule(domain.Administer)
@@ -66,6 +75,7 @@ const (
 	CreateSubscription = Rule(domain.CreateSubscriptions)
 	EditSubscription   = Rule(domain.RunBilling)
 	CancelSubscription = Rule(domain.RunBilling)
+	ResumeSubscription = Rule(domain.RunBilling)
 	CreateAddon        = Rule(domain.RunBilling)
 	Subscription       = Rule(domain.ReadSubscriptions)
 	Subscriptions      = Rule(domain.ReadSubscriptions)

@@ -1,0 +1,63 @@
+package commands
+
+import (
+	"context"
+	"time"
+
+	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/internal/access"
+	"github.com/couponry/couponry/projections"
+)
+
+// IssueCreditNote takes back all or part of an invoice, once. The answer to a
+// repeat is the first one, with Recorded false.
+func (s *Service) IssueCreditNote(ctx context.Context, c Caller, r domain.CreditNoteRequest) (Answer[domain.CreditNote], error) {
+	return write(ctx, s, c, issueCreditNote(r))
+}
+
+func issueCreditNote(r domain.CreditNoteRequest) command[domain.CreditNote] {
+	return command[domain.CreditNote]{
+		name: "issue_credit_note", needs: access.IssueCreditNote, request: []any{r}, answer: showCreditNote,
+		decide: func(state domain.State, env domain.Env) (domain.Decision, error) {
+			return domain.IssueCreditNote(state, env, r)
+		},
+	}
+}
+
+// VoidCreditNote undoes a credit note, once.
+func (s *Service) VoidCreditNote(ctx context.Context, c Caller, id string) (Answer[domain.CreditNote], error) {
+	return write(ctx, s, c, command[domain.CreditNote]{
+		name: "void_credit_note", needs: access.VoidCreditNote, request: []any{id}, answer: showCreditNote,
+		decide: func(state domain.State, env domain.Env) (domain.Decision, error) {
+			return domain.VoidCreditNote(state, env, id)
+		},
+	})
+}
+
+// CreditNote finds a credit note.
+func (s *Service) CreditNote(ctx context.Context, c Caller, id string) (Answer[domain.CreditNote], error) {
+	return read(ctx, s, c, access.CreditNote, func(view *projections.Snapshot, _ time.Time) (domain.CreditNote, error) {
+		note, ok := view.CreditNote(id)
+		return found(note, ok, "credit note", id)
+	})
+}
+
+// ExplainCreditNote says how a credit note was worked out.
+func (s *Service) ExplainCreditNote(ctx context.Context, c Caller, id string) (Answer[domain.ExplainedCredit], error) {
+	return read(ctx, s, c, access.ExplainCreditNote, func(view *projections.Snapshot, _ time.Time) (domain.ExplainedCredit, error) {
+		explanation, ok := view.CreditNoteExplanation(id)
+		return found(explanation, ok, "credit note", id)
+	})
+}
+
+// CreditNotes lists credit notes.
+func (s *Service) CreditNotes(ctx context.Context, c Caller, q projections.CreditNoteQuery) (Answer[projections.Page[domain.CreditNote]], error) {
+	return read(ctx, s, c, access.CreditNotes, func(view *projections.Snapshot, _ time.Time) (projections.Page[domain.CreditNote], error) {
+		return view.CreditNotes(q)
+	})
+}
+
+func showCreditNote(view *projections.Snapshot, _ time.Time, id string) domain.CreditNote {
+	note, _ := view.CreditNote(id)
+	return note
+}
