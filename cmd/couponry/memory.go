@@ -10,6 +10,6 @@ import (
 func tuneCollector() {
 	if os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == "" {
 		debug.SetGCPercent(200)
-		debug.SetMemoryLimit(208 << 20) // with SQLite and the program itself, this stays under 300 MB
+		debug.SetMemoryLimit(232 << 20) // with SQLite and the program itself, this stays under 300 MB
 	}
 }

@@ -167,10 +167,10 @@ func TestDamageInViewsTooLargeToCheckIsFoundWhenMet(t *testing.T) {
 	padded, err := openStore(c)
 	must(t, err)
 	noise := rand.NewChaCha8([32]byte{})
-	for i := range byte(34) {
-		value := make([]byte, 1<<20)
+	for i := range 34 << 10 {
+		value := make([]byte, 1<<10)
 		_, _ = noise.Read(value)
-		must(t, padded.Write(kv.Batch{Changes: kv.Changes{{Key: []byte{0xfe, i}, Value: value}}}))
+		must(t, padded.Write(kv.Batch{Changes: kv.Changes{{Key: []byte{0xfe, byte(i >> 8), byte(i)}, Value: value}}}))
 	}
 	must(t, padded.Close())
 	tables, err := filepath.Glob(filepath.Join(c.Folder, "*.sst"))
