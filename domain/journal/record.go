@@ -66,6 +66,9 @@ func (r Record) Size() int {
 
 // ParseHeader decodes the record's header.
 func (r Record) ParseHeader() (Header, error) {
+	if header, plain := parsePlainHeader(r.Header); plain {
+		return header, nil
+	}
 	var header Header
 	if err := json.Unmarshal(r.Header, &header); err != nil {
 		return Header{}, fmt.Errorf("reading the header: %w", err)
