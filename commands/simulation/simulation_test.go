@@ -46,7 +46,7 @@ func TestSimulation(t *testing.T) {
 		})
 	}
 	t.Logf("seeds %d to %d met: %v", first, last, faults)
-	for _, fault := range []string{"conflict", "lost request", "lost reply", "landed late", "crash after append", "clock jump", "failure with a batch behind it"} {
+	for _, fault := range []string{"conflict", "lost request", "lost reply", "landed late", "crash after append", "clock jump", "conflict with a batch behind it", "outage with a batch behind it"} {
 		if faults[fault] == 0 && last-first >= 10 {
 			t.Errorf("no history had a %s", fault)
 		}
@@ -90,7 +90,10 @@ func (w *world) run() {
 	}
 
 	w.calm(true)
-	for w.retryUnanswered() {
+	for round := 1; w.retryUnanswered(); round++ {
+		if round == 5 {
+			w.t.Fatal("requests still get 503, though the faults have ended")
+		}
 		w.calm(true)
 	}
 	w.check()
@@ -173,13 +176,23 @@ func (w *world) deliver(c *call) {
 	case roll < 2:
 		w.faults["lost request"]++
 		c.outcome <- errLost
+	case batchBehind && roll >= 90:
+		// Every resend fails too, so the writer cannot tell whether the append landed.
+		w.faults["outage with a batch behind it"]++
+		if roll >= 96 {
+			_ = c.perform()
+		}
+		c.link.dead.Store(true)
+		c.outcome <- errLost
+		pass(2 * tick)
+		c.link.dead.Store(false)
 	case c.kind != "append" || roll >= 35:
 		err := c.perform()
 		if err != nil {
 			w.faults["conflict"]++
 		}
 		if err != nil && batchBehind {
-			w.faults["failure with a batch behind it"]++
+			w.faults["conflict with a batch behind it"]++
 		}
 		c.outcome <- err
 	case roll < 15:
