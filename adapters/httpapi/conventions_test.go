@@ -98,7 +98,12 @@ func TestACallersIDsWorkOnEveryRoute(t *testing.T) {
 			{"GET /v1/invoices?subscription_id={query}", "data.0.id"},
 			{"GET /v1/coupons/{id}/redemptions", "data.0.invoice_id"},
 			{"GET /v1/events?type=invoice.finalized&subject={query}", "data.0.data.id"},
+			{"POST /v1/credit-notes", "lines.0.line_id", `{"id": "ID", "invoice_id": "ID", "reason": "ID", "lines": [{"line_id": "ID", "amount": 50}]}`},
+			{"GET /v1/credit-notes?invoice_id={query}", "data.0.id"},
+			{"GET /v1/credit-notes?customer_id={query}", "data.0.id"},
+			{"POST /v1/credit-notes/{id}/void", "id"},
 			{"POST /v1/invoices/{id}/void", "id"},
+			{"POST /v1/subscriptions/{id}/resume", "id"},
 			{"POST /v1/subscriptions/{id}/cancel", "id"},
 		} {
 			got := admin.OK(strings.Replace(fill.Replace(step[0]), "$", last, 1), fill.Replace(step[2]))
@@ -116,7 +121,7 @@ func TestACallersIDsWorkOnEveryRoute(t *testing.T) {
 
 func callersChooseIDs(route string) bool {
 	resource := strings.Split(route, "/")[2]
-	return slices.Contains([]string{"coupons", "customers", "subscriptions", "invoices", "offerings"}, resource)
+	return slices.Contains([]string{"coupons", "customers", "subscriptions", "invoices", "credit-notes", "offerings"}, resource)
 }
 
 func TestACSVCellStaysText(t *testing.T) {

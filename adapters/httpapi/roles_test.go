@@ -20,6 +20,7 @@ var besidesAdmins = map[string][]string{
 		"GET /v1/invoices", "GET /v1/invoices/{id}", "GET /v1/invoices/{id}/explanation", "GET /v1/reports/discounts", "GET /v1/settings",
 		"GET /v1/coupons/{coupon}/history", "GET /v1/promotion-codes/{code}/history", "GET /v1/discounts/{id}/history",
 		"GET /v1/customers/{id}/history", "GET /v1/subscriptions/{id}/history", "GET /v1/invoices/{id}/history",
+		"GET /v1/credit-notes", "GET /v1/credit-notes/{id}", "GET /v1/credit-notes/{id}/explanation", "GET /v1/credit-notes/{id}/history",
 	},
 	"billing partner": {"POST /v1/subscriptions"},
 	"billing": {
@@ -27,6 +28,7 @@ var besidesAdmins = map[string][]string{
 		"POST /v1/subscriptions/{id}/discounts", "DELETE /v1/subscriptions/{id}/discounts/{discount}",
 		"POST /v1/customers/{id}/discounts", "DELETE /v1/customers/{id}/discounts/{discount}",
 		"POST /v1/quotes", "POST /v1/invoices", "POST /v1/invoices/batch", "POST /v1/invoices/{id}/void",
+		"POST /v1/credit-notes", "POST /v1/credit-notes/{id}/void", "POST /v1/subscriptions/{id}/resume",
 	},
 	"auditor": {"GET /v1/events"},
 }
@@ -86,12 +88,13 @@ func TestAPartnerCanSeeOrTouchNothingOfAnothers(t *testing.T) {
 	discount := admin.OK("POST /v1/subscriptions/"+id+"/discounts", `{"coupon": "TEN"}`).Get("id").Str
 	admin.OK("POST /v1/subscriptions/"+id+"/addons", `{"id": "extra"}`)
 	admin.OK("POST /v1/invoices", `{"id": "invoice", "customer_id": "private", "subscription_id": "`+id+`", `+oneLine+`}`)
+	admin.OK("POST /v1/credit-notes", `{"id": "note", "invoice_id": "invoice", "reason": "refund"}`)
 	own := acme.OK("POST /v1/subscriptions", `{"customer_id": "mine", "price": 1000, `+order+`}`, "Idempotency-Key", "k").Get("id").Str
 	position := positionOf(admin)
 
 	for _, route := range everyRoute() {
 		route = strings.NewReplacer("{addon}", "extra", "{discount}", discount, "{coupon}", "TEN").Replace(route)
-		for _, theirs := range []string{id, discount, "private", "invoice"} {
+		for _, theirs := range []string{id, discount, "private", "invoice", "note"} {
 			got := acme.Do(pathValue.ReplaceAllString(route, theirs), "")
 			// A refusal must not tell what is another's from what does not exist.
 			unknown := acme.Do(pathValue.ReplaceAllString(route, "nothing"), "")
