@@ -158,6 +158,8 @@ func (s *story) tell() {
 	s.write("POST /v1/invoices", `{"id": "inv_6", "customer_id": "cus_2", "subscription_id": "sub_2", "currency": "EUR", "lines": [{"id": "a", "amount": 4321}]}`)
 	s.write("DELETE /v1/customers/cus_2/discounts/"+removed, "")
 	s.write("POST /v1/subscriptions/sub_2/cancel", `{"at": "2027-02-15"}`)
+	s.tellOfCredits()
+	s.tellOfStacking()
 
 	s.clock.Advance(goldenNow.Sub(s.clock.Now()))
 	testkit.Eventually(s.T, "the expiries", func() bool { return len(s.All("/v1/events?type=coupon.expired")) > 0 })
@@ -173,10 +175,11 @@ func (s *story) tell() {
 // tellOfWebhooks leaves none active, so that serving a golden ledger sends nothing anywhere.
 func (s *story) tellOfWebhooks(t *testing.T, log commands.Log) {
 	create := func() string {
-		return s.OK("POST /v1/webhooks", `{"url": "http://127.0.0.1:9/hook?token=t", "types": ["coupon.redeemed"]}`).Get("id").String()
+		return s.OK("POST /v1/webhooks", `{"url": "http://127.0.0.1:9/hook?token=t", "types": ["coupon.redeemed"], "content_type": "application/json"}`).Get("id").String()
 	}
 	gone, deleted := create(), create()
 	s.OK("PATCH /v1/webhooks/"+gone, `{"description": "accounting"}`)
+	s.OK("PATCH /v1/webhooks/"+deleted, `{"content_type": null}`)
 	s.OK("POST /v1/webhooks/"+gone+"/rotate", "{}")
 	s.OK("POST /v1/webhooks/"+deleted+"/redeliver", `{"from_position": 1}`)
 	s.OK("DELETE /v1/webhooks/"+deleted, "")

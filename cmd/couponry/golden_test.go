@@ -77,6 +77,31 @@ func TestGoldenLedgersOpenVerifyAndAnswerTheSame(t *testing.T) {
 	}
 }
 
+func TestAnInvoiceOfTheFirstGoldenLedgerCanBeCreditedAndProrated(t *testing.T) {
+	t.Parallel()
+	data := t.TempDir()
+	succeeds(t, "restore", "--data", data, goldenExport)
+	t.Run("crediting", func(t *testing.T) {
+		api, _ := serveAt(t, data, func() time.Time { return goldenNow })
+		seats := api.OK("GET /v1/invoices/inv_1", "").Get("lines.0")
+		part := api.OK("POST /v1/credit-notes", `{"id": "cn_1", "invoice_id": "inv_1", "reason": "outage", "lines": [{"line_id": "seats", "amount": 3333}]}`)
+		rest := api.OK("POST /v1/invoices", `{"id": "inv_7", "customer_id": "cus_1", "currency": "EUR",
+			"lines": [{"id": "unused", "amount": -6666, "credits": {"invoice_id": "inv_1", "line_id": "seats"}}]}`)
+		for _, figure := range []string{"discount", "tax", "total"} {
+			back := part.Get("lines.0."+figure).Int() - rest.Get("lines.0."+figure).Int()
+			if charged := seats.Get(figure).Int(); back != charged || charged <= 0 {
+				t.Errorf("the credits give back a %s of %d, and the line has %d", figure, back, charged)
+			}
+		}
+		api.OK("POST /v1/invoices/inv_7/void", "")
+		api.OK("POST /v1/credit-notes", `{"id": "cn_2", "invoice_id": "inv_1", "reason": "canceled"}`)
+		if spent := api.OK("GET /v1/coupons/WELCOME", "").Get("counts.spent.EUR").Int(); spent != 0 {
+			t.Errorf("a coupon whose only invoice is refunded has spent %d", spent)
+		}
+	})
+	succeeds(t, "verify", "--data", data)
+}
+
 // prose matches the fields that hold text for people, which may be reworded.
 var prose = []string{"detail", "title", "sentence", "sentences", "opening", "closing"}
 

@@ -23,29 +23,45 @@ var callersChoices = map[domain.EventType]string{
 	domain.TypeCodeCreated:          "id code " + codeLimits,
 	domain.TypeCodesCreated:         "codes " + codeLimits,
 	domain.TypeCodeUpdated:          codeLimits,
+	domain.TypeCreditNoteIssued:     "reason",
 	domain.TypeDiscountApplied:      "id customer_id starts_at starts_at_given",
 	domain.TypeInvoiceFinalized:     "issued_at lines/id lines/quantity",
 	domain.TypeOfferingCreated:      "id name plan prices",
 	domain.TypeOfferingUpdated:      "name plan prices",
 	domain.TypeRedeliveryRequested:  "destination from_position",
-	domain.TypeSettingsUpdated:      "time_zone",
+	domain.TypeSettingsUpdated:      "time_zone stacking_order new_customer_until",
 	domain.TypeSubscriptionCreated:  "id customer_id plan coupon_code discount_kind",
 	domain.TypeSubscriptionUpdated:  "plan",
-	domain.TypeWebhookCreated:       "id description endpoint",
-	domain.TypeWebhookUpdated:       "description endpoint",
+	domain.TypeWebhookCreated:       "id description endpoint content_type",
+	domain.TypeWebhookUpdated:       "description endpoint content_type",
 	domain.TypeWebhookSecretRotated: "overlap_ends_at",
 }
 
 const (
-	couponDefinition = "name reference description metadata discount duration applies_to minimum_subtotal new_customers_only limits starts_at expires_at"
+	couponDefinition = "name reference description metadata discount duration applies_to minimum_subtotal exclusive repeatable new_customers_only limits starts_at expires_at"
 	codeLimits       = "max_attachments customer_id starts_at expires_at"
 )
 
 func isCallersChoice(entry journal.Entry, path string) bool {
-	if e, ok := entry.Event.(domain.SubscriptionCreated); ok && path == "purchase_price" {
-		return e.PaymentType == domain.ExternalPayment
+	choices := callersChoices[entry.Type]
+	switch e := entry.Event.(type) {
+	case domain.SubscriptionCreated:
+		if e.PaymentType == domain.ExternalPayment {
+			choices += " purchase_price"
+		}
+	case domain.InvoiceFinalized:
+		if len(e.Steps) == 0 && len(e.Prorations) == 0 { // nothing else in its command depends on these
+			choices += " id subscription_id"
+		}
+	case domain.CreditNoteIssued:
+		if e.IssuedAtGiven {
+			choices += " issued_at"
+		}
+		if !e.LinesGiven { // the caller could have named each line
+			choices += " lines_given"
+		}
 	}
-	return slices.ContainsFunc(strings.Fields(callersChoices[entry.Type]), func(choice string) bool {
+	return slices.ContainsFunc(strings.Fields(choices), func(choice string) bool {
 		return path == choice || strings.HasPrefix(path, choice+"/")
 	})
 }
