@@ -12,6 +12,8 @@ type (
 	Outlets = relay.Outlets
 	// A Destination is somewhere outside that a relay sends business events to.
 	Destination = relay.Destination
+	// A BatchDestination is a [Destination] that can have many events in flight.
+	BatchDestination = relay.BatchDestination
 	// An Integration is a destination that the operator configures.
 	Integration = relay.Integration
 	// A WebhookSender posts a signed event to a URL.

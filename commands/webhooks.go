@@ -22,6 +22,7 @@ type Webhook struct {
 	Description   string                    `json:"description"`
 	Types         []domain.PublishedType    `json:"types" doc:"None means all."`
 	ContentType   domain.WebhookContentType `json:"content_type" doc:"The Content-Type of deliveries."`
+	Concurrency   int64                     `json:"concurrency" doc:"How many requests may be in flight at once."`
 	Status        domain.WebhookStatus      `json:"status"`
 	OverlapEndsAt domain.NullTime           `json:"overlap_ends_at" doc:"Until when the secret before the last rotation signs too."`
 	CreatedAt     time.Time                 `json:"created_at"`
@@ -44,7 +45,7 @@ func (s *Service) CreateWebhook(ctx context.Context, c Caller, r domain.WebhookR
 	}))
 }
 
-// EditWebhook changes a webhook's URL, filter, description or status.
+// EditWebhook changes a webhook's settings. It records nothing if they stay the same.
 func (s *Service) EditWebhook(ctx context.Context, c Caller, id string, r domain.WebhookPatch) (Answer[Webhook], error) {
 	var (
 		endpoint = domain.Patch[domain.Endpoint]{Given: r.URL.Given}
@@ -58,6 +59,11 @@ func (s *Service) EditWebhook(ctx context.Context, c Caller, id string, r domain
 		decide: func(state domain.State, _ domain.Env) (domain.Decision, error) {
 			if badURL != nil {
 				return domain.Decision{}, badURL
+			}
+			// A URL is sealed with a random nonce, so only opening the old one shows that it is the same.
+			old, _ := state.Webhook(id)
+			if url, err := s.keyring().Open(old.Endpoint); err == nil && url == r.URL.Value {
+				return domain.EditWebhook(state, id, r, domain.Set(old.Endpoint))
 			}
 			return domain.EditWebhook(state, id, r, endpoint)
 		},
@@ -159,6 +165,7 @@ func (s *Service) unseal(w domain.Webhook) Webhook {
 	url, _ := s.keyring().Open(w.Endpoint) // under another master secret, each attempt says what is wrong
 	return Webhook{
 		ID: w.ID, URL: cmp.Or(url, w.Endpoint.Origin), Description: w.Description, Types: w.Types, Status: w.Status,
-		ContentType: w.ContentType.OrDefault(), OverlapEndsAt: w.OverlapEndsAt, CreatedAt: w.CreatedAt, secretVersion: w.SecretVersion,
+		ContentType: w.ContentType.OrDefault(), Concurrency: w.MaxInFlight(),
+		OverlapEndsAt: w.OverlapEndsAt, CreatedAt: w.CreatedAt, secretVersion: w.SecretVersion,
 	}
 }

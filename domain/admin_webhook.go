@@ -59,11 +59,26 @@ type WebhookSettings struct {
 	Types       []PublishedType    `json:"types"`
 	Status      WebhookStatus      `json:"status"`
 	ContentType WebhookContentType `json:"content_type,omitzero"` // empty for the default
+	Concurrency int64              `json:"concurrency,omitzero"`  // 0 for the default of 1
+}
+
+// MaxWebhookConcurrency is the most requests that a webhook can ask to have in flight.
+const MaxWebhookConcurrency = 128
+
+// MaxInFlight is how many requests the endpoint may be sent at once.
+func (s WebhookSettings) MaxInFlight() int64 { return max(s.Concurrency, 1) }
+
+// storedConcurrency leaves the default 0, so that each setting has one form in the ledger.
+func storedConcurrency(concurrency *int64) int64 {
+	if concurrency == nil || *concurrency == 1 {
+		return 0
+	}
+	return *concurrency
 }
 
 func (s WebhookSettings) equal(other WebhookSettings) bool {
 	return s.Endpoint == other.Endpoint && s.Description == other.Description && slices.Equal(s.Types, other.Types) &&
-		s.Status == other.Status && s.ContentType == other.ContentType
+		s.Status == other.Status && s.ContentType == other.ContentType && s.Concurrency == other.Concurrency
 }
 
 // A SigningKey tells which secrets sign a webhook's deliveries. The secrets

@@ -17,6 +17,7 @@ type WebhookRequest struct {
 	Description  string             `json:"description,omitzero"`
 	FromPosition *int64             `json:"from_position,omitzero" doc:"Send earlier events too, from this position on."`
 	ContentType  WebhookContentType `json:"content_type,omitzero" doc:"The Content-Type of deliveries: application/cloudevents+json by default. The body is the same."`
+	Concurrency  *int64             `json:"concurrency,omitzero" doc:"How many requests may be in flight at once: from 1, the default, to 128. Above 1, order is kept for each customer."`
 }
 
 // Validate names every bad field.
@@ -27,6 +28,7 @@ func (r WebhookRequest) Validate() error {
 	p.text("description", r.Description, maxTextLength)
 	CheckOption(&p, "content_type", r.ContentType)
 	p.fromPosition(r.FromPosition)
+	p.concurrency(r.Concurrency)
 	return p.Err()
 }
 
@@ -36,6 +38,12 @@ func (p *Problems) webhookURL(url string) {
 		return
 	}
 	p.text("url", url, maxTextLength)
+}
+
+func (p *Problems) concurrency(concurrency *int64) {
+	if concurrency != nil && (*concurrency < 1 || *concurrency > MaxWebhookConcurrency) {
+		p.Add("concurrency", "must be from 1 to %d", MaxWebhookConcurrency)
+	}
 }
 
 func (p *Problems) publishedTypes(types []PublishedType) {
@@ -56,7 +64,7 @@ func CreateWebhook(s State, env Env, r WebhookRequest, endpoint Endpoint) (Decis
 	}
 	webhook := Webhook{
 		ID:              env.NewID("whk_"),
-		WebhookSettings: WebhookSettings{endpoint, r.Description, typeSet(r.Types), WebhookIsActive, r.ContentType.stored()},
+		WebhookSettings: WebhookSettings{endpoint, r.Description, typeSet(r.Types), WebhookIsActive, r.ContentType.stored(), storedConcurrency(r.Concurrency)},
 		SigningKey:      SigningKey{SecretVersion: 1},
 		CreatedAt:       env.Now,
 	}

@@ -14,6 +14,7 @@ type WebhookPatch struct {
 	Description Patch[string]             `json:"description,omitzero"`
 	Status      Patch[WebhookStatus]      `json:"status,omitzero" doc:"active or paused."`
 	ContentType Patch[WebhookContentType] `json:"content_type,omitzero" doc:"Null restores the default."`
+	Concurrency Patch[*int64]             `json:"concurrency,omitzero" doc:"From 1 to 128. Null restores the default of 1."`
 }
 
 // Validate names every bad field.
@@ -25,6 +26,7 @@ func (r WebhookPatch) Validate() error {
 	p.publishedTypes(r.Types.Value)
 	p.text("description", r.Description.Value, maxTextLength)
 	CheckOption(&p, "content_type", r.ContentType.Value)
+	p.concurrency(r.Concurrency.Value)
 	if status := r.Status.or(WebhookIsActive); status != WebhookIsActive && status != WebhookIsPaused {
 		p.Add("status", "must be %s or %s", WebhookIsActive, WebhookIsPaused)
 	}
@@ -43,6 +45,7 @@ func EditWebhook(s State, id string, r WebhookPatch, endpoint Patch[Endpoint]) (
 		Types:       typeSet(r.Types.or(old.Types)),
 		Status:      r.Status.or(old.Status),
 		ContentType: r.ContentType.or(old.ContentType).stored(),
+		Concurrency: storedConcurrency(r.Concurrency.or(&old.Concurrency)),
 	}
 	if next.equal(old.WebhookSettings) {
 		return decided(id)

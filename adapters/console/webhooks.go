@@ -3,16 +3,21 @@ package console
 import (
 	"net/url"
 	"slices"
+	"strconv"
 
 	"github.com/couponry/couponry/commands"
 	"github.com/couponry/couponry/domain"
 )
+
+// offeredConcurrency lets an endpoint that answers in 50 ms take about 600 events a second.
+const offeredConcurrency = "32"
 
 func webhooksPage(v *visit) error {
 	answer, err := v.service.Webhooks(v.ctx, v.caller, v.paging())
 	if err != nil {
 		return err
 	}
+	v.Form.suggest("concurrency", offeredConcurrency)
 	return v.render("webhooks", answer.Value)
 }
 
@@ -25,7 +30,10 @@ func webhookPage(v *visit) error {
 	if err != nil {
 		return err
 	}
-	values := url.Values{"url": {webhook.Value.URL}, "description": {webhook.Value.Description}, "content_type": {string(webhook.Value.ContentType)}}
+	values := url.Values{
+		"url": {webhook.Value.URL}, "description": {webhook.Value.Description}, "content_type": {string(webhook.Value.ContentType)},
+		"concurrency": {strconv.FormatInt(webhook.Value.Concurrency, 10)},
+	}
 	for _, eventType := range webhook.Value.Types {
 		values.Add("types", string(eventType))
 	}
@@ -46,7 +54,10 @@ func (f *form) EventTypes() map[string]bool {
 }
 
 func (f *form) webhook() domain.WebhookRequest {
-	request := domain.WebhookRequest{URL: f.text("url"), Description: f.text("description"), ContentType: domain.WebhookContentType(f.text("content_type"))}
+	request := domain.WebhookRequest{
+		URL: f.text("url"), Description: f.text("description"),
+		ContentType: domain.WebhookContentType(f.text("content_type")), Concurrency: f.limit("concurrency"),
+	}
 	for _, name := range slices.Sorted(slices.Values(f.values["types"])) {
 		request.Types = append(request.Types, domain.PublishedType(name))
 	}
@@ -54,7 +65,11 @@ func (f *form) webhook() domain.WebhookRequest {
 }
 
 func createWebhook(v *visit) error {
-	answer, err := v.service.CreateWebhook(v.ctx, v.caller, v.Form.webhook())
+	request := v.Form.webhook()
+	if err := v.Form.check(request); err != nil {
+		return err
+	}
+	answer, err := v.service.CreateWebhook(v.ctx, v.caller, request)
 	if err != nil {
 		return err
 	}
@@ -83,10 +98,14 @@ func revealWebhookSecret(v *visit, answer commands.Answer[commands.Webhook]) err
 
 func editWebhook(v *visit) error {
 	was, now := v.Form.was().webhook(), v.Form.webhook()
-	return patchWebhook(v, "Saved.", domain.WebhookPatch{
+	patch := domain.WebhookPatch{
 		URL: changed(was.URL, now.URL), Description: changed(was.Description, now.Description), Types: changed(was.Types, now.Types),
-		ContentType: changed(was.ContentType, now.ContentType),
-	})
+		ContentType: changed(was.ContentType, now.ContentType), Concurrency: changed(was.Concurrency, now.Concurrency),
+	}
+	if err := v.Form.check(patch); err != nil {
+		return err
+	}
+	return patchWebhook(v, "Saved.", patch)
 }
 
 func switchWebhook(v *visit) error {

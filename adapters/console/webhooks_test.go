@@ -62,5 +62,13 @@ func TestAWebhookIsAddedWatchedAndMended(t *testing.T) {
 		webhook().form("Save", "content_type", contentType).send().form("Save").send()
 		s.holds("/v1/webhooks/"+id, "[content_type]", `["`+contentType+`"]`)
 	}
+	s.holds("/v1/webhooks/"+id, "[concurrency]", "[32]")
+	for _, bad := range []string{"0", "129", "many"} {
+		if marked := webhook().form("Save", "concurrency", bad).send().marked(); !slices.Equal(marked, []string{"concurrency"}) {
+			t.Errorf("a concurrency of %s marked %q", bad, marked)
+		}
+	}
+	webhook().form("Save", "concurrency", "4").send().form("Save").send()
+	s.holds("/v1/webhooks/"+id, "[concurrency]", "[4]")
 	webhook().form("Resume").send().has(http.StatusOK, "CRM Active").form("Delete").send().has(http.StatusOK, "No webhooks yet")
 }

@@ -43,7 +43,10 @@ func NewSender(ledger string, allowPrivate bool) *Sender {
 	}
 	return &Sender{ledger, &http.Client{
 		// There is no proxy: it would dial for us, out of the guard's sight.
-		Transport:     &http.Transport{DialContext: dialer.DialContext, IdleConnTimeout: time.Minute, MaxResponseHeaderBytes: maxAnswer},
+		Transport: &http.Transport{
+			DialContext: dialer.DialContext, MaxResponseHeaderBytes: maxAnswer,
+			IdleConnTimeout: time.Minute, MaxIdleConnsPerHost: domain.MaxWebhookConcurrency,
+		},
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
 	}}
 }

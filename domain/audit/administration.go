@@ -37,7 +37,7 @@ func revokingKey(e domain.APIKeyRevoked) reading {
 
 // creatingWebhook lets the endpoint's origin stand for the URL, the rest of which is encrypted.
 func creatingWebhook(e domain.WebhookCreated) reading {
-	r := domain.WebhookRequest{URL: e.Endpoint.Origin, Types: e.Types, Description: e.Description, ContentType: e.ContentType}
+	r := domain.WebhookRequest{URL: e.Endpoint.Origin, Types: e.Types, Description: e.Description, ContentType: e.ContentType, Concurrency: new(e.MaxInFlight())}
 	if e.FromPosition != 0 {
 		r.FromPosition = &e.FromPosition
 	}
@@ -53,7 +53,7 @@ func editingWebhook(s domain.State, e domain.WebhookUpdated) reading {
 	old, _ := s.Webhook(e.WebhookID)
 	r := domain.WebhookPatch{
 		URL: domain.Set(e.Endpoint.Origin), Types: domain.Set(e.Types), Description: domain.Set(e.Description),
-		Status: setIf(e.Status != old.Status, e.Status), ContentType: domain.Set(e.ContentType),
+		Status: setIf(e.Status != old.Status, e.Status), ContentType: domain.Set(e.ContentType), Concurrency: domain.Set(new(e.MaxInFlight())),
 	}
 	return reading{
 		doing: "editing webhook " + e.WebhookID, invalid: r.Validate(),

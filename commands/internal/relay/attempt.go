@@ -23,22 +23,30 @@ const (
 func (c *Config) attempt(ctx context.Context, to Destination, event history.Event, timeout time.Duration) (Attempt, Rejection) {
 	ctx, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
-	attempt, began := Attempt{EventRef: EventRef{event.Position, event.ID, event.Type}, At: c.Now().UTC()}, time.Now()
+	attempt, began := Attempt{EventRef: refOf(event), At: c.Now().UTC()}, time.Now()
 	err := to.Deliver(ctx, event)
 	if rejectionIn(err).TooLarge && event.Position > 0 { // a test event is in no ledger, so nothing can refer to it
 		event.Data, attempt.WithoutData = nil, true
 		err = to.Deliver(ctx, event)
 	}
-	attempt.Millis, attempt.Delivered = time.Since(began).Milliseconds(), err == nil
-	if err == nil {
-		return attempt, Rejection{}
+	attempt.Millis = time.Since(began).Milliseconds()
+	why := attempt.end(ctx, err, timeout)
+	return attempt, why
+}
+
+func refOf(event history.Event) EventRef { return EventRef{event.Position, event.ID, event.Type} }
+
+// end fills in the result of an attempt that ran under the context, and returns what the destination asked for.
+func (a *Attempt) end(ctx context.Context, err error, timeout time.Duration) Rejection {
+	if a.Delivered = err == nil; a.Delivered {
+		return Rejection{}
 	}
 	if errors.Is(ctx.Err(), context.DeadlineExceeded) {
 		err = fmt.Errorf("no answer within %v", timeout)
 	}
 	why := rejectionIn(err)
-	attempt.Status, attempt.Error = why.Status, attemptError(err)
-	return attempt, why
+	a.Status, a.Error = why.Status, attemptError(err)
+	return why
 }
 
 // rejectionIn returns the zero value for an error that is no rejection.

@@ -20,8 +20,18 @@ type Destination interface {
 	Deliver(context.Context, history.Event) error
 }
 
+// A BatchDestination is a [Destination] that can have many events in flight.
+// A relay calls Deliver only to retry an event that it has set aside.
+type BatchDestination interface {
+	Destination
+	// DeliverBatch sends events in their order, and returns how many of the first the destination has taken
+	// for good. An error is about the event after those, and is as for Deliver. Without an error the count is
+	// at least 1, and the relay offers the rest again.
+	DeliverBatch(context.Context, []history.Event) (taken int, err error)
+}
+
 // A WebhookSender posts an event to a URL, signed with each of the secrets. It
-// fails as [Destination.Deliver] does.
+// fails as [Destination.Deliver] does, and is called by many goroutines at once.
 type WebhookSender interface {
 	Send(ctx context.Context, url string, secrets []string, event history.Event) error
 }

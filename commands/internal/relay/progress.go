@@ -1,7 +1,6 @@
 package relay
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -76,8 +75,6 @@ func retryDelay(failures int, most time.Duration) time.Duration {
 	return retry.Backoff{First: firstRetry, Max: most, Jitter: 0.2}.Delay(failures - 1)
 }
 
-func (f Failure) retrying() bool { return !f.NextAttemptAt.IsZero() }
-
 func (p *progress) note(a Attempt) {
 	p.Attempts = slices.Insert(p.Attempts[:min(len(p.Attempts), maxAttempts-1)], 0, a)
 }
@@ -88,11 +85,16 @@ func (p *progress) pass(position int64) {
 	p.Failed = slices.DeleteFunc(p.Failed, func(f Failure) bool { return f.Position == position })
 }
 
-// delivered records a success. It shows that the destination is up, so what
-// failed while it may have been down gets one retry ahead of its schedule.
+// delivered records a success, of a retry or of the event after the cursor.
 func (p *progress) delivered(a Attempt, now time.Time) {
-	p.note(a)
 	p.pass(a.Position)
+	p.accepted(a, now)
+}
+
+// accepted records a success and leaves the cursor alone. It shows that the destination
+// is up, so what failed while it may have been down gets one retry ahead of its schedule.
+func (p *progress) accepted(a Attempt, now time.Time) {
+	p.note(a)
 	p.Streak, p.HoldUntil = 0, time.Time{}
 	for i := range p.Failed {
 		if f := &p.Failed[i]; f.retrying() && !f.Overtaken {
@@ -104,14 +106,11 @@ func (p *progress) delivered(a Attempt, now time.Time) {
 // failed records a failure, of a retry or of the event after the cursor.
 func (p *progress) failed(a Attempt, why Rejection, inOrder bool, now time.Time) {
 	p.note(a)
-	if why.RetryAfter > 0 {
-		p.QuietUntil = now.Add(min(why.RetryAfter, maxRetry))
-	}
-	i, listed := slices.BinarySearchFunc(p.Failed, a.Position, func(f Failure, position int64) int { return cmp.Compare(f.Position, position) })
-	if !listed {
+	p.quiet(why.RetryAfter, now)
+	if _, listed := p.find(a.Position); !listed {
 		p.Streak++
 		retrying := p.retrying()
-		if inOrder || retrying >= maxRetrying && !why.Final && !p.giveUpOvertaken() {
+		if inOrder || !p.makeRoom(why) {
 			p.HoldUntil = now.Add(retryDelay(p.Streak, maxStall))
 			return
 		}
@@ -121,45 +120,17 @@ func (p *progress) failed(a Attempt, why Rejection, inOrder bool, now time.Time)
 		case retrying == 0 && !why.Final:
 			p.HoldUntil = now.Add(holdOrder)
 		}
-		p.Cursor, p.Failed = a.Position, slices.Insert(p.Failed, i, Failure{EventRef: a.EventRef, FirstFailedAt: now})
+		p.Cursor = a.Position
+		p.list(Failure{EventRef: a.EventRef, FirstFailedAt: now})
 	}
-	f := &p.Failed[i]
-	f.Attempts, f.Error, f.NextAttemptAt = f.Attempts+1, a.Error, domain.NullTime{}
-	if !why.Final && now.Sub(f.FirstFailedAt) < retryFor {
-		f.NextAttemptAt.Time = now.Add(retryDelay(f.Attempts, maxRetry))
-	}
-	p.trim()
+	p.reschedule(a, why, now)
 }
 
-func (p *progress) retrying() (count int) {
-	for _, f := range p.Failed {
-		if f.retrying() {
-			count++
-		}
+// quiet has everything wait for at least so long.
+func (p *progress) quiet(wait time.Duration, now time.Time) {
+	if until := now.Add(min(wait, maxRetry)); wait > 0 && until.After(p.QuietUntil) {
+		p.QuietUntil = until
 	}
-	return count
-}
-
-// giveUpOvertaken makes room among the retries. It stops retrying the oldest event
-// that keeps failing although the destination has accepted others since. If the
-// destination is down there is no such event, so it returns false and the cursor waits.
-func (p *progress) giveUpOvertaken() bool {
-	i := slices.IndexFunc(p.Failed, func(f Failure) bool { return f.retrying() && f.Overtaken })
-	if i >= 0 {
-		p.Failed[i].NextAttemptAt = domain.NullTime{}
-	}
-	return i >= 0
-}
-
-// trim drops the oldest event whose retries have ended from a list that is too
-// long, and keeps the position to redeliver it from.
-func (p *progress) trim() {
-	if len(p.Failed) <= maxFailed {
-		return
-	}
-	i := max(0, slices.IndexFunc(p.Failed, func(f Failure) bool { return !f.retrying() }))
-	p.UnlistedFrom = min(cmp.Or(p.UnlistedFrom, p.Failed[i].Position), p.Failed[i].Position)
-	p.Failed = slices.Delete(p.Failed, i, i+1)
 }
 
 // redeliver acts on a request for redelivery.
@@ -189,6 +160,16 @@ func (p *progress) due(now time.Time) (position int64, found bool) {
 		}
 	}
 	return position, found
+}
+
+// allDue returns the positions of the retries that are due, in ledger order.
+func (p *progress) allDue(now time.Time) (positions []int64) {
+	for _, f := range p.Failed {
+		if f.NextAttemptAt.Reached(now) && !now.Before(p.QuietUntil) {
+			positions = append(positions, f.Position)
+		}
+	}
+	return positions
 }
 
 // held reports whether the event after the cursor must wait.

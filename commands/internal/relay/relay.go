@@ -38,6 +38,7 @@ type relay struct {
 	// resolve gives the destination as a snapshot has it, or nil while it takes no events.
 	resolve func(*projections.Snapshot) Destination
 
+	window   window // empty unless a webhook takes several events at once
 	progress progress
 	version  int64 // of its slot
 	unsaved  bool
@@ -49,6 +50,7 @@ type relay struct {
 // run relays until the context is done. Once its cursor is loaded, it lists itself in running.
 func (r *relay) run(ctx context.Context, running *sync.Map) {
 	defer running.Delete(r.name)
+	r.window = newWindow()
 	for loaded := false; ctx.Err() == nil; {
 		var err error
 		if loaded {
@@ -65,6 +67,7 @@ func (r *relay) run(ctx context.Context, running *sync.Map) {
 			retry.Sleep(ctx, saveInterval)
 		}
 	}
+	r.settle(ctx)
 	if errors.Is(context.Cause(ctx), errDeleted) {
 		r.progress, r.unsaved = progress{Cursor: r.progress.Cursor}, true // slots cannot be removed, only emptied
 	}
@@ -74,6 +77,8 @@ func (r *relay) run(ctx context.Context, running *sync.Map) {
 }
 
 func (r *relay) load(ctx context.Context) error {
+	r.settle(ctx)
+	r.window.clear()
 	p, version, err := loadProgress(ctx, r.Slots, r.name, r.start)
 	if err == nil {
 		r.progress, r.version, r.unsaved = p, version, false
@@ -112,16 +117,13 @@ func (r *relay) turn(ctx context.Context) error {
 	if err == nil {
 		err = r.redeliver(ctx, requests.Data)
 	}
-	if err == nil && to != nil {
-		err = r.resend(ctx, to)
-	}
-	if err == nil && to != nil {
-		err = r.advance(ctx, to, head)
+	if err == nil {
+		err = r.sendDue(ctx, to, head)
 	}
 	if r.measure(); err == nil && r.unsaved && time.Since(r.savedAt) >= saveInterval {
 		err = r.save(ctx)
 	}
-	if err == nil && requests.Next == "" {
+	if err == nil && requests.Next == "" && (to == nil || r.window.empty()) { // a window does its own waiting
 		r.rest(ctx, to != nil, head)
 	}
 	return err

@@ -22,6 +22,7 @@ func (r *relay) redeliver(ctx context.Context, requests []int64) error {
 		} else if err != nil {
 			return err
 		} else if request, ok := request.(domain.RedeliveryRequested); ok {
+			r.restartWindow(ctx, request.FromPosition != nil)
 			r.progress.redeliver(request.RedeliveryRequest, r.Now())
 		}
 		r.progress.Redelivered, r.unsaved = position, true
@@ -39,6 +40,25 @@ func (r *relay) readRequest(ctx context.Context, position int64) (domain.Event, 
 		return nil, err
 	}
 	return entry.Event, nil
+}
+
+// sendDue sends failed and new events for one turn. The destination is nil while it takes no events.
+func (r *relay) sendDue(ctx context.Context, to Destination, head int64) error {
+	if to == nil {
+		r.settle(ctx)
+		return nil
+	}
+	if webhook, ok := to.(webhookDestination); ok && (webhook.concurrency() > 1 || !r.window.empty()) {
+		return r.sendConcurrently(ctx, webhook, head)
+	}
+	if err := r.resend(ctx, to); err != nil {
+		return err
+	}
+	return r.advance(ctx, to, head)
+}
+
+func wanted(to Destination, event history.Event) bool {
+	return event.Type.Published() && to.Wants(event)
 }
 
 // resend sends the failed events that are due, for one turn.
@@ -60,6 +80,9 @@ func (r *relay) advance(ctx context.Context, to Destination, head int64) error {
 	if r.progress.Cursor >= head || r.progress.held(r.Now()) {
 		return nil
 	}
+	if to, ok := to.(BatchDestination); ok {
+		return r.advanceInBatches(ctx, to, head)
+	}
 	began := time.Now()
 	return r.each(ctx, r.progress.Cursor, int(min(head-r.progress.Cursor, relayPage)), func(event history.Event) (bool, error) {
 		err := r.send(ctx, to, event)
@@ -67,16 +90,26 @@ func (r *relay) advance(ctx context.Context, to Destination, head int64) error {
 	})
 }
 
-// each visits events that the log is known to hold, while the visitor asks for
-// more. If the first fails its check, that counts as a failed delivery, so it is
-// listed and is sent once the store has been repaired.
+// each is [relay.read], but withholds a first event that fails its check.
 func (r *relay) each(ctx context.Context, after int64, limit int, visit func(history.Event) (more bool, err error)) error {
-	records, err := r.Log.Read(ctx, after, limit)
+	err := r.read(ctx, after, limit, visit)
 	if fault, damaged := errors.AsType[*journal.Fault](err); damaged {
-		r.progress.failed(r.withheld(ctx, after+1, fault), Rejection{}, r.inOrder, r.Now())
-		r.unsaved = true
+		r.withhold(ctx, after+1, fault)
 		return nil
-	} else if err != nil {
+	}
+	return err
+}
+
+// withhold counts a damaged event as a failed delivery, so it is listed and is sent once the store has been repaired.
+func (r *relay) withhold(ctx context.Context, position int64, fault *journal.Fault) {
+	r.progress.failed(r.withheld(ctx, position, fault), Rejection{}, r.inOrder, r.Now())
+	r.unsaved = true
+}
+
+// read visits events that the log is known to hold, while the visitor asks for more. It fails as [Log.Read] does.
+func (r *relay) read(ctx context.Context, after int64, limit int, visit func(history.Event) (more bool, err error)) error {
+	records, err := r.Log.Read(ctx, after, limit)
+	if err != nil {
 		return err
 	}
 	for _, record := range records {
@@ -104,27 +137,37 @@ func (r *relay) withheld(ctx context.Context, position int64, fault *journal.Fau
 // send makes one attempt and records it. An error ends the turn.
 func (r *relay) send(ctx context.Context, to Destination, event history.Event) error {
 	r.unsaved = true
-	if !event.Type.Published() || !to.Wants(event) {
+	if !wanted(to, event) {
 		r.progress.pass(event.Position)
 		return nil
 	}
 	attempt, why := r.attempt(ctx, to, event, r.timeout)
-	webhook, isWebhook := to.(webhookDestination)
-	switch {
-	case attempt.Delivered:
-		if attempt.WithoutData {
-			r.Logger.WarnContext(ctx, "an event was too large for its destination, and went without its data", "destination", r.name, "position", event.Position)
-		}
-		r.progress.delivered(attempt, r.Now())
-		return nil
-	case ctx.Err() != nil: // we are stopping, which is no fault of the destination's
+	return r.record(ctx, to, attempt, why)
+}
+
+// record takes the result of a retry, or of an attempt at the event after the cursor. An error ends the turn.
+func (r *relay) record(ctx context.Context, to Destination, attempt Attempt, why Rejection) error {
+	if !attempt.Delivered && ctx.Err() != nil { // we are stopping, which is no fault of the destination's
 		return ctx.Err()
 	}
-	r.Logger.WarnContext(ctx, "a delivery failed", "destination", r.name, "position", event.Position, "error", attempt.Error)
-	if why.Gone && isWebhook {
+	r.logAttempt(ctx, attempt)
+	switch webhook, isWebhook := to.(webhookDestination); {
+	case attempt.Delivered:
+		r.progress.delivered(attempt, r.Now())
+	case why.Gone && isWebhook:
 		r.progress.note(attempt)
 		return webhook.disable(ctx)
+	default:
+		r.progress.failed(attempt, why, r.inOrder, r.Now())
 	}
-	r.progress.failed(attempt, why, r.inOrder, r.Now())
 	return nil
+}
+
+func (r *relay) logAttempt(ctx context.Context, attempt Attempt) {
+	switch {
+	case !attempt.Delivered:
+		r.Logger.WarnContext(ctx, "a delivery failed", "destination", r.name, "position", attempt.Position, "error", attempt.Error)
+	case attempt.WithoutData:
+		r.Logger.WarnContext(ctx, "an event was too large for its destination, and went without its data", "destination", r.name, "position", attempt.Position)
+	}
 }

@@ -18,6 +18,8 @@ type webhookDestination struct {
 
 func (d webhookDestination) Wants(event history.Event) bool { return d.webhook.Wants(event.Type) }
 
+func (d webhookDestination) concurrency() int { return int(d.webhook.MaxInFlight()) }
+
 func (d webhookDestination) Deliver(ctx context.Context, event history.Event) error {
 	keys, sender := Keyring(d.config.Outlets.Secret), d.config.Outlets.Webhooks
 	if sender == nil {

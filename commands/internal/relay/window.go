@@ -1,0 +1,120 @@
+package relay
+
+import (
+	"slices"
+	"time"
+
+	"github.com/couponry/couponry/commands/internal/history"
+	"github.com/couponry/couponry/domain"
+)
+
+// A window has at most this many events, and ends with the event that takes its data past this many bytes.
+const (
+	maxWindowEvents = 4096
+	maxWindowBytes  = 4 << 20
+)
+
+// A delivery is an event that a window holds.
+type delivery struct {
+	event    history.Event
+	customer string    // empty for the events of no customer, which keep their order among themselves
+	behind   *delivery // the customer's previous event, if the window held it
+	listed   bool      // it is behind the cursor, and is retried from the list of failed events
+	sending  bool
+	done     bool
+
+	// What its failed attempts have left.
+	failures      int // answers other than 429
+	throttles     int // answers of 429
+	firstFailedAt time.Time
+	notBefore     time.Time
+	last          outcome
+	givesWay      bool // it has held its customer back for long enough, and may be set aside
+}
+
+func (d *delivery) attempts() int { return d.failures + d.throttles }
+
+// An outcome is the result of one attempt at a delivery.
+type outcome struct {
+	delivery *delivery
+	attempt  Attempt
+	why      Rejection
+	cuts     int // of the throttle, when the attempt began
+}
+
+// A window holds the events after a webhook's cursor while several are sent at once. Only the
+// relay's goroutine uses it. It is not saved: after a restart, all that follows the cursor is sent again.
+type window struct {
+	events  []*delivery          // one for each position after the cursor
+	bytes   int                  // of their data
+	newest  map[string]*delivery // of those events, by customer
+	retries []*delivery          // the listed events that are due, in ledger order
+
+	busy     map[string]bool // the customers with a request in flight, of which each has at most one
+	outcomes chan outcome
+	throttle throttle
+	// acceptedAt is when the endpoint last accepted an event.
+	acceptedAt time.Time
+}
+
+func newWindow() window {
+	return window{newest: map[string]*delivery{}, busy: map[string]bool{}, outcomes: make(chan outcome, domain.MaxWebhookConcurrency)}
+}
+
+func (w *window) empty() bool { return len(w.events) == 0 && len(w.retries) == 0 }
+
+// hasRoom reports whether it is worth reading another page of events.
+func (w *window) hasRoom() bool {
+	return len(w.events)+relayPage <= maxWindowEvents && w.bytes <= maxWindowBytes/2
+}
+
+// add appends the next event of the log. One that is not wanted only keeps its place.
+func (w *window) add(event history.Event, wanted bool) {
+	if !wanted {
+		w.events = append(w.events, &delivery{done: true})
+		return
+	}
+	d := &delivery{event: event, customer: customerOf(event)}
+	d.behind, w.newest[d.customer] = w.newest[d.customer], d
+	w.events, w.bytes = append(w.events, d), w.bytes+len(event.Data)
+}
+
+// removeFirst drops the event after the cursor, which lets its customer's next event go.
+func (w *window) removeFirst() {
+	d := w.events[0]
+	if w.newest[d.customer] == d {
+		delete(w.newest, d.customer)
+	}
+	w.events[0], w.events, w.bytes = nil, w.events[1:], w.bytes-len(d.event.Data)
+	*d = delivery{done: true}
+}
+
+// clear forgets every event. None may be in flight.
+func (w *window) clear() {
+	w.events, w.bytes, w.retries = nil, 0, nil
+	clear(w.newest)
+}
+
+// failing reports whether an event after the cursor has failed, and is not yet delivered or set aside.
+func (w *window) failing() bool {
+	return slices.ContainsFunc(w.events, func(d *delivery) bool { return d.failures > 0 && !d.done })
+}
+
+// ready reports whether nothing of the event's own, or of its customer's, keeps it from being sent.
+func (w *window) ready(d *delivery, now time.Time) bool {
+	return !d.done && !d.sending && (d.behind == nil || d.behind.done) && !now.Before(d.notBefore) && !w.busy[d.customer]
+}
+
+// customerOf returns the customer that an event names, or "" if it names none or cannot be decoded.
+func customerOf(event history.Event) string {
+	decoded, err := domain.DecodeEvent(event.Type, event.Data)
+	if err != nil {
+		return ""
+	}
+	for _, subject := range decoded.Subjects() {
+		if subject.Kind == domain.KindCustomer {
+			return subject.ID
+		}
+	}
+	return ""
+}
