@@ -8,16 +8,12 @@ import (
 	"fmt"
 	"log/slog"
 	"regexp"
-	"strconv"
 	"strings"
 	"time"
 
 	"github.com/ThreeDotsLabs/watermill"
 	"github.com/ThreeDotsLabs/watermill/message"
 	"github.com/nats-io/nats.go"
-
-	"github.com/couponry/couponry/adapters/wire"
-	"github.com/couponry/couponry/commands"
 )
 
 const (
@@ -42,6 +38,10 @@ type sink interface {
 	// publish returns nil only once the broker has confirmed that it holds the message.
 	// It fails with [errTooLarge] if only a smaller message could succeed.
 	publish(ctx context.Context, topic string, m *message.Message) error
+	// publishAll sends messages without waiting between them, and returns how many of the first the broker has
+	// confirmed. It sends only the first if a later one could overtake one that is refused. With several
+	// messages, [errTooLarge] may be about any that was not confirmed.
+	publishAll(ctx context.Context, topic string, messages []*message.Message) (confirmed int, err error)
 	close()
 }
 
@@ -60,15 +60,18 @@ type Config struct {
 	Prefix string // of the names of the topics
 	Ledger string
 	Logger *slog.Logger
+	// OneAtATime has each event confirmed before the next is sent.
+	OneAtATime bool
 }
 
-// A Broker is a [commands.Destination], and a source of commands.
+// A Broker is a [commands.BatchDestination], and a source of commands.
 type Broker struct {
 	config Config
 	// Each user has its own connection: RabbitMQ blocks a whole connection that publishes too fast.
 	newSink   func() sink
 	newSource func() source
 	events    sink
+	window    int // how many events the next batch may have
 }
 
 // New checks the config and does not connect, so that a broker's outage does not keep the service from starting.
@@ -76,12 +79,12 @@ func New(config Config) (*Broker, error) {
 	if !validPrefix.MatchString(config.Prefix) {
 		return nil, fmt.Errorf("the prefix %q must be up to 100 letters, digits, - and _", config.Prefix)
 	}
-	b := &Broker{config: config}
+	b := &Broker{config: config, window: 1}
 	if strings.HasPrefix(strings.ToLower(config.URL), "amqp") {
 		if err := checkServer(config.URL, "amqp", "amqps"); err != nil {
 			return nil, err
 		}
-		b.newSink = func() sink { return &rabbitSink{url: config.URL} }
+		b.newSink = func() sink { return &rabbitSink{url: config.URL, logger: config.Logger} }
 		b.newSource = func() source {
 			return &rabbitSource{url: config.URL, logger: &serialLogger{LoggerAdapter: b.watermillLogger()}}
 		}
@@ -103,30 +106,6 @@ func (b *Broker) topic(name string) string { return b.config.Prefix + "_" + name
 
 func (b *Broker) watermillLogger() watermill.LoggerAdapter {
 	return watermill.NewSlogLoggerWithLevelMapping(b.config.Logger, map[slog.Level]slog.Level{slog.LevelInfo: slog.LevelDebug, slog.LevelError: slog.LevelWarn})
-}
-
-// Wants implements [commands.Destination].
-func (*Broker) Wants(commands.Event) bool { return true }
-
-// Deliver implements [commands.Destination], for one goroutine at a time.
-// An event that the broker refuses for its size is sent as a reference to its data.
-func (b *Broker) Deliver(ctx context.Context, event commands.Event) error {
-	err := b.publishEvent(ctx, event, wire.CloudEvent)
-	if errors.Is(err, errTooLarge) {
-		b.config.Logger.WarnContext(ctx, "sending the broker an event without its data", "position", event.Position, "error", err)
-		return b.publishEvent(ctx, event, wire.CloudEventReference)
-	}
-	return err
-}
-
-func (b *Broker) publishEvent(ctx context.Context, event commands.Event, encode func(string, commands.Event) ([]byte, error)) error {
-	body, err := encode(b.config.Ledger, event)
-	if err != nil {
-		return err
-	}
-	m := message.NewMessage(event.ID.String(), body)
-	m.Metadata = message.Metadata{contentTypeKey: wire.CloudEventMediaType, "type": string(event.Type), "position": strconv.FormatInt(event.Position, 10)}
-	return b.events.publish(ctx, b.topic("events"), m)
 }
 
 // Close ends the connection that events go out on.

@@ -4,56 +4,12 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"net"
-	"sync"
-	"time"
 
 	"github.com/ThreeDotsLabs/watermill-amqp/v3/pkg/amqp"
 	"github.com/ThreeDotsLabs/watermill/message"
 	"github.com/ThreeDotsLabs/watermill/message/router/middleware"
 	amqp091 "github.com/rabbitmq/amqp091-go"
 )
-
-// A rabbitSocket remembers the socket of a connection, because closing it is
-// the only way to end a call that RabbitMQ does not answer.
-type rabbitSocket struct {
-	mu   sync.Mutex
-	conn net.Conn
-}
-
-func (s *rabbitSocket) config() amqp091.Config {
-	return amqp091.Config{Dial: s.dial, Heartbeat: 10 * time.Second}
-}
-
-func (s *rabbitSocket) dial(network, address string) (net.Conn, error) {
-	conn, err := amqp091.DefaultDial(dialTimeout)(network, address)
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.conn = conn
-	return conn, err
-}
-
-func (s *rabbitSocket) hangUp() {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.conn != nil {
-		s.conn.Close()
-	}
-}
-
-// closeWithin runs a connection's Close, which can hang if the broker is gone, for at most closeTimeout.
-func (s *rabbitSocket) closeWithin(closeConnection func() error) {
-	closed := make(chan struct{})
-	go func() {
-		defer close(closed)
-		_ = closeConnection() // nothing more is sent on it either way
-	}()
-	select {
-	case <-closed:
-	case <-time.After(closeTimeout):
-		s.hangUp()
-	}
-}
 
 // declareRabbitTopic declares a fanout exchange and a durable queue with the topic's name, and
 // binds them. If either exists it is left as it is, because RabbitMQ refuses a declaration with

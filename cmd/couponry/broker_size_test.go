@@ -52,6 +52,7 @@ func TestAnEventTooLargeForTheBrokerIsSentAsAReference(t *testing.T) {
 		if reference.Get("data").Exists() || whole.Get("data.id").Str != "after" || whole.Get("dataref").Exists() {
 			t.Fatalf("got %s and then %s", reference.Raw, whole.Raw)
 		}
+		awaitField(p, "/v1/integrations", "data.0.attempts.#(without_data==true)#.[position,delivered]", "[[1,true]]")
 		got := p.OK("GET "+reference.Get("dataref").Str, "").Get("data.#.[id,data.lines.#]").Raw
 		if want := `[[` + reference.Get("id").Raw + `,200]]`; got != want {
 			t.Errorf("dataref gives %s, want %s", got, want)

@@ -23,6 +23,7 @@ type outletFlags struct {
 	Broker              string   `placeholder:"URL" help:"Publish events to RabbitMQ (amqp://…) or NATS JetStream (nats://…)."`
 	BrokerPrefix        string   `placeholder:"NAME" help:"The start of the topics' names (default: couponry_LEDGER)."`
 	BrokerCommands      bool     `help:"Also take finalize, void and cancel commands from the broker."`
+	BrokerOneAtATime    bool     `name:"broker-one-at-a-time" help:"Have each event confirmed before the next is sent. It keeps the order when a RabbitMQ policy or a second queue refuses messages."`
 	WebhookAllowPrivate bool     `help:"Let webhooks reach private, loopback and link-local addresses."`
 	RecurlyAPIKey       string   `name:"recurly-api-key" placeholder:"KEY" help:"Redeem allowed coupon codes on Recurly. Prefer the variable, which ps does not show."`
 	RecurlyAllow        []string `placeholder:"[PARTNER:]CODE" help:"The coupon codes to redeem on Recurly."`
@@ -42,7 +43,9 @@ type outlets struct {
 func (f outletFlags) outlets(ledger ledgerFlags, secret string, logger *slog.Logger) (o outlets, err error) {
 	o.Outlets = commands.Outlets{Secret: secret, Shared: !ledger.embedded(), Webhooks: webhooks.NewSender(ledger.Ledger, f.WebhookAllowPrivate)}
 	if o.consume = f.BrokerCommands; f.Broker != "" {
-		config := broker.Config{URL: f.Broker, Prefix: cmp.Or(f.BrokerPrefix, "couponry_"+ledger.Ledger), Ledger: ledger.Ledger, Logger: logger}
+		config := broker.Config{
+			URL: f.Broker, Prefix: cmp.Or(f.BrokerPrefix, "couponry_"+ledger.Ledger), Ledger: ledger.Ledger, Logger: logger, OneAtATime: f.BrokerOneAtATime,
+		}
 		if o.bus, err = broker.New(config); err != nil {
 			return o, fmt.Errorf("--broker and --broker-prefix: %w", err)
 		}

@@ -1,0 +1,79 @@
+package broker
+
+import (
+	"context"
+	"errors"
+	"strconv"
+
+	"github.com/ThreeDotsLabs/watermill/message"
+
+	"github.com/couponry/couponry/adapters/wire"
+	"github.com/couponry/couponry/commands"
+)
+
+// maxWindow is the most events that are sent and not yet confirmed.
+const maxWindow = 2048
+
+// Wants implements [commands.Destination].
+func (*Broker) Wants(commands.Event) bool { return true }
+
+// Deliver implements [commands.Destination], for one goroutine at a time.
+// An event that the broker refuses for its size is sent as a reference to its data.
+func (b *Broker) Deliver(ctx context.Context, event commands.Event) error {
+	_, err := b.publishEvents(ctx, []commands.Event{event})
+	if errors.Is(err, errTooLarge) {
+		b.config.Logger.WarnContext(ctx, "sending the broker an event without its data", "position", event.Position, "error", err)
+		event.Data = nil
+		_, err = b.publishEvents(ctx, []commands.Event{event})
+	}
+	return err
+}
+
+// DeliverBatch implements [commands.BatchDestination], for one goroutine at a time. It sends one event
+// at first and after any failure, and twice as many each time that the broker confirms them all.
+func (b *Broker) DeliverBatch(ctx context.Context, events []commands.Event) (int, error) {
+	events = events[:min(len(events), b.window)]
+	confirmed, err := b.publishEvents(ctx, events)
+	if confirmed < len(events) || b.config.OneAtATime {
+		b.window = 1
+	} else {
+		b.window = min(max(b.window, 2*confirmed), maxWindow)
+	}
+	switch tooLarge := errors.Is(err, errTooLarge); {
+	case len(events) > 1 && (tooLarge || errors.Is(err, errOutOfTurn)):
+		// The next event may be fine, which only sending it alone can show.
+		if confirmed > 0 {
+			return confirmed, nil
+		}
+		return b.DeliverBatch(ctx, events)
+	case tooLarge:
+		return 0, &commands.Rejection{Reason: err.Error(), TooLarge: true}
+	}
+	return confirmed, err
+}
+
+func (b *Broker) publishEvents(ctx context.Context, events []commands.Event) (confirmed int, err error) {
+	messages := make([]*message.Message, len(events))
+	for i, event := range events {
+		if messages[i], err = b.eventMessage(event); err != nil {
+			return 0, err
+		}
+	}
+	if len(messages) == 0 {
+		return 0, nil
+	}
+	return b.events.publishAll(ctx, b.topic("events"), messages)
+}
+
+// eventMessage encodes an event, as a reference if it has no data.
+func (b *Broker) eventMessage(event commands.Event) (*message.Message, error) {
+	encode := wire.CloudEvent
+	if event.Data == nil {
+		encode = wire.CloudEventReference
+	}
+	body, err := encode(b.config.Ledger, event)
+	return &message.Message{
+		UUID: event.ID.String(), Payload: body,
+		Metadata: message.Metadata{contentTypeKey: wire.CloudEventMediaType, "type": string(event.Type), "position": strconv.FormatInt(event.Position, 10)},
+	}, err
+}
