@@ -20,6 +20,9 @@ func (b *BillingPeriod) days(z Zone) Days {
 	return Days{start, max(b.End.date(z), start+1)}
 }
 
+// Days returns the days that a period covers, or none for nil.
+func (z Zone) Days(b *BillingPeriod) Days { return b.days(z) }
+
 // instants spells the period as times, so that two spellings of it compare equal.
 func (b *BillingPeriod) instants(z Zone) *BillingPeriod {
 	if b == nil {

@@ -94,3 +94,11 @@ func subscriptionPage(v *visit) error {
 	v.Form.suggest("by", "code")
 	return v.render("subscription", page)
 }
+
+func resumeSubscription(v *visit) error {
+	answer, err := v.service.ResumeSubscription(v.ctx, v.caller, v.r.PathValue("id"))
+	if err != nil {
+		return err
+	}
+	return v.done(answer.Outcome, link("subscriptions", answer.Value.ID), "The cancellation is withdrawn, and the discounts go on.")
+}

@@ -24,9 +24,9 @@ func TestBrowserCreatesActivatesAttachesAndExplains(t *testing.T) {
 	b.fill("discount.amounts.currency", "eur")
 	b.run(chromedp.Click(chromedp.CSS(`.if-amount [data-add-row]`)))
 	b.run(chromedp.KeyEvent("1000" + kb.Tab + "jpy"))
-	b.click("Some invoices")
+	b.click("Billing periods")
 	b.fill("duration.count", "3")
-	testkit.Eventually(t, "the offer to be read back", func() bool { return strings.Contains(b.text(), "10.50 EUR or 1000 JPY off, for 3 invoices.") })
+	testkit.Eventually(t, "the offer to be read back", func() bool { return strings.Contains(b.text(), "10.50 EUR or 1000 JPY off, for 3 billing periods.") })
 	b.press("Save as draft")
 	b.shows("Spring sale Draft")
 	b.press("Activate")
@@ -42,7 +42,7 @@ func TestBrowserCreatesActivatesAttachesAndExplains(t *testing.T) {
 	b.press("Open it as a new customer")
 	b.fill("claim", "spring10")
 	b.press("Attach")
-	b.shows("Attached spring10.", "3 more invoices")
+	b.shows("Attached spring10.", "3 more billing periods")
 
 	s.OK("POST /v1/invoices", `{"id": "inv_1", "customer_id": "cus_1", "currency": "EUR", "lines": [{"id": "seats", "amount": 4200, "tax_rate": 20}]}`)
 	b.load(chromedp.Reload())
@@ -92,7 +92,7 @@ func TestBrowserShowsMarkupAsText(t *testing.T) {
 	s := newSite(t)
 	s.stock(name)
 	b := newBrowser(t, s, testkit.AdminKey)
-	for _, path := range []string{"", "coupons", "coupons/SPRING", "coupons/SPRING/edit", "codes", "invoices/inv_1", "spend", "customers/" + url.PathEscape(name)} {
+	for _, path := range []string{"", "coupons", "coupons/SPRING", "coupons/SPRING/edit", "codes", "invoices/inv_1", "credit-notes/cn_1", "spend", "customers/" + url.PathEscape(name)} {
 		b.open(path)
 		b.shows(name)
 		if count := evaluate[int](b, `document.querySelectorAll("main img, main script").length`); count != 0 {
@@ -131,7 +131,7 @@ func TestBrowserFitsAPhone(t *testing.T) {
 	b.click("Menu")
 	b.press("Coupons")
 	b.shows("New coupon")
-	for _, path := range []string{"", "coupons", "coupons/SPRING", "coupons/CREDIT", "coupons/DRAFT/edit", "coupons/SPRING/codes/new", "subscriptions/sub_1", "invoices/inv_1", "try", "partners", "keys", "webhooks", "api"} {
+	for _, path := range []string{"", "coupons", "coupons/SPRING", "coupons/CREDIT", "coupons/DRAFT/edit", "coupons/SPRING/codes/new", "subscriptions/sub_1", "invoices/inv_1", "credit-notes/cn_1", "try", "partners", "keys", "webhooks", "api"} {
 		b.open(path)
 		if excess := evaluate[int](b, "document.documentElement.scrollWidth - innerWidth"); excess > 0 {
 			t.Errorf("%q is %d pixels too wide", path, excess)

@@ -106,8 +106,10 @@ func (c *console) routes() {
 	c.page("subscriptions/{id}", access.Subscription, subscriptionPage)
 	c.action("subscriptions/{id}/attach", access.AttachDiscount, attachDiscount(domain.KindSubscription), subscriptionPage)
 	c.action("subscriptions/{id}/remove", access.RemoveDiscount, removeDiscount(domain.KindSubscription), subscriptionPage)
+	c.action("subscriptions/{id}/resume", access.ResumeSubscription, resumeSubscription, subscriptionPage)
 	c.page("invoices", access.Invoices, invoicesPage)
 	c.page("invoices/{id}", access.Invoice, invoicePage)
+	c.page("credit-notes/{id}", access.CreditNote, creditNotePage)
 	c.form("try", access.Quote, tryInvoice, tryPage)
 
 	c.page("spend", access.SpendReport, spendPage)

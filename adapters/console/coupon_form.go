@@ -6,7 +6,6 @@ import (
 	"maps"
 	"net/url"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/couponry/couponry/domain"
@@ -81,22 +80,12 @@ func readBack(v *visit) error {
 	return err
 }
 
-// readBack says what the form's terms mean, without marking any field.
-func (f *form) readBack() string {
-	scratch := newForm(f.values)
-	terms := scratch.terms()
-	draft := domain.CouponRequest{Name: "-", Offer: terms.Offer, Duration: terms.Duration, AppliesTo: terms.AppliesTo, MinimumSubtotal: terms.MinimumSubtotal}
-	if len(scratch.problems) > 0 || draft.Validate() != nil {
-		return "Fill in the discount and its duration to see the offer in words."
-	}
-	return terms.Sentence()
-}
-
 func (f *form) coupon() domain.CouponRequest {
 	terms := f.terms()
 	return domain.CouponRequest{
 		Name: f.text("name"), Reference: f.text("reference"), Description: f.text("description"), Metadata: f.pairs("metadata"),
 		Offer: terms.Offer, Duration: terms.Duration, AppliesTo: terms.AppliesTo, MinimumSubtotal: terms.MinimumSubtotal,
+		Exclusive: terms.Exclusive, Repeatable: terms.Repeatable,
 		NewCustomersOnly: f.checked("new_customers_only"),
 		Limits: domain.Limits{
 			Attachments:            f.limit("limits.attachments"),
@@ -105,36 +94,6 @@ func (f *form) coupon() domain.CouponRequest {
 			Budget:                 f.amounts("limits.budget", 0),
 		},
 		StartsAt: f.date("starts_at"), ExpiresAt: f.date("expires_at"),
-	}
-}
-
-// terms reads only the fields of the chosen types. The others are hidden, and may hold values
-// typed earlier.
-func (f *form) terms() domain.Terms {
-	offer := domain.Offer{Type: domain.OfferType(f.text("discount.type"))}
-	switch offer.Type {
-	case domain.PercentOff:
-		offer.Percent, offer.MaxAmounts = read(f, "discount.percent", percentage(domain.ParsePercent)), f.amounts("discount.max_amounts", 1)
-	case domain.AmountOff:
-		offer.Amounts, offer.CarryOver = f.requiredAmounts("discount.amounts", 1), f.checked("discount.carry_over")
-	case domain.FreeUsage:
-		offer.Quantity = read(f, "discount.quantity", parseQuantity)
-	}
-	duration := domain.Duration{Type: domain.DurationType(f.text("duration.type"))}
-	switch duration.Type {
-	case domain.Period, domain.Service:
-		duration.Unit, duration.IncludeEndDate = domain.Unit(f.text("duration.unit")), f.checked("duration.include_end_date")
-		fallthrough
-	case domain.Cycles:
-		duration.Count = f.count("duration.count")
-	case domain.Once, domain.Forever:
-	}
-	return domain.Terms{
-		Offer: offer, Duration: duration, MinimumSubtotal: f.amounts("minimum_subtotal", 0),
-		AppliesTo: domain.Scope{
-			Plans: f.list("applies_to.plans"), Categories: f.list("applies_to.categories"),
-			Products: f.list("applies_to.products"), Components: f.list("applies_to.components"),
-		},
 	}
 }
 
@@ -147,6 +106,8 @@ func couponPatch(was, now domain.CouponRequest) domain.CouponPatch {
 		Offer:            changed(was.Offer, now.Offer),
 		Duration:         changed(was.Duration, now.Duration),
 		MinimumSubtotal:  changedKeys(was.MinimumSubtotal, now.MinimumSubtotal),
+		Exclusive:        changed(was.Exclusive, now.Exclusive),
+		Repeatable:       changed(was.Repeatable, now.Repeatable),
 		NewCustomersOnly: changed(was.NewCustomersOnly, now.NewCustomersOnly),
 		StartsAt:         changed(was.StartsAt, now.StartsAt),
 		ExpiresAt:        changed(was.ExpiresAt, now.ExpiresAt),
@@ -182,24 +143,4 @@ func couponValues(c domain.CouponDefinition, zone domain.Zone) url.Values {
 	setAmounts(values, "limits.budget", c.Limits.Budget)
 	setValidity(values, c.Validity, zone)
 	return values
-}
-
-func setTerms(values url.Values, t domain.Terms) {
-	values.Set("discount.type", string(t.Offer.Type))
-	values.Set("discount.percent", t.Offer.Percent.String())
-	values.Set("discount.quantity", t.Offer.Quantity.String())
-	setAmounts(values, "discount.max_amounts", t.Offer.MaxAmounts)
-	setAmounts(values, "discount.amounts", t.Offer.Amounts)
-	setChecked(values, "discount.carry_over", t.Offer.CarryOver)
-	values.Set("duration.type", string(t.Duration.Type))
-	values.Set("duration.unit", string(t.Duration.Unit))
-	if t.Duration.Count > 0 {
-		values.Set("duration.count", strconv.FormatInt(t.Duration.Count, 10))
-	}
-	setChecked(values, "duration.include_end_date", t.Duration.IncludeEndDate)
-	values.Set("applies_to.plans", strings.Join(t.AppliesTo.Plans, ", "))
-	values.Set("applies_to.categories", strings.Join(t.AppliesTo.Categories, ", "))
-	values.Set("applies_to.products", strings.Join(t.AppliesTo.Products, ", "))
-	values.Set("applies_to.components", strings.Join(t.AppliesTo.Components, ", "))
-	setAmounts(values, "minimum_subtotal", t.MinimumSubtotal)
 }

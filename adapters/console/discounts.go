@@ -1,6 +1,10 @@
 package console
 
-import "github.com/couponry/couponry/domain"
+import (
+	"cmp"
+
+	"github.com/couponry/couponry/domain"
+)
 
 func attachDiscount(kind domain.Kind) handler {
 	return func(v *visit) error {
@@ -39,4 +43,34 @@ func removeDiscount(kind domain.Kind) handler {
 		}
 		return v.done(answer.Outcome, link(ownerPath(owner)...), "Removed the discount. Invoices already issued stay as they are.")
 	}
+}
+
+// Lasts says what is left of a discount.
+func (v *visit) Lasts(d domain.Discount) (string, error) {
+	coupon, err := v.Coupon(d.CouponID)
+	var left string
+	switch duration := coupon.Duration; {
+	case d.StatusReason == domain.ReasonUsedUp && d.Open():
+		return "Only for the time that it has covered", err
+	case d.Status == domain.StatusRemoved, d.StatusReason == domain.ReasonUsedUp:
+		return "Ended", err
+	case !d.ActiveAt(v.Now):
+	case d.CyclesLeft != nil && (duration.Type == domain.Once || d.AddonID != ""):
+		left = "One invoice"
+	case d.CyclesLeft != nil && duration.Type == domain.Cycles:
+		left = plural(d.CyclesLeft, "more billing period")
+	case d.CyclesLeft != nil: // the role may not read the coupon, which says what a cycle is
+		left = plural(d.CyclesLeft, "more cycle")
+	case duration.Type == domain.Service:
+		left = plural(duration.Count, string(duration.Unit)) + " of service"
+	case len(d.Balance) > 0:
+		left = "Until spent"
+	}
+	switch {
+	case d.EndsAt.IsZero():
+		return cmp.Or(left, "No end date"), err
+	case left == "":
+		return "Through " + v.Through(d.EndsAt.Time), err
+	}
+	return left + ", at most through " + v.Through(d.EndsAt.Time), err
 }

@@ -16,7 +16,21 @@ type field struct {
 	Rows                        []amountRow // of a field of amounts
 }
 
-type option struct{ Value, Label string }
+type option struct{ Value, Label, Hint string }
+
+// optionsOf lists every value of one of the domain's enums, with the words that describe gives it.
+func optionsOf[E interface {
+	~string
+	domain.Enum
+}](describe func(E) option) (options []option) {
+	var zero E
+	for _, value := range zero.Options() {
+		o := describe(E(value))
+		o.Value = value
+		options = append(options, o)
+	}
+	return options
+}
 
 type amountRow struct{ Amount, Currency string }
 
@@ -44,9 +58,11 @@ func withType(name string, f field) field        { f.Type = name; return f }
 func withPlaceholder(text string, f field) field { f.Placeholder = text; return f }
 
 func withOption(value, label string, f field) field {
-	f.Options = append(f.Options, option{value, label})
+	f.Options = append(f.Options, option{Value: value, Label: label})
 	return f
 }
+
+func withOptions(options []option, f field) field { f.Options = options; return f }
 
 // The setters below write values as the readers in form_read.go expect them.
 

@@ -99,6 +99,8 @@ func (f *form) refuse(err error) {
 		f.add(err)
 	case refusal.Code == domain.IdempotencyConflict:
 		f.Refusal = "This form was already sent once, with other values. Send it again to go ahead with these as well."
+	case refusal.Code == domain.OverCredit:
+		f.Refusal = asSentence(refusal.Detail) + " Any amounts are in the currency's smallest unit, such as cents."
 	default:
 		f.Refusal = asSentence(refusal.Detail)
 	}

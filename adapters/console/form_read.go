@@ -5,6 +5,7 @@ import (
 	"reflect"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/couponry/couponry/domain"
 )
@@ -51,6 +52,26 @@ func (f *form) limit(name string) *int64 {
 }
 
 func (f *form) date(name string) domain.Moment { return read(f, name, domain.ParseMoment) }
+
+// dayAfter reads a last day as the exclusive end that the API takes.
+func dayAfter(text string) (domain.Moment, error) {
+	if last, err := time.Parse(time.DateOnly, text); err == nil && last.Year() < 9999 {
+		text = last.AddDate(0, 0, 1).Format(time.DateOnly)
+	}
+	return domain.ParseMoment(text)
+}
+
+// period reads a first and a last day, both included. It is nil if neither is given.
+func (f *form) period(name, first, last string) *domain.BillingPeriod {
+	if first+last == "" {
+		return nil
+	}
+	period := domain.BillingPeriod{Start: readText(f, name+".start", first, domain.ParseMoment), End: readText(f, name+".end", last, dayAfter)}
+	if !period.Start.IsZero() && !period.End.IsZero() && last < first {
+		f.problems.Add(name+".end", "must not be before the first day")
+	}
+	return &period
+}
 
 // list reads names that commas or lines separate.
 func (f *form) list(name string) (names []string) {

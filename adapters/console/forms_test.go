@@ -112,6 +112,7 @@ func TestAFormSentTwiceActsOnce(t *testing.T) {
 		u.get("codes/SPRING25").form("Save", "max_attachments", "4"),
 		u.get("codes/SPRING25").form("Deactivate"),
 		u.get("customers/cus_2").form("Attach", "by", "coupon", "claim", "CREDIT"),
+		u.get("subscriptions/sub_1").form("Withdraw the cancellation"),
 		u.get("subscriptions/sub_1").form("Remove"),
 		u.get("coupons/SPRING").form("Deactivate"),
 		u.get("coupons/DRAFT").form("Delete"),

@@ -104,6 +104,9 @@ func money(minor any, currency domain.Currency) string {
 	return figure(minor, currency) + "\u00a0" + currency.String()
 }
 
+// negated lets a template show what is taken off as a negative amount.
+func negated(amount domain.Amount) domain.Amount { return -amount }
+
 // digitsOf prints a number from a template. The number may be a pointer, if it is optional.
 func digitsOf(number any) string { return fmt.Sprint(reflect.Indirect(reflect.ValueOf(number))) }
 

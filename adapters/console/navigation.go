@@ -25,7 +25,7 @@ var menu = []menuSection{
 	}},
 	{"Billing", []menuEntry{
 		{Path: "support", Label: "Look up", covers: []string{"customers", "subscriptions"}},
-		{Path: "invoices", Label: "Invoices"},
+		{Path: "invoices", Label: "Invoices", covers: []string{"credit-notes"}},
 		{Path: "try", Label: "Try an invoice"},
 	}},
 	{"Reports", []menuEntry{

@@ -174,7 +174,7 @@ func TestLookingUpFindsEachKindOfThing(t *testing.T) {
 	s.stock(markup)
 	u := s.signIn(testkit.AdminKey)
 	find := func(text string) page { return u.get("support?q=" + url.QueryEscape(text)) }
-	for text, want := range map[string]string{markup: "/customers/", "sub_1": "/subscriptions/sub_1", "inv_1": "/invoices/inv_1", "spring25": "/codes/promo_", "credit": "/coupons/cpn_"} {
+	for text, want := range map[string]string{markup: "/customers/", "sub_1": "/subscriptions/sub_1", "inv_1": "/invoices/inv_1", "cn_1": "/credit-notes/cn_1", "spring25": "/codes/promo_", "credit": "/coupons/cpn_"} {
 		if got := find(" " + text + " ").has(http.StatusOK).url.Path; !strings.Contains(got, want) {
 			t.Errorf("%q led to %s, want %s", text, got, want)
 		}

@@ -2,7 +2,6 @@ package console
 
 import (
 	"cmp"
-	"time"
 
 	"github.com/couponry/couponry/adapters/wire"
 	"github.com/couponry/couponry/domain"
@@ -11,12 +10,6 @@ import (
 
 // dateRange reads two dates as people mean them, both included. The API's end is exclusive.
 func (f *form) dateRange() projections.DateRange {
-	dayAfter := func(text string) (domain.Moment, error) {
-		if last, err := time.Parse(time.DateOnly, text); err == nil && last.Year() < 9999 {
-			text = last.AddDate(0, 0, 1).Format(time.DateOnly)
-		}
-		return domain.ParseMoment(text)
-	}
 	dates := projections.DateRange{From: f.date("from"), To: read(f, "to", dayAfter)}
 	if len(f.problems) == 0 && f.text("to") != "" && f.text("to") < f.text("from") {
 		f.problems.Add("to", "must not be before the first day")

@@ -72,7 +72,10 @@ func (s *site) stock(text string) {
 		"discounts": [{"code": "SPRING25"}]}`))
 	s.OK("POST /v1/customers/"+url.PathEscape(text)+"/discounts", `{"coupon": "CREDIT"}`)
 	s.OK("POST /v1/invoices", fill(`{"id": "inv_1", "customer_id": TEXT, "subscription_id": "sub_1", "currency": "EUR",
+		"billing_period": {"start": "2027-01-01", "end": "2027-02-01"},
 		"lines": [{"id": TEXT, "amount": 9900, "tax_rate": 19}], "discounts": [{"discount": {"type": "percent", "percent": 1}, "description": TEXT}]}`))
+	s.OK("POST /v1/credit-notes", fill(`{"id": "cn_1", "invoice_id": "inv_1", "reason": TEXT, "lines": [{"line_id": TEXT, "amount": 900}]}`))
+	s.OK("POST /v1/subscriptions/sub_1/cancel", `{"at": "2027-06-01"}`)
 	s.OK("POST /v1/webhooks", fill(`{"url": "https://hooks.invalid/", "description": TEXT}`)) // the service has no sender
 	s.OK("POST /v1/api-keys", fill(`{"name": TEXT, "role": "partner", "partner": TEXT}`))
 }

@@ -41,6 +41,8 @@ func (v *visit) search(text string) (matches []match, failure error) {
 	note(err, "Subscription", text, "subscriptions", text)
 	_, err = v.service.Invoice(v.ctx, v.caller, text)
 	note(err, "Invoice", text, "invoices", text)
+	_, err = v.service.CreditNote(v.ctx, v.caller, text)
+	note(err, "Credit note", text, "credit-notes", text)
 	code, err := v.service.Code(v.ctx, v.caller, text)
 	note(err, "Code", code.Value.Code.String(), "codes", code.Value.ID)
 	coupon, err := v.service.Coupon(v.ctx, v.caller, text)

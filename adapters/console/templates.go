@@ -23,8 +23,8 @@ var pages = sync.OnceValue(func() map[string]*template.Template {
 	shared := template.Must(template.New("").Funcs(template.FuncMap{
 		"link": link, "asset": assetURL, "token": rand.Text,
 		"money": money, "figure": figure, "grouped": grouped, "plural": plural, "times": times, "words": words, "asSentence": asSentence,
-		"hint": withHint, "type": withType, "example": withPlaceholder, "option": withOption,
-		"join": strings.Join,
+		"hint": withHint, "type": withType, "example": withPlaceholder, "option": withOption, "options": withOptions,
+		"join": strings.Join, "days": daysInWords, "negated": negated,
 	}).ParseFS(files, "templates/shared/*.html"))
 
 	names, _ := fs.Glob(files, "templates/*.html") // the pattern is well-formed

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/projections"
 )
 
 // The kinds of line that the form offers, besides an ordinary charge.
@@ -14,7 +15,11 @@ const (
 )
 
 // A typedLine is a line of the invoice, as typed.
-type typedLine struct{ ID, Amount, TaxRate, Kind, Quantity, Plan, Category, Product, Component string }
+type typedLine struct {
+	ID, Amount, TaxRate                                string
+	Kind, Quantity, Plan, Category, Product, Component string
+	FirstDay, LastDay, CreditedInvoice, CreditedLine   string
+}
 
 // A lineRow is a typed line with the controls that show it.
 type lineRow struct {
@@ -30,7 +35,10 @@ func (r lineRow) Field(name, label, value string) field {
 
 func (r lineRow) path(name string) string { return fmt.Sprintf("lines[%d].%s", r.index, name) }
 
-// Detailed reports whether the fields that are folded away hold anything.
+// Timed reports whether the folded fields of the period and the proration hold anything.
+func (r lineRow) Timed() bool { return r.FirstDay+r.LastDay+r.CreditedInvoice+r.CreditedLine != "" }
+
+// Detailed reports whether the other folded fields hold anything.
 func (r lineRow) Detailed() bool {
 	return r.Kind+r.Quantity+r.Plan+r.Category+r.Product+r.Component != ""
 }
@@ -50,7 +58,11 @@ func (tryData) Spare() lineRow { return lineRow{form: newForm(nil)} }
 func (f *form) lines() (rows []lineRow) {
 	for i := range f.values["line.amount"] {
 		at := func(name string) string { return f.item("line."+name, i) }
-		line := typedLine{at("id"), at("amount"), at("tax_rate"), at("kind"), at("quantity"), at("plan"), at("category"), at("product"), at("component")}
+		line := typedLine{
+			at("id"), at("amount"), at("tax_rate"),
+			at("kind"), at("quantity"), at("plan"), at("category"), at("product"), at("component"),
+			at("period.start"), at("period.end"), at("credits.invoice_id"), at("credits.line_id"),
+		}
 		if line != (typedLine{}) {
 			rows = append(rows, lineRow{line, f, len(rows)})
 		}
@@ -65,6 +77,10 @@ func (r lineRow) line(currency domain.Currency) domain.Line {
 	if r.Amount == "" {
 		r.form.problems.Add(r.path("amount"), "is required")
 	}
+	var credits *domain.LineRef
+	if r.CreditedInvoice+r.CreditedLine != "" {
+		credits = &domain.LineRef{InvoiceID: r.CreditedInvoice, LineID: r.CreditedLine}
+	}
 	return domain.Line{
 		ID:   cmp.Or(r.ID, fmt.Sprint(r.index+1)),
 		Plan: r.Plan, Category: r.Category, Product: r.Product, Component: r.Component,
@@ -72,6 +88,8 @@ func (r lineRow) line(currency domain.Currency) domain.Line {
 		Amount:   readText(r.form, r.path("amount"), r.Amount, func(text string) (domain.Amount, error) { return parseMoney(text, currency) }),
 		Quantity: readText(r.form, r.path("quantity"), r.Quantity, parseQuantity),
 		TaxRate:  readText(r.form, r.path("tax_rate"), r.TaxRate, percentage(domain.ParseDecimal)),
+		Period:   r.form.period(r.path("period"), r.FirstDay, r.LastDay),
+		Credits:  credits,
 	}
 }
 
@@ -79,6 +97,8 @@ func (f *form) quote() domain.QuoteRequest {
 	bill := domain.Bill{
 		CustomerID: f.text("customer_id"), SubscriptionID: f.text("subscription_id"), Plan: f.text("plan"),
 		Currency: read(f, "currency", domain.ParseCurrency), TaxInclusive: f.checked("tax_inclusive"),
+		TaxRounding:   domain.TaxRounding(f.text("tax_rounding")),
+		BillingPeriod: f.period("billing_period", f.text("billing_period.start"), f.text("billing_period.end")),
 	}
 	for _, row := range f.lines() {
 		bill.Lines = append(bill.Lines, row.line(bill.Currency))
@@ -106,16 +126,16 @@ func tryInvoice(v *visit) error {
 	if err != nil {
 		return err
 	}
-	coupons := map[string]domain.Coupon{}
-	for _, step := range answer.Value.Steps {
-		coupon, err := v.Coupon(step.CouponID)
-		if err != nil {
-			return err
-		}
-		coupons[step.CouponID] = coupon.Coupon
+	var unread error
+	explanation := domain.ExplainInvoice(answer.Value, domain.NullTime{}, func(id string) domain.Coupon {
+		coupon, err := v.Coupon(id)
+		unread = cmp.Or(unread, err)
+		return coupon.Coupon
+	})
+	if unread != nil {
+		return unread
 	}
-	explanation := domain.ExplainInvoice(answer.Value, domain.NullTime{}, func(id string) domain.Coupon { return coupons[id] })
-	page := tryData{Lines: v.Form.lines(), Quote: new(newWaterfall(answer.Value, explanation))}
+	page := tryData{Lines: v.Form.lines(), Quote: new(newWaterfall(projections.InvoiceDetails{Invoice: answer.Value}, explanation))}
 	if id := request.SubscriptionID; id != "" {
 		if _, err := v.service.Subscription(v.ctx, v.caller, id); domain.CodeOf(err) == domain.NotFound {
 			page.UnknownSubscription = id

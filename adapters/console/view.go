@@ -50,6 +50,21 @@ func (v *visit) Through(end time.Time) string {
 	return v.Time(end)
 }
 
+// daysInWords names the first day of a run and the last. It is empty for no days.
+func daysInWords(d domain.Days) string {
+	inWords := func(date domain.Date) string {
+		day, _ := time.Parse(time.DateOnly, date.String()) // a date is always written so
+		return day.Format(dateLayout)
+	}
+	switch d.End - d.Start {
+	case 0:
+		return ""
+	case 1:
+		return inWords(d.Start)
+	}
+	return inWords(d.Start) + " to " + inWords(d.End-1)
+}
+
 // Period says when a coupon or a code can be attached.
 func (v *visit) Period(p domain.Validity) string {
 	switch {
@@ -166,7 +181,14 @@ func words(name any) string {
 }
 
 // fieldNames replaces the API's field names in a message with the labels that the forms use.
-var fieldNames = strings.NewReplacer("after starts_at", "after the first day", "is required: one of", "is required: choose")
+var fieldNames = strings.NewReplacer(
+	"after starts_at", "after the first day",
+	"is required: one of", "is required: choose",
+	"can be service only with a discount of type percent", "months of service go with a percentage only",
+	"duration once or cycles", "one invoice, some billing periods",
+	"with duration once", "with lasting for one invoice",
+	"with carry_over", "with carrying over",
+)
 
 // asSentence makes a full sentence of a message that was written to follow a field's name.
 func asSentence(message string) string {
