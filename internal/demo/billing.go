@@ -7,7 +7,11 @@ import (
 	"github.com/couponry/couponry/domain"
 )
 
-const billingCycle = 30 // days
+const (
+	billingCycle     = 30 // days
+	monthsPaidInYear = 10
+	seatPrice        = 800
+)
 
 type plan struct {
 	id, name string
@@ -28,6 +32,25 @@ type account struct {
 	customer, subscription, currency string
 	plan                             plan
 	since                            int // in days ago
+	seats                            int
+	annual                           bool
+	// charged is the invoice for the current period, while all of its plan's line stands.
+	charged string
+}
+
+// price is what the account's plan costs for one billing period.
+func (a *account) price() int {
+	if a.annual {
+		return monthsPaidInYear * a.plan.prices[a.currency]
+	}
+	return a.plan.prices[a.currency]
+}
+
+func (a *account) offering() string {
+	if a.annual {
+		return a.plan.id + "-annual"
+	}
+	return a.plan.id + "-monthly"
 }
 
 func pick[T any](s *story, choices ...T) T { return choices[s.random.IntN(len(choices))] }
@@ -51,16 +74,19 @@ func (s *story) signUp() {
 // subscribe goes on without the codes if they are refused, as a checkout would.
 func (s *story) subscribe(currency string, p plan, codes ...string) *account {
 	number := 1001 + len(s.accounts)
-	a := &account{fmt.Sprint("cus_", number), fmt.Sprint("sub_", number), currency, p, s.daysAgo}
+	a := &account{customer: fmt.Sprint("cus_", number), subscription: fmt.Sprint("sub_", number), currency: currency, plan: p, since: s.daysAgo}
+	if a.annual = slices.Contains(codes, annualCode); slices.Contains(codes, seatCode) {
+		a.seats = 2 + number%7
+	}
 	s.accounts = append(s.accounts, a)
 	s.pause()
-	request := decode[domain.SubscriptionRequest](s, `{"id": %q, "customer_id": %q, "offering_id": "%s-monthly", "currency": %q}`,
-		a.subscription, a.customer, p.id, currency)
+	request := decode[domain.SubscriptionRequest](s, `{"id": %q, "customer_id": %q, "offering_id": %q, "currency": %q}`,
+		a.subscription, a.customer, a.offering(), currency)
 	for _, code := range codes {
 		request.Discounts = append(request.Discounts, domain.DiscountRequest{Claim: domain.Claim{Code: code}})
 	}
 	_, err := s.service.CreateSubscription(s.ctx, s.billing, request)
-	if slices.Contains([]domain.RefusalCode{domain.CurrencyMismatch, domain.AttachmentLimitReached, domain.BudgetExhausted}, domain.CodeOf(err)) {
+	if slices.Contains([]domain.RefusalCode{domain.CurrencyMismatch, domain.AttachmentLimitReached, domain.RedemptionLimitReached, domain.BudgetExhausted}, domain.CodeOf(err)) {
 		request.Discounts = nil
 		_, err = s.service.CreateSubscription(s.ctx, s.billing, request)
 	}
@@ -86,7 +112,7 @@ func (s *story) bill() {
 	}
 	due := func(yield func(domain.InvoiceRequest, error) bool) {
 		for _, a := range s.accounts {
-			if (a.since-s.daysAgo)%billingCycle == 0 && !yield(s.invoice(a, 1000+s.random.IntN(12000)), nil) {
+			if start, _ := s.periodOf(a); start.Equal(s.date(s.daysAgo)) && !yield(s.invoice(a), nil) {
 				return
 			}
 		}
@@ -100,22 +126,20 @@ func (s *story) bill() {
 		s.pause()
 		_, err := s.service.VoidInvoice(s.ctx, s.billing, last)
 		s.check(err)
+		for _, a := range s.accounts {
+			if a.charged == last {
+				a.charged = ""
+			}
+		}
 	}
-}
-
-func (s *story) invoice(a *account, calls int) domain.InvoiceRequest {
-	s.invoices++
-	return decode[domain.InvoiceRequest](s, `{"id": "inv_%d", "customer_id": %q, "subscription_id": %q, "currency": %q, "lines": [
-		{"id": "plan", "amount": %d, "tax_rate": %[8]d},
-		{"id": "api-calls", "amount": %[6]d, "metered": true, "quantity": %[7]d, "tax_rate": %[8]d}]}`,
-		10000+s.invoices, a.customer, a.subscription, a.currency, a.plan.prices[a.currency], calls/5, calls, taxRates[a.currency])
 }
 
 // showcase finalizes an invoice on which three discounts stack and a fourth is skipped.
 func (s *story) showcase() domain.Explanation {
 	a := s.subscribe("EUR", plans[2], "BUILD5K", "WELCOME25", "TEAM30")
 	s.reward(a)
-	invoice := s.invoice(a, 12345)
+	invoice := s.invoice(a)
+	invoice.Lines = append(invoice.Lines, s.usage(a, 12345, period(s.periodOf(a))))
 	_, err := s.service.FinalizeInvoice(s.ctx, s.billing, invoice)
 	s.check(err)
 	explanation, err := s.service.ExplainInvoice(s.ctx, s.billing, invoice.ID)

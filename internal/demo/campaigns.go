@@ -17,11 +17,17 @@ type campaign struct {
 	uptake      int // the percentage of sign-ups that try one of its codes
 }
 
+// The codes that come with another kind of subscription.
+const (
+	annualCode = "YEARLY"
+	seatCode   = "SEATS"
+)
+
 var campaigns = []campaign{{
 	from: length, until: -1, uptake: 22, codes: []string{"WELCOME25", "PODCAST25"},
 	coupon: `{"name": "Welcome offer", "reference": "WELCOME", "description": "For first subscriptions, on the pricing page and in podcast ads.",
 		"discount": {"type": "percent", "percent": 25}, "duration": {"type": "cycles", "count": 3}, "new_customers_only": true,
-		"limits": {"attachments": 150, "attachments_per_customer": 1, "budget": {"EUR": 310000}}, "metadata": {"owner": "growth"}}`,
+		"limits": {"attachments": 150, "attachments_per_customer": 1, "budget": {"EUR": 375000}}, "metadata": {"owner": "growth"}}`,
 }, {
 	from: length, until: -1,
 	coupon: `{"name": "Loyalty discount", "reference": "LOYALTY", "description": "Support may give this to a customer who is about to leave.",
@@ -49,6 +55,22 @@ var campaigns = []campaign{{
 	coupon: `{"name": "Team plan sale", "reference": "TEAM-SALE",
 		"discount": {"type": "percent", "percent": 30}, "duration": {"type": "period", "count": 3, "unit": "month"},
 		"applies_to": {"plans": ["team"]}, "limits": {"attachments": 100}}`,
+}, {
+	from: length, until: -1,
+	coupon: `{"name": "Referral reward", "reference": "REFERRAL", "description": "One free month for each customer referred.",
+		"discount": {"type": "percent", "percent": 100}, "duration": {"type": "cycles", "count": 1}, "repeatable": true}`,
+}, {
+	from: 100, until: -1, uptake: 5, codes: []string{annualCode},
+	coupon: `{"name": "A free month of the year", "reference": "ANNUAL",
+		"discount": {"type": "percent", "percent": 100}, "duration": {"type": "service", "count": 1, "unit": "month"}}`,
+}, {
+	from: 80, until: -1, uptake: 8, codes: []string{seatCode},
+	coupon: `{"name": "Seat discount", "reference": "SEATS", "applies_to": {"components": ["seats"]},
+		"discount": {"type": "amount", "amounts": {"EUR": 200, "USD": 200, "JPY": 200}, "per_unit": true}, "duration": {"type": "forever"}}`,
+}, {
+	from: 35, until: -1, uptake: 7, codes: []string{"NONPROFIT"},
+	coupon: `{"name": "Non-profit price", "reference": "NONPROFIT",
+		"discount": {"type": "percent", "percent": 40}, "duration": {"type": "forever"}, "exclusive": true}`,
 }}
 
 // setUp creates the API keys that the demo uses, and the offerings.
@@ -61,8 +83,10 @@ func (s *story) setUp(admin commands.Caller) {
 	s.partner = key(`{"name": "Reseller portal", "role": "partner", "partner": "reseller"}`)
 	key(`{"name": "Finance", "role": "auditor"}`)
 	for _, p := range plans {
-		do(s, admin, s.service.CreateOffering, `{"id": "%[1]s-monthly", "name": "%[2]s, monthly", "plan": %[1]q, "prices": {"EUR": %[3]d, "USD": %[4]d, "JPY": %[5]d}}`,
-			p.id, p.name, p.prices["EUR"], p.prices["USD"], p.prices["JPY"])
+		const offering = `{"id": "%[1]s-%[3]s", "name": "%[2]s, %[3]s", "plan": %[1]q, "prices": {"EUR": %[4]d, "USD": %[5]d, "JPY": %[6]d}}`
+		eur, usd, jpy := p.prices["EUR"], p.prices["USD"], p.prices["JPY"]
+		do(s, admin, s.service.CreateOffering, offering, p.id, p.name, "monthly", eur, usd, jpy)
+		do(s, admin, s.service.CreateOffering, offering, p.id, p.name, "annual", monthsPaidInYear*eur, monthsPaidInYear*usd, monthsPaidInYear*jpy)
 	}
 }
 

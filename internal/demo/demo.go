@@ -1,5 +1,5 @@
 // Package demo fills an empty ledger with a few months of an invented business's campaigns,
-// sign-ups and invoices. It uses the real commands, on a clock that it moves itself.
+// sign-ups, invoices, plan changes and refunds. It uses the real commands, on a clock that it moves itself.
 package demo
 
 import (
@@ -70,6 +70,7 @@ func (s *story) tell(adminKey string) domain.Explanation {
 		s.runCampaigns()
 		s.signUp()
 		s.bill()
+		s.changeAccounts()
 	}
 	return s.showcase()
 }
@@ -80,8 +81,15 @@ func (s *story) now() time.Time { return time.UnixMicro(s.micros.Load()) }
 // before the end time.
 func (s *story) beginDay(daysAgo int) {
 	s.daysAgo = daysAgo
-	s.micros.Store(s.end.Add(-time.Duration(daysAgo)*day - 4*time.Hour).UnixMicro())
+	s.micros.Store(s.workBegins(daysAgo).UnixMicro())
 }
+
+func (s *story) workBegins(daysAgo int) time.Time {
+	return s.end.Add(-time.Duration(daysAgo)*day - 4*time.Hour)
+}
+
+// date is the midnight before a day's work.
+func (s *story) date(daysAgo int) time.Time { return s.workBegins(daysAgo).Truncate(day) }
 
 // pause lets up to a quarter of an hour pass.
 func (s *story) pause() { s.micros.Add(s.random.Int64N((15 * time.Minute).Microseconds())) }
