@@ -5,14 +5,17 @@ type Role string
 
 // The roles.
 const (
-	AdminRole   Role = "admin"
-	BillingRole Role = "billing"
-	PartnerRole Role = "partner"
-	AuditorRole Role = "auditor"
+	AdminRole    Role = "admin"
+	BillingRole  Role = "billing"
+	PartnerRole  Role = "partner"
+	AuditorRole  Role = "auditor"
+	CheckoutRole Role = "checkout" // a shop's server
 )
 
 // Options implements [Enum].
-func (Role) Options() []string { return options(AdminRole, BillingRole, PartnerRole, AuditorRole) }
+func (Role) Options() []string {
+	return options(AdminRole, BillingRole, PartnerRole, AuditorRole, CheckoutRole)
+}
 
 // A Permission is something that some roles may do. The zero value is for
 // admins only, so a use case that names no permission is not open to others.
@@ -28,6 +31,8 @@ const (
 	CreateSubscriptions
 	OverridePrices
 	RunBilling // write subscriptions, discounts, quotes and invoices
+	CheckOut   // check codes, and place and release holds
+	ReadHolds  // a checkout key sees its own only
 )
 
 // An Actor is who makes a request. Its ID is recorded with each event.
@@ -56,6 +61,10 @@ func (a Actor) May(p Permission) bool {
 		return partner
 	case RunBilling:
 		return billing
+	case CheckOut:
+		return billing || a.Role == CheckoutRole
+	case ReadHolds:
+		return billing || auditor || a.Role == CheckoutRole
 	case Administer:
 	}
 	return false

@@ -1,6 +1,7 @@
 package domain
 
 import (
+	"slices"
 	"strings"
 	"time"
 )
@@ -73,6 +74,19 @@ func findCodeByText(s State, typed string) (PromotionCode, error) {
 		}
 	}
 	return PromotionCode{}, Missing("promotion code", typed)
+}
+
+// FindTypedCode finds the code that a customer means, or refuses as NotFound. An
+// exact match wins. Failing that, a loose one counts if only one active code fits.
+func FindTypedCode(s State, typed string) (PromotionCode, error) {
+	exact, err := findCodeByText(s, typed)
+	if err == nil {
+		return exact, nil
+	}
+	if fits := slices.DeleteFunc(Full(s).CodesLike(typed), func(code PromotionCode) bool { return orphaned(s, code) }); len(fits) == 1 {
+		return fits[0], nil
+	}
+	return PromotionCode{}, err
 }
 
 // orphaned reports whether the code's coupon has been deleted.

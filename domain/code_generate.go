@@ -41,8 +41,7 @@ func (r GenerateRequest) Validate() error {
 }
 
 func placesFor(count int64) (places int) {
-	wanted := min(max(count, 1), maxGeneratedCodes) * sparseness
-	for possible := int64(1); possible < wanted; possible *= int64(len(codeAlphabet)) {
+	for CodeFormat(strings.Repeat("#", places)).Room() < min(max(count, 1), maxGeneratedCodes) {
 		places++
 	}
 	return places
@@ -68,7 +67,10 @@ func GenerateCodes(s State, env Env, r GenerateRequest, count int, pick func(n i
 		if draws == drawsPerCode*(count+1) {
 			return Decision{}, InvalidField("format", "is crowded with earlier codes; add a # or change its fixed part")
 		}
-		text := Code{strings.Map(fill, strings.TrimSpace(r.Format))}
+		text, err := ParseCode(strings.Map(fill, r.Format))
+		if err != nil {
+			return Decision{}, InvalidField("format", "%v", err)
+		}
 		if _, used := s.CodeByText(text); !used && !drawn[text] {
 			drawn[text] = true
 			created.Codes = append(created.Codes, NewCode{ID: env.NewID(codePrefix), Code: text})

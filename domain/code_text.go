@@ -3,6 +3,11 @@ package domain
 import (
 	"errors"
 	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/cases"
+	"golang.org/x/text/unicode/norm"
 )
 
 const (
@@ -16,16 +21,22 @@ type Code struct{ text string }
 
 // ParseCode reads a code, ignoring surrounding space.
 func ParseCode(text string) (Code, error) {
-	text = strings.TrimSpace(text)
-	if len(text) < minCodeLength || len(text) > maxCodeLength || strings.ContainsFunc(text, notInCodes) {
-		return Code{}, errors.New("must be 3 to 64 characters from A-Z, 0-9 and - _ + . @")
+	text = norm.NFC.String(strings.TrimSpace(text))
+	first, _ := utf8.DecodeRuneInString(text)
+	if length := utf8.RuneCountInString(text); length < minCodeLength || length > maxCodeLength || unicode.IsMark(first) || strings.ContainsFunc(text, notInCodes) {
+		return Code{}, errors.New("must be 3 to 64 characters: letters, digits and - _ + . @")
 	}
 	return Code{text}, nil
 }
 
+// notInCodes allows marks, since many scripts cannot be written without them.
 func notInCodes(r rune) bool {
-	alphanumeric := 'a' <= r && r <= 'z' || 'A' <= r && r <= 'Z' || '0' <= r && r <= '9'
-	return !alphanumeric && !strings.ContainsRune("-_+.@", r)
+	written := unicode.IsLetter(r) || unicode.IsDigit(r) || unicode.In(r, unicode.Mn, unicode.Mc)
+	return !written && !strings.ContainsRune("-_+.@", r) || invisible(r)
+}
+
+func invisible(r rune) bool {
+	return unicode.IsControl(r) || r >= utf8.RuneSelf && unicode.In(r, unicode.Cf, unicode.Variation_Selector, unicode.Other_Default_Ignorable_Code_Point)
 }
 
 func (c Code) String() string { return c.text }
@@ -33,8 +44,30 @@ func (c Code) String() string { return c.text }
 // Key is the form in which codes are compared.
 func (c Code) Key() string { return CodeKey(c.text) }
 
-// CodeKey is [Code.Key] for text that may not be a well-formed code.
-func CodeKey(text string) string { return strings.ToUpper(strings.TrimSpace(text)) }
+// CodeKey is [Code.Key] for text that may not be a well-formed code. Letter
+// case, surrounding space and the way that a letter is composed do not count.
+func CodeKey(text string) string {
+	if text = strings.TrimSpace(text); isASCII(text) {
+		return strings.ToUpper(text)
+	}
+	key := norm.NFC.String(strings.ToUpper(cases.Fold().String(norm.NFD.String(text))))
+	return strings.ReplaceAll(key, "İ", "I") // in Turkish, this is the capital of i
+}
+
+// LooseCodeKey is the form in which a typed code is compared if none matches
+// exactly: after NFKC, and without spaces, invisible characters and dashes.
+func LooseCodeKey(text string) string {
+	return CodeKey(strings.Map(func(r rune) rune {
+		if unicode.IsSpace(r) || invisible(r) || unicode.Is(unicode.Dash, r) {
+			return -1
+		}
+		return r
+	}, norm.NFKC.String(text)))
+}
+
+func isASCII(text string) bool {
+	return !strings.ContainsFunc(text, func(r rune) bool { return r >= utf8.RuneSelf })
+}
 
 // IsZero reports whether c is absent.
 func (c Code) IsZero() bool { return c.text == "" }

@@ -48,6 +48,7 @@ type Counts struct {
 	Attachments int64              `json:"attachments"`
 	Redemptions int64              `json:"redemptions"`
 	Spent       map[Currency]Total `json:"spent"`
+	Held        int64              `json:"held" doc:"The holds whose status is held. The other counts leave them out."`
 }
 
 // Evolve folds in an event that names the coupon or the code.
@@ -57,6 +58,12 @@ func (c Counts) Evolve(event Event) Counts {
 		c.Attachments++
 	case DiscountReleased:
 		c.Attachments--
+	case HoldPlaced:
+		if e.Renewals == 0 {
+			c.Held++
+		}
+	case HoldEnded:
+		c.Held--
 	case CouponRedeemed:
 		c.Redemptions++
 		c.spend(e.Currency, e.Amount)
@@ -72,10 +79,15 @@ func (c Counts) Evolve(event Event) Counts {
 }
 
 func (c *Counts) spend(currency Currency, amount Amount) {
-	spent := make(map[Currency]Total, len(c.Spent)+1)
-	maps.Copy(spent, c.Spent)
-	if spent[currency] = spent[currency].add(amount); spent[currency] == (Total{}) {
-		delete(spent, currency)
+	c.Spent = withAdded(c.Spent, currency, amount)
+}
+
+// withAdded returns a copy of some totals with an amount added. A total of 0 is left out.
+func withAdded(totals map[Currency]Total, currency Currency, amount Amount) map[Currency]Total {
+	sum := make(map[Currency]Total, len(totals)+1)
+	maps.Copy(sum, totals)
+	if sum[currency] = sum[currency].add(amount); sum[currency] == (Total{}) {
+		delete(sum, currency)
 	}
-	c.Spent = spent
+	return sum
 }

@@ -37,7 +37,7 @@ func VoidCreditNote(s State, env Env, id string) (Decision, error) {
 	note.VoidedAt = NullTime{env.Now}
 	w.record(CreditNoteVoided{note})
 	w.takeAgain(invoice.redemptionCredits(note.Credit, note.source()))
-	if err := w.checkNotSpent(); err != nil {
+	if err := w.checkNotSpent(env.Now); err != nil {
 		return Decision{}, err
 	}
 	// A note that took back a negative line may be all that allowed a later refund.

@@ -50,13 +50,13 @@ func (w *workingState) takeAgain(credits []RedemptionCredit) {
 }
 
 // checkNotSpent refuses if the events so far, on balance, take a budget, balance or allowance past its limit.
-func (w *workingState) checkNotSpent() error {
+func (w *workingState) checkNotSpent(now time.Time) error {
 	for _, event := range w.events {
 		credit, voided := event.(RedemptionCreditVoided)
 		if !voided {
 			continue
 		}
-		if limit := w.limitPassed(credit.RedemptionCredit); limit != "" {
+		if limit := w.limitPassed(credit.RedemptionCredit, now); limit != "" {
 			return Refuse(CreditSpent, "the money that the credit gave back to discount %s has been used again, and taking it would pass %s; void the later invoices first",
 				credit.DiscountID, limit)
 		}
@@ -64,10 +64,11 @@ func (w *workingState) checkNotSpent() error {
 	return nil
 }
 
-func (w *workingState) limitPassed(c RedemptionCredit) string {
+func (w *workingState) limitPassed(c RedemptionCredit, now time.Time) string {
 	coupon, _ := w.Coupon(c.CouponID)
 	spent := w.Counts(c.CouponID).Spent[c.Currency]
-	if budget, limited := coupon.Limits.Budget[c.Currency]; limited && spent.above(Total{}.add(budget)) && spent.above(w.FullState.Counts(c.CouponID).Spent[c.Currency]) {
+	held := SetAsideAt(w, Origin{CouponID: c.CouponID}, now).Money[c.Currency]
+	if budget, limited := coupon.Limits.Budget[c.Currency]; limited && spent.Plus(held).above(Total{}.add(budget)) && spent.above(w.FullState.Counts(c.CouponID).Spent[c.Currency]) {
 		return "the coupon's budget"
 	}
 	if d, _ := w.Discount(c.DiscountID); d.Balance[c.Currency] < 0 {

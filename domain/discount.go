@@ -81,6 +81,7 @@ type Discount struct {
 	Balance         Amounts        `json:"balance,omitempty" doc:"What is left of a sum that carries over."`
 	BalanceCurrency Currency       `json:"balance_currency,omitzero" doc:"The currency that the balance is bound to, once used."`
 	RedemptionCount int64          `json:"redemption_count"`
+	HoldID          string         `json:"hold_id,omitzero" doc:"The hold that it used."`
 	Progress
 	CountedPeriods   int64        `json:"counted_periods,omitzero" doc:"The billing periods in which it has been redeemed, and later invoices can still get it."`
 	ServiceWindow    Days         `json:"service_window,omitzero" doc:"The days of service that it is for, once it has been redeemed."`

@@ -53,7 +53,7 @@ func attachPointOf(s State, now time.Time, owner Subject) (*attachPoint, NullTim
 	if owner.Kind == KindCustomer {
 		var p Problems
 		p.name("customer_id", owner.ID)
-		return &attachPoint{target: Target{CustomerID: owner.ID}, open: s.OpenDiscounts(owner)}, NullTime{}, p.Err()
+		return customerAttachPoint(s, owner.ID), NullTime{}, p.Err()
 	}
 	subscription, found := s.Subscription(owner.ID)
 	if !found {
@@ -82,8 +82,8 @@ func (at *attachPoint) attach(s State, env Env, ownerEnds NullTime, requests []D
 		if settings.Stacking == MostSpecific {
 			events = append(events, at.replace(d, g.coupon.Repeatable, env)...)
 		}
-		events = append(events, DiscountApplied{d})
-		at.open, at.attached = append(slices.Clip(at.open), d), append(at.attached, d.Origin)
+		events = append(events, d.applied(s)...)
+		at.open, at.attached = append(slices.Clip(at.open), d), append(at.attached, g)
 	}
 	return events, refusal
 }
@@ -126,6 +126,7 @@ func (g selected) discount(env Env, target Target, startsAt NullTime, zone Zone)
 		ID:            env.NewID("dsc_"),
 		Origin:        g.origin(),
 		Target:        target,
+		HoldID:        g.hold.ID,
 		Status:        StatusActive,
 		AttachedAt:    env.Now,
 		StartsAt:      startsAt.Or(env.Now),

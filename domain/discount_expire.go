@@ -18,17 +18,24 @@ func (d Discount) DueAt() NullTime {
 	return d.EndsAt
 }
 
-// Expire records the expiry of those of the coupons and discounts that are due,
+// Expire records the expiry of those of the coupons, discounts and holds that are due,
 // and the ends that a cancellation or a resumption left to it.
 // It passes over the rest, so instances that race record each expiry once.
 func Expire(s State, now time.Time, subjects []Subject) (Decision, error) {
 	var events []Event
 	for _, subject := range subjects {
-		if subject.Kind == KindDiscount {
+		switch subject.Kind {
+		case KindDiscount:
 			d, _ := s.Discount(subject.ID)
 			events = append(events, d.endIfDue(s, now)...)
-		} else if c, _ := s.Coupon(subject.ID); c.DueAt().Reached(now) {
-			events = append(events, CouponExpired{CouponRef{c.ID}, c.ExpiresAt.Time})
+		case KindHold:
+			if h, _ := Full(s).Hold(subject.ID); h.DueAt().Reached(now) {
+				events = append(events, HoldEnded{HoldRef: h.ref(), Status: HoldIsExpired})
+			}
+		default:
+			if c, _ := s.Coupon(subject.ID); c.DueAt().Reached(now) {
+				events = append(events, CouponExpired{CouponRef{c.ID}, c.ExpiresAt.Time})
+			}
 		}
 	}
 	return decided("", events...)

@@ -8,8 +8,9 @@
 //
 // A file's name starts with its subject:
 //
-//   - coupon, code, discount, subscription, customer, invoice and credit are the aggregates;
+//   - coupon, code, discount, subscription, customer, invoice, credit and hold are the aggregates;
 //   - offer and duration have one file for each kind;
+//   - checkout tries a code on a cart;
 //   - pricing works out what discounts and tax come to;
 //   - ledger is the state, the events and the settings;
 //   - request and value are what all of these are built from;

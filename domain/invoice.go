@@ -55,9 +55,10 @@ type Step struct {
 	Offer        Offer  `json:"discount"`
 	OneOff       int    `json:"one_off,omitzero"` // its place in the request, from 1, if a stacking order may have moved it
 
-	Skipped       SkipReason `json:"skipped,omitzero"`
-	RedemptionCap *int64     `json:"redemption_cap,omitzero"` // if that is why it was skipped
-	BudgetLeft    *Amount    `json:"budget_left,omitzero"`    // before this invoice
+	Skipped       SkipReason   `json:"skipped,omitzero"`
+	RedemptionCap *int64       `json:"redemption_cap,omitzero"` // if that is why it was skipped
+	BudgetLeft    *Amount      `json:"budget_left,omitzero"`    // before this invoice, and less what others held
+	Held          HeldByOthers `json:"held,omitzero"`
 
 	Base   Amount    `json:"base,omitzero"`
 	Wanted Amount    `json:"wanted,omitzero"` // after rounding, before any cut

@@ -40,7 +40,7 @@ type Line struct {
 
 func (l Line) discountable() bool { return l.Discountable == nil || *l.Discountable }
 
-// A OneOff is a discount for one invoice: a coupon, a code, or an offer given on the spot.
+// A OneOff is a discount for one invoice: a coupon, a code, a hold, or an offer given on the spot.
 type OneOff struct {
 	Claim
 	Offer       *Offer `json:"discount,omitzero"`
@@ -120,7 +120,7 @@ func (o OneOff) validate(p *Problems) {
 	p.text("description", o.Description, maxTextLength)
 	switch {
 	case (o.Offer == nil) == (o.Claim == CouponSelector{}):
-		p.Add("coupon", "or code or discount is required, and only one of them")
+		p.Add("coupon", "or code, hold or discount is required, and only one of them")
 	case o.Offer == nil:
 		o.Claim.validate(p)
 	default:

@@ -43,6 +43,7 @@ type ExplainedStep struct {
 	Unrounded  Decimal           `json:"unrounded,omitzero" doc:"For percent: the base times the rate, exactly, in minor units."`
 	Rounded    Amount            `json:"rounded" doc:"What the offer came to, rounded half away from zero, before any limit."`
 	BudgetLeft *Amount           `json:"budget_left" doc:"Of the coupon's budget, before this invoice."`
+	Held       HeldByOthers      `json:"held,omitzero" doc:"What holds for other shoppers had set aside of the coupon's limits."`
 	CutBy      NullString        `json:"cut_by" doc:"The limit that made it smaller: max_amount, budget, base or invoice_total."`
 	Amount     Amount            `json:"amount"`
 	Lines      []LineShare       `json:"lines"`
@@ -133,7 +134,7 @@ func (inv Invoice) explainStep(step Step, coupon Coupon) ExplainedStep {
 		Terms:   StepTerms{terms.Offer, terms.Duration, terms.AppliesTo, terms.MinimumSubtotal, terms.Exclusive, terms.Repeatable, limits, terms.Sentence()},
 		Applied: step.Skipped == "", Reason: step.Skipped,
 		Base: step.Base, Rounded: step.Wanted, BudgetLeft: step.BudgetLeft, CutBy: NullString(step.CutBy), Amount: step.Amount,
-		Window: step.Window,
+		Window: step.Window, Held: step.Held,
 	}
 	for _, p := range step.Periods {
 		period := ExplainedPeriod{p.Days, p.New, nil, p.AllowanceLeft, p.UnitsLeft, p.Base, p.Wanted, NullString(p.CutBy), p.Amount}

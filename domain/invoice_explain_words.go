@@ -53,6 +53,9 @@ func (inv Invoice) closing(voidedAt NullTime) string {
 // tell puts a step into words: what the discount was, and what it did.
 func (inv Invoice) tell(step ExplainedStep, coupon Coupon) []string {
 	sentences := []string{step.subject() + ": " + step.Terms.Sentence}
+	if held := step.Held.inWords(inv.Currency); held != "" {
+		sentences = append(sentences, "Holds for other purchases had set aside "+held+", which counted as used.")
+	}
 	if !step.Window.absent() {
 		sentences = append(sentences, "Its window of service is "+step.Window.String()+", and each line counts for its part inside that.")
 	}
@@ -113,6 +116,17 @@ func (inv Invoice) working(o Offer, p ExplainedPeriod) []string {
 		sentences = append(sentences, fmt.Sprintf("That was cut to %s, %s.", inv.Currency.Format(p.Amount), Cut(p.CutBy).inWords()))
 	}
 	return sentences
+}
+
+func (h HeldByOthers) inWords(c Currency) string {
+	var parts []string
+	if h.Redemptions > 0 {
+		parts = append(parts, counted(h.Redemptions, "redemption"))
+	}
+	if h.Amount > 0 {
+		parts = append(parts, c.Format(h.Amount)+" of its budget")
+	}
+	return series(parts, "and")
 }
 
 func (c Cut) inWords() string {

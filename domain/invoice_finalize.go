@@ -55,13 +55,13 @@ func FinalizeInvoice(s State, env Env, r InvoiceRequest) (Decision, error) {
 	if err != nil {
 		return Decision{}, err
 	}
-	candidates := append(invoice.attached(s, subscription), oneOffs...)
+	candidates := mindHolds(s, env.Now, append(invoice.attached(s, subscription), oneOffs...), Hold{})
 	invoice.PricingVersion = invoice.pricingVersion(candidates)
 	invoice.Pricing = price(r.Bill, invoice.SubscriptionPlan, settings, candidates)
 	if credited != nil {
 		invoice.addProrations()
 	}
-	redeemed := invoice.redeem(env, candidates)
+	redeemed := invoice.redeem(s, env, candidates)
 	events := slices.Concat([]Event{InvoiceFinalized{invoice}}, credited, redeemed)
 	if env.Rules != RulesOfRelease1 {
 		if err := checkVoidable(s, events[1:]); err != nil {
@@ -86,13 +86,14 @@ func (inv *Invoice) subscription(s State) (Subscription, error) {
 	return subscription, nil
 }
 
-// attached lists the customer's and the subscription's discounts that are in force for the invoice.
-func (inv *Invoice) attached(s State, subscription Subscription) []candidate {
+// attached lists the customer's and the subscription's discounts that are in force for
+// the invoice, and then any more that a check asks it to suppose.
+func (inv *Invoice) attached(s State, subscription Subscription, more ...Discount) []candidate {
 	open := s.OpenDiscounts(Subject{KindCustomer, inv.CustomerID})
 	if subscription.ID != "" && !subscription.CanceledAt.Reached(inv.IssuedAt) {
 		open = slices.Concat(open, subscription.withEndsRestored(s, s.OpenDiscounts(subscription.Target().Owner())))
 	}
-	candidates := inForce(s, open, NullString(inv.AddonID), inv.IssuedAt)
+	candidates := inForce(s, append(slices.Clip(open), more...), NullString(inv.AddonID), inv.IssuedAt)
 	if from := inv.firstDay(inv.TimeZone); from != 0 {
 		for i := range candidates {
 			candidates[i].periods = Full(s).CountedPeriods(PeriodScope{candidates[i].discount.CouponID, inv.CustomerID, inv.SubscriptionID}, from)
@@ -143,7 +144,7 @@ func (inv *Invoice) checkOneOffs(s State, env Env, subscription Subscription) (c
 
 // redeem returns what follows from each coupon that applied, and fills in the
 // steps' ids. A one-off is attached only now, so a skipped one uses up nothing.
-func (inv *Invoice) redeem(env Env, candidates []candidate) (events []Event) {
+func (inv *Invoice) redeem(s State, env Env, candidates []candidate) (events []Event) {
 	for i := range inv.Steps {
 		step := &inv.Steps[i]
 		if step.Skipped != "" && step.Source == KindInvoice {
@@ -155,7 +156,7 @@ func (inv *Invoice) redeem(env Env, candidates []candidate) (events []Event) {
 		c := &candidates[slices.IndexFunc(candidates, func(c candidate) bool { return c.discount.ID == step.DiscountID })]
 		d := c.discount
 		if step.Source == KindInvoice {
-			events = append(events, DiscountApplied{d})
+			events = append(events, d.applied(s)...)
 		}
 		step.RedemptionID = env.NewID("rdm_")
 		redemption := inv.redemption(*step)

@@ -60,10 +60,15 @@ func (inv Invoice) sameCoupons(s State, oneOffs []OneOff) bool {
 		if first.Offer != nil {
 			continue
 		}
-		again, couponID := oneOffs[i], granted[0].CouponID
+		again, couponID, codeID := oneOffs[i], granted[0].CouponID, granted[0].CodeID
 		granted = granted[1:]
-		if CodeKey(again.Code) != CodeKey(first.Code) {
+		if again.Hold != first.Hold {
 			return false
+		}
+		if CodeKey(again.Code) != CodeKey(first.Code) {
+			if code, err := FindTypedCode(s, again.Code); err != nil || code.ID != codeID {
+				return false
+			}
 		}
 		if ReferenceKey(again.Coupon) == ReferenceKey(first.Coupon) {
 			continue

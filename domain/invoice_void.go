@@ -36,7 +36,7 @@ func VoidInvoice(s State, env Env, id string) (Decision, error) {
 		}
 	}
 	invoice.voidProrations(w)
-	if err := w.checkNotSpent(); err != nil {
+	if err := w.checkNotSpent(env.Now); err != nil {
 		return Decision{}, err
 	}
 	return decided(id, w.events...)

@@ -23,6 +23,7 @@ const (
 	KindAddon        Kind = "addon"
 	KindInvoice      Kind = "invoice"
 	KindCreditNote   Kind = "credit_note"
+	KindHold         Kind = "hold"
 	KindOffering     Kind = "offering"
 	KindAPIKey       Kind = "api_key"
 	KindWebhook      Kind = "webhook"

@@ -42,6 +42,11 @@ const (
 	TypeProrationVoided        EventType = "invoice.proration_voided"
 	TypeCreditNoteIssued       EventType = "credit_note.issued"
 	TypeCreditNoteVoided       EventType = "credit_note.voided"
+	TypeHoldCreated            EventType = "hold.created"
+	TypeHoldRenewed            EventType = "hold.renewed"
+	TypeHoldUsed               EventType = "hold.used"
+	TypeHoldReleased           EventType = "hold.released"
+	TypeHoldExpired            EventType = "hold.expired"
 	TypeSubscriptionCreated    EventType = "subscription.created"
 	TypeSubscriptionUpdated    EventType = "subscription.updated"
 	TypeSubscriptionCanceled   EventType = "subscription.canceled"
@@ -91,6 +96,11 @@ var decoders = map[EventType]func([]byte) (Event, error){
 	TypeProrationVoided:        decodeAs[ProrationVoided],
 	TypeCreditNoteIssued:       decodeAs[CreditNoteIssued],
 	TypeCreditNoteVoided:       decodeAs[CreditNoteVoided],
+	TypeHoldCreated:            decodeAs[HoldPlaced],
+	TypeHoldRenewed:            decodeAs[HoldPlaced],
+	TypeHoldUsed:               decodeAs[HoldEnded],
+	TypeHoldReleased:           decodeAs[HoldEnded],
+	TypeHoldExpired:            decodeAs[HoldEnded],
 	TypeSubscriptionCreated:    decodeAs[SubscriptionCreated],
 	TypeSubscriptionUpdated:    decodeAs[SubscriptionUpdated],
 	TypeSubscriptionCanceled:   decodeAs[SubscriptionCanceled],

@@ -74,6 +74,11 @@ func Narrate(event Event, couponBefore func(id string) Coupon) string {
 	case CreditNoteVoided:
 		return fmt.Sprintf("Voided credit note %s of invoice %s.", e.ID, e.InvoiceID)
 
+	case HoldPlaced:
+		return fmt.Sprintf("Held %s for customer %s%s, until %s.", coupon(e.CouponID), e.CustomerID, unlessEmpty(" with code %s", e.Code), NullTime{e.ExpiresAt})
+	case HoldEnded:
+		return fmt.Sprintf("Recorded the hold on %s for customer %s as %s.", coupon(e.CouponID), e.CustomerID, e.Status)
+
 	case SubscriptionCreated:
 		return fmt.Sprintf("Created subscription %s for customer %s%s.", e.ID, e.CustomerID, unlessEmpty(" on plan %s", e.Plan))
 	case SubscriptionUpdated:

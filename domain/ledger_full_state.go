@@ -1,5 +1,7 @@
 package domain
 
+import "time"
+
 // FullState is a [State] with the look-ups that were added after the first
 // release. They are kept apart so that a program's own State still compiles.
 type FullState interface {
@@ -14,6 +16,15 @@ type FullState interface {
 	// CreditNote finds voided ones too.
 	CreditNote(id string) (CreditNote, bool)
 	Credited(invoiceID string) Credited
+	// CodesLike lists the active codes that have the same [LooseCodeKey] as a text.
+	CodesLike(typed string) []PromotionCode
+	Hold(id string) (Hold, bool)
+	// CustomerHolds lists a customer's holds on a coupon. It may leave out those that are over.
+	CustomerHolds(couponID, customerID string) []Hold
+	// SetAside sums the holds on a coupon or a code that are not over, and
+	// DueHolds lists those of them that have expired by a time. See [SetAsideAt].
+	SetAside(id string) SetAside
+	DueHolds(couponID string, now time.Time) []Hold
 }
 
 // Full returns a state as a FullState. If it is not one, the added look-ups find nothing.
@@ -31,3 +42,8 @@ func (basicState) CountedPeriod(PeriodID) CountedPeriod             { return Cou
 func (basicState) CountedPeriods(PeriodScope, Date) []CountedPeriod { return nil }
 func (basicState) CreditNote(string) (CreditNote, bool)             { return CreditNote{}, false }
 func (basicState) Credited(string) Credited                         { return Credited{} }
+func (basicState) CodesLike(string) []PromotionCode                 { return nil }
+func (basicState) Hold(string) (Hold, bool)                         { return Hold{}, false }
+func (basicState) CustomerHolds(string, string) []Hold              { return nil }
+func (basicState) SetAside(string) SetAside                         { return SetAside{} }
+func (basicState) DueHolds(string, time.Time) []Hold                { return nil }

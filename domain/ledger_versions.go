@@ -9,7 +9,9 @@ const PricingVersion = 2
 
 func (inv *Invoice) pricingVersion(candidates []candidate) int {
 	if inv.hasPeriods() || inv.hasProrations() || inv.TaxRounding != "" || inv.Settings.needVersion2() ||
-		slices.ContainsFunc(candidates, func(c candidate) bool { return c.terms.needVersion2() }) {
+		slices.ContainsFunc(candidates, func(c candidate) bool {
+			return c.terms.needVersion2() || c.held.Redemptions > 0 || c.discount.HoldID != ""
+		}) {
 		return 2
 	}
 	return 1
@@ -30,7 +32,7 @@ func FormatVersion(event Event) int {
 	var newer bool
 	switch e := event.(type) {
 	case InvoiceFinalized:
-		newer = e.PricingVersion > 1
+		newer = e.PricingVersion == 2
 	case CouponCreated:
 		newer = e.needVersion2()
 	case CouponUpdated:

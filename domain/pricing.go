@@ -14,6 +14,8 @@ type candidate struct {
 	terms       Terms
 	limits      Limits
 	used        Counts
+	held        SetAside // of its coupon, by all holds
+	hold        Hold     // its own, if that still sets something aside
 	// periods are those near the invoice's that any attached discount of its coupon has counted.
 	periods    []CountedPeriod
 	superseded bool
@@ -30,14 +32,19 @@ type pricer struct {
 	left []Amount // what the discounts so far have left on each line
 }
 
-// price takes the candidates off a bill, and then adds the tax. They must be
-// the customer's, then the subscription's or add-on's, each oldest first, then
-// the one-offs. It returns a step for each that is listed, in the order taken.
-func price(bill Bill, subscriptionPlan string, settings Settings, candidates []candidate) Pricing {
+func newPricer(bill Bill, subscriptionPlan string, settings Settings) pricer {
 	s := pricer{Bill: bill, Settings: settings, plan: cmp.Or(bill.Plan, subscriptionPlan)}
 	for _, line := range bill.Lines {
 		s.Subtotal += line.Amount
 	}
+	return s
+}
+
+// price takes the candidates off a bill, and then adds the tax. They must be
+// the customer's, then the subscription's or add-on's, each oldest first, then
+// the one-offs. It returns a step for each that is listed, in the order taken.
+func price(bill Bill, subscriptionPlan string, settings Settings, candidates []candidate) Pricing {
+	s := newPricer(bill, subscriptionPlan, settings)
 	candidates = s.inOrder(slices.DeleteFunc(slices.Clone(candidates), s.isSpent))
 
 	var best pricer
@@ -68,12 +75,12 @@ func (s *pricer) take(c *candidate) Step {
 	step := Step{
 		Source: c.source, DiscountID: c.discount.ID, CouponID: c.discount.CouponID,
 		CodeID: string(c.discount.CodeID), Code: string(c.discount.Code), Description: c.description,
-		Offer: c.terms.Offer, BudgetLeft: c.limits.budgetLeft(c.used, s.Currency),
+		Offer: c.terms.Offer, BudgetLeft: c.budgetLeft(s.Currency), Held: c.heldByOthers(s.Currency),
 	}
 	if s.StackingOrder != "" {
 		step.OneOff = c.oneOff
 	}
-	periods, obstacle := s.periodsToDiscount(c)
+	periods, obstacle := s.periodsToDiscount(c, step.BudgetLeft)
 	if step.Skipped = obstacle; obstacle == SkipRedemptionLimit {
 		step.RedemptionCap = c.limits.Redemptions
 	}

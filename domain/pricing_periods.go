@@ -7,7 +7,7 @@ import (
 
 // periodsToDiscount returns the periods in which a discount is to be worked
 // out, each with its lines, or else the first reason not to work it out at all.
-func (s *pricer) periodsToDiscount(c *candidate) ([]working, SkipReason) {
+func (s *pricer) periodsToDiscount(c *candidate, budgetLeft *Amount) ([]working, SkipReason) {
 	inScope := s.inScope(c.terms)
 	matching := s.withPeriodIfNeeded(c.terms, inScope)
 	periods, fresh := s.byPeriod(c, matching)
@@ -32,9 +32,9 @@ func (s *pricer) periodsToDiscount(c *candidate) ([]working, SkipReason) {
 		return nil, SkipNoPeriod
 	case len(periods) == 0:
 		return nil, SkipBelowMinimum
-	case reached(c.limits.Redemptions, c.used.Redemptions):
+	case c.outOfRedemptions():
 		return nil, SkipRedemptionLimit
-	case c.limits.budgetExhausted(c.used, s.Currency):
+	case budgetLeft != nil && *budgetLeft == 0:
 		return nil, SkipBudgetExhausted
 	}
 	return periods, ""

@@ -3,6 +3,7 @@ package domain
 import (
 	"errors"
 	"fmt"
+	"time"
 )
 
 // A RefusalCode names a kind of refusal. Codes are public and never change.
@@ -49,6 +50,10 @@ const (
 	CreditSpent              RefusalCode = "credit_spent"
 	CreditNoteConflict       RefusalCode = "credit_note_conflict"
 	CreditNoteVoid           RefusalCode = "credit_note_void"
+	NotApplicable            RefusalCode = "not_applicable"
+	HoldExpired              RefusalCode = "hold_expired"
+	HoldUsed                 RefusalCode = "hold_used"
+	TooManyAttempts          RefusalCode = "too_many_attempts"
 	TooManyWebhooks          RefusalCode = "too_many_webhooks"
 )
 
@@ -58,6 +63,8 @@ type Refusal struct {
 	Code   RefusalCode
 	Detail string
 	Fields Problems // set when Code is Invalid
+	// RetryAfter is how long to wait, if that is known.
+	RetryAfter time.Duration
 }
 
 // Refuse builds a refusal whose detail should say what to do about it.

@@ -98,7 +98,10 @@ func (r SubscriptionRequest) checkActor(s State, actor Actor) error {
 		return Refuse(Forbidden, "a partner cannot choose a subscription's id; leave id out")
 	case known && customer.Partner != actor.Partner:
 		return Refuse(Forbidden, "a partner cannot name a customer who is known outside that partner; choose another customer_id")
-	case slices.ContainsFunc(r.Discounts, func(d DiscountRequest) bool { return d.Coupon != "" }):
+	case slices.ContainsFunc(r.Discounts, func(d DiscountRequest) bool {
+		hold, held := Full(s).Hold(d.Hold)
+		return d.Coupon != "" || held && hold.CodeID == ""
+	}):
 		return Refuse(Forbidden, "a partner attaches by code, not by coupon")
 	}
 	return nil

@@ -43,7 +43,7 @@ func (sub *Subscription) takeOffering(s State, r SubscriptionRequest) (Offering,
 func (sub *Subscription) priceFirstInvoice(s State, env Env, offering Offering, own []Discount) {
 	bill := sub.firstBill(offering)
 	inherited := s.OpenDiscounts(Subject{KindCustomer, sub.CustomerID})
-	candidates := inForce(s, slices.Concat(inherited, own), "", env.Now)
+	candidates := mindHolds(s, env.Now, inForce(s, slices.Concat(inherited, own), "", env.Now), Hold{})
 	sub.PurchasePrice = new(price(bill, "", s.Settings(), candidates).Total)
 	if *sub.PurchasePrice > 0 {
 		return

@@ -25,7 +25,12 @@ func removing(ref domain.DiscountRef) reading {
 func discountRequests(attached []domain.DiscountApplied) (requests []domain.DiscountRequest, ids []string) {
 	for _, d := range attached {
 		r := domain.DiscountRequest{Progress: d.Progress}
-		if r.Code = string(d.Code); r.Code == "" {
+		switch {
+		case d.HoldID != "":
+			r.Hold = d.HoldID
+		case d.Code != "":
+			r.Code = string(d.Code)
+		default:
 			r.Coupon = d.CouponID
 		}
 		if d.StartsAtGiven {

@@ -31,6 +31,10 @@ func created(event domain.Event) []domain.Subject {
 		if subjects := event.Subjects(); len(subjects) > 0 {
 			return subjects[:1]
 		}
+	case domain.HoldPlaced:
+		if event.Type() == domain.TypeHoldCreated {
+			return event.Subjects()[:1]
+		}
 	case domain.CodesCreated:
 		return event.Subjects()[1:]
 	}
@@ -47,6 +51,8 @@ func exists(s domain.State, subject domain.Subject) (found bool) {
 		_, found = s.Discount(subject.ID)
 	case domain.KindSubscription:
 		_, found = s.Subscription(subject.ID)
+	case domain.KindHold:
+		_, found = domain.Full(s).Hold(subject.ID)
 	case domain.KindAPIKey:
 		_, found = s.APIKey(subject.ID)
 	case domain.KindWebhook:

@@ -60,6 +60,14 @@ func read(s domain.State, command []journal.Entry) ([]reading, error) {
 	case domain.OfferingUpdated:
 		return one(editingOffering(s, e))
 
+	case domain.HoldPlaced:
+		return one(placingHold(command[0], e))
+	case domain.HoldEnded:
+		if e.Status == domain.HoldIsExpired {
+			return one(expiring(command))
+		}
+		return one(releasingHold(e))
+
 	case domain.SettingsUpdated:
 		return one(editingSettings(e))
 	case domain.APIKeyCreated:

@@ -1,0 +1,119 @@
+package domain
+
+import (
+	"cmp"
+	"slices"
+)
+
+// A Cart is what a shop knows of a purchase before it is made. All of it is optional in a check.
+type Cart struct {
+	CustomerID     string         `json:"customer_id,omitzero"`
+	SubscriptionID string         `json:"subscription_id,omitzero" doc:"An existing subscription that the code is for."`
+	Plan           string         `json:"plan,omitzero"`
+	Currency       Currency       `json:"currency,omitzero" doc:"Defaults to the subscription's."`
+	TaxInclusive   bool           `json:"tax_inclusive,omitzero"`
+	BillingPeriod  *BillingPeriod `json:"billing_period,omitzero"`
+	Lines          []Line         `json:"lines,omitzero" doc:"Those of the first invoice."`
+}
+
+func (c Cart) bill() Bill {
+	return Bill{
+		CustomerID: c.CustomerID, SubscriptionID: c.SubscriptionID, Plan: c.Plan,
+		Currency: c.Currency, TaxInclusive: c.TaxInclusive, BillingPeriod: c.BillingPeriod, Lines: c.Lines,
+	}
+}
+
+func (c Cart) validate(p *Problems) {
+	p.label("subscription_id", c.SubscriptionID)
+	p.label("plan", c.Plan)
+	p.period("billing_period", c.BillingPeriod, nil)
+	if c.Lines != nil {
+		c.bill().validateLines(p)
+	}
+	if c.bill().hasProrations() {
+		p.Add("lines", "cannot credit an earlier invoice here; quote the invoice instead")
+	}
+}
+
+// A trial is the outcome of trying a coupon on a cart.
+type trial struct {
+	earlier  Hold // the customer's hold on the same code or coupon, if there is one
+	currency Currency
+	quote    *Invoice // nil without lines and a currency
+	amount   Amount   // what the coupon takes off the quote
+}
+
+// try runs the attach checks, then checks that the coupon is for this purchase, and prices it.
+func (c Cart) try(s State, env Env, g selected) (t trial, err error) {
+	at, subscription, err := c.attachPoint(s, env)
+	if err != nil {
+		return trial{}, err
+	}
+	for _, hold := range customerHolds(s, g.coupon.ID, at.target.CustomerID, env.Now) {
+		if hold.Origin == g.origin() {
+			t.earlier, at.renewing = hold, hold
+		}
+	}
+	t.currency = cmp.Or(c.Currency, at.currency)
+	for _, at.currency = range slices.Compact([]Currency{cmp.Or(at.currency, t.currency), t.currency}) {
+		if err := at.checkSelected(s, env.Now, g); err != nil {
+			return trial{}, err
+		}
+	}
+
+	inv := Invoice{Bill: c.bill(), IssuedAt: env.Now, FinalizedAt: env.Now, SubscriptionPlan: string(subscription.Plan), Settings: s.Settings()}
+	inv.CustomerID, inv.Currency = at.target.CustomerID, t.currency
+	if err := cmp.Or(inv.checkPeriods(inv.TimeZone), inv.checkApplicable(g)); err != nil {
+		return trial{}, err
+	}
+	if c.Lines == nil || t.currency.IsZero() {
+		return t, nil
+	}
+	d := g.discount(env, at.target, NullTime{}, inv.TimeZone)
+	candidates := mindHolds(s, env.Now, inv.attached(s, subscription, d), t.earlier)
+	inv.Pricing = price(inv.Bill, inv.SubscriptionPlan, inv.Settings, candidates)
+	inv.PricingVersion = inv.pricingVersion(candidates)
+	for i := range inv.Steps {
+		if step := &inv.Steps[i]; step.DiscountID == d.ID {
+			step.DiscountID, t.amount = "", step.Amount
+		} else if env.Actor.Role == CheckoutRole {
+			step.DiscountID, step.CouponID, step.CodeID, step.Code = "", "", "", ""
+		}
+	}
+	inv.CustomerID = c.CustomerID // the caller may not know whose the subscription is
+	t.quote = &inv
+	return t, nil
+}
+
+// attachPoint is the cart's subscription or else its customer, who may be unknown.
+func (c Cart) attachPoint(s State, env Env) (*attachPoint, Subscription, error) {
+	if c.SubscriptionID == "" {
+		at := customerAttachPoint(s, c.CustomerID)
+		at.anyone = c.CustomerID == ""
+		return at, Subscription{}, nil
+	}
+	subscription, err := FindSubscription(s, env.Actor, c.SubscriptionID)
+	if err == nil && c.CustomerID != "" && c.CustomerID != subscription.CustomerID {
+		err = Refuse(WrongCustomer, "subscription %q belongs to another customer than %q", subscription.ID, c.CustomerID)
+	}
+	return subscription.attachPoint(s, env.Now), subscription, err
+}
+
+// checkApplicable refuses a coupon that would be used up on this purchase and take nothing off it.
+func (inv *Invoice) checkApplicable(g selected) error {
+	terms := g.coupon.Terms
+	if plans := terms.AppliesTo.Plans; inv.Plan != "" && len(plans) > 0 && !slices.Contains(plans, inv.Plan) {
+		return Refuse(NotApplicable, "%s is not for plan %q", g.name(), inv.Plan)
+	}
+	if inv.Lines == nil {
+		return nil
+	}
+	s := newPricer(inv.Bill, inv.SubscriptionPlan, inv.Settings)
+	if len(s.inScope(terms)) == 0 {
+		return Refuse(NotApplicable, "%s is for none of these lines", g.name())
+	}
+	if minimum, limited := terms.MinimumSubtotal[inv.Currency]; limited && s.Subtotal < minimum {
+		return Refuse(NotApplicable, "%s needs a subtotal of at least %s", g.name(), inv.Currency.Format(minimum))
+	}
+	return nil
+}
