@@ -40,7 +40,7 @@ func (s *Snapshot) putCode(code domain.PromotionCode) {
 }
 
 func (s *Snapshot) claimText(code domain.PromotionCode) {
-	if code.Active {
+	if s.indexLoosely(code); code.Active {
 		codeIDsByText.put(s, code.Code.Key(), code.ID)
 	}
 }

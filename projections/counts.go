@@ -17,6 +17,10 @@ func (s *Snapshot) foldCounts(event domain.Event) {
 	case domain.DiscountReleased:
 		ref = e.Ref()
 		s.countAttachment(ref, -1)
+	case domain.HoldPlaced:
+		ref.Origin = e.Origin
+	case domain.HoldEnded:
+		ref.Origin = e.Origin
 	case domain.CouponRedeemed:
 		ref = e.Ref()
 	case domain.RedemptionReversed:

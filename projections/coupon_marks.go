@@ -21,6 +21,10 @@ func (s *Snapshot) foldMarks(e *journal.Entry) {
 		if e.Record.Hash[0] == 0 {
 			id = event.Ref().CouponID
 		}
+	case domain.HoldPlaced:
+		if e.Record.Hash[0] == 0 {
+			id = event.CouponID
+		}
 	}
 	if id != "" {
 		couponMarks.put(s, textKey(id)+numberKey(e.Position), CouponDetails{Coupon: couponRows.value(s, id), Counts: s.Counts(id)})

@@ -41,6 +41,7 @@ func (s *Snapshot) fold(e *journal.Entry) {
 	s.foldWaivers(e.Event)
 	s.foldOfferings(e.Event)
 	s.foldDiscounts(e)
+	s.foldHolds(e)
 	s.foldInvoices(e)
 	s.foldRedemptions(e)
 	s.foldPeriods(e.Event)
