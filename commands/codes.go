@@ -41,20 +41,24 @@ func (s *Service) SwitchCode(ctx context.Context, c Caller, name string, active 
 
 // Code finds a promotion code by its id or its text.
 func (s *Service) Code(ctx context.Context, c Caller, name string) (Answer[projections.CodeDetails], error) {
-	return read(ctx, s, c, access.Code, func(view *projections.Snapshot, _ time.Time) (projections.CodeDetails, error) {
+	return read(ctx, s, c, access.Code, func(view *projections.Snapshot, now time.Time) (projections.CodeDetails, error) {
 		code, err := domain.FindCode(view, name)
-		return view.CodeDetails(code), err
+		return view.CodeDetails(code).At(view, now), err
 	})
 }
 
 // Codes lists promotion codes.
 func (s *Service) Codes(ctx context.Context, c Caller, q projections.CodeQuery) (Answer[projections.Page[projections.CodeDetails]], error) {
-	return read(ctx, s, c, access.Codes, func(view *projections.Snapshot, _ time.Time) (projections.Page[projections.CodeDetails], error) {
-		return view.Codes(q)
+	return read(ctx, s, c, access.Codes, func(view *projections.Snapshot, now time.Time) (projections.Page[projections.CodeDetails], error) {
+		page, err := view.Codes(q)
+		for i, code := range page.Data {
+			page.Data[i] = code.At(view, now)
+		}
+		return page, err
 	})
 }
 
-func showCode(view *projections.Snapshot, _ time.Time, id string) projections.CodeDetails {
+func showCode(view *projections.Snapshot, now time.Time, id string) projections.CodeDetails {
 	code, _ := view.Code(id)
-	return view.CodeDetails(code)
+	return view.CodeDetails(code).At(view, now)
 }

@@ -51,16 +51,20 @@ func (s *Service) DeleteCoupon(ctx context.Context, c Caller, name string) (Answ
 
 // Coupon finds a coupon by its id or its reference.
 func (s *Service) Coupon(ctx context.Context, c Caller, name string) (Answer[projections.CouponDetails], error) {
-	return read(ctx, s, c, access.Coupon, func(view *projections.Snapshot, _ time.Time) (projections.CouponDetails, error) {
+	return read(ctx, s, c, access.Coupon, func(view *projections.Snapshot, now time.Time) (projections.CouponDetails, error) {
 		coupon, err := domain.FindCoupon(view, name)
-		return view.CouponDetails(coupon), err
+		return view.CouponDetails(coupon).At(view, now), err
 	})
 }
 
 // Coupons lists coupons.
 func (s *Service) Coupons(ctx context.Context, c Caller, q projections.CouponQuery) (Answer[projections.Page[projections.CouponDetails]], error) {
-	return read(ctx, s, c, access.Coupons, func(view *projections.Snapshot, _ time.Time) (projections.Page[projections.CouponDetails], error) {
-		return view.Coupons(q)
+	return read(ctx, s, c, access.Coupons, func(view *projections.Snapshot, now time.Time) (projections.Page[projections.CouponDetails], error) {
+		page, err := view.Coupons(q)
+		for i, coupon := range page.Data {
+			page.Data[i] = coupon.At(view, now)
+		}
+		return page, err
 	})
 }
 
@@ -75,7 +79,7 @@ func (s *Service) Redemptions(ctx context.Context, c Caller, name string, p proj
 	})
 }
 
-func showCoupon(view *projections.Snapshot, _ time.Time, id string) projections.CouponDetails {
+func showCoupon(view *projections.Snapshot, now time.Time, id string) projections.CouponDetails {
 	coupon, _ := view.Coupon(id)
-	return view.CouponDetails(coupon)
+	return view.CouponDetails(coupon).At(view, now)
 }

@@ -4,10 +4,12 @@ import (
 	"context"
 	cryptorand "crypto/rand"
 	"encoding/binary"
+	"fmt"
 	"math/rand/v2"
 
 	"github.com/couponry/couponry/domain"
 	"github.com/couponry/couponry/internal/access"
+	"github.com/couponry/couponry/projections"
 )
 
 // codesPerChunk is few enough that invoices waiting behind a chunk hardly
@@ -16,7 +18,8 @@ const codesPerChunk = 500
 
 // Generated tells how many codes a request made.
 type Generated struct {
-	Created int64 `json:"created"`
+	Created int64  `json:"created"`
+	Warning string `json:"warning,omitzero" doc:"Set if these and earlier codes of the same format are too many to be unguessable."`
 }
 
 // GenerateCodes makes random promotion codes, a chunk at a time so that other
@@ -34,7 +37,7 @@ func (s *Service) GenerateCodes(ctx context.Context, c Caller, r domain.Generate
 		return Answer[Generated]{}, err
 	}
 	random := rand.New(cryptoSource{})
-	answer := Answer[Generated]{Generated{r.Count}, Outcome{Position: began.Position, Recorded: true, Replayed: began.Replayed}}
+	answer := Answer[Generated]{Generated{Created: r.Count}, Outcome{Position: began.Position, Recorded: true, Replayed: began.Replayed}}
 	for done := recorded; done < job.parts; done++ {
 		count := min(int(r.Count)-done*codesPerChunk, codesPerChunk)
 		chunk, err := job.record(ctx, done+1, func(state domain.State, env domain.Env) (domain.Decision, error) {
@@ -45,7 +48,12 @@ func (s *Service) GenerateCodes(ctx context.Context, c Caller, r domain.Generate
 		}
 		answer.Position = chunk.Position
 	}
-	return answer, nil
+	return answer, s.engine.Read(ctx, func(view *projections.Snapshot) error {
+		if format := domain.CodeFormat(r.Format); view.Guessable(format) {
+			answer.Value.Warning = fmt.Sprintf("With the earlier ones, more than %d active codes have the format %s, so they can be guessed. Add a # or change its fixed part.", format.Room(), format)
+		}
+		return nil
+	})
 }
 
 // cryptoSource lets math/rand draw unbiased numbers from crypto/rand.

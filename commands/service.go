@@ -20,6 +20,7 @@ import (
 	"time"
 
 	"github.com/couponry/couponry/commands/internal/engine"
+	"github.com/couponry/couponry/commands/internal/guessing"
 	"github.com/couponry/couponry/commands/internal/history"
 	"github.com/couponry/couponry/commands/internal/relay"
 	"github.com/couponry/couponry/commands/internal/storage"
@@ -34,6 +35,7 @@ type Config struct {
 	AdminKey string // the bootstrap key; empty for none
 
 	Outlets  Outlets
+	Guesses  GuessLimit
 	Logger   *slog.Logger
 	Observer Observer
 	Now      func() time.Time
@@ -60,6 +62,7 @@ type Service struct {
 	engine  *engine.Engine
 	history history.Reader
 	relays  *relay.Set
+	guesses *guessing.Throttle
 
 	logger       *slog.Logger
 	observer     Observer
@@ -79,6 +82,7 @@ func New(config Config) *Service {
 		observer: cmp.Or[Observer](config.Observer, unobserved{}),
 		outlets:  config.Outlets,
 		clock:    config.Now,
+		guesses:  config.Guesses.throttle(),
 	}
 	if s.clock == nil {
 		s.clock = time.Now

@@ -40,6 +40,7 @@ func routes(s *commands.Service) []route {
 		tagged("Credit notes", creditNoteRoutes(s)),
 		tagged("Coupons", couponRoutes(s)),
 		tagged("Promotion codes", codeRoutes(s)),
+		tagged("Checkout", checkoutRoutes(s)),
 		tagged("Discounts", discountRoutes(s)),
 		tagged("Subscriptions", subscriptionRoutes(s)),
 		tagged("Offerings", offeringRoutes(s)),

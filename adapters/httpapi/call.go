@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"crypto/rand"
+	"errors"
 	"fmt"
 	"log/slog"
 	"net/http"
@@ -176,6 +177,10 @@ func (c *call) refuse(err error) {
 		c.w.Header().Set("WWW-Authenticate", "Bearer")
 	case http.StatusServiceUnavailable:
 		c.w.Header().Set("Retry-After", "1")
+	case http.StatusTooManyRequests:
+		if refusal, ok := errors.AsType[*domain.Refusal](err); ok {
+			c.w.Header().Set("Retry-After", strconv.FormatInt(int64((refusal.RetryAfter+time.Second-1)/time.Second), 10))
+		}
 	}
 	// If this fails too, the caller has gone and there is nobody left to tell.
 	_ = c.send(problem.Status, commands.Outcome{Position: c.service.Position()}, "application/problem+json", problem)

@@ -42,13 +42,14 @@ func ErrorOf(err error) Error {
 
 // statuses holds the codes that are not a business rule's 409.
 var statuses = map[domain.RefusalCode]int{
-	domain.Malformed:    http.StatusBadRequest,
-	domain.Unauthorized: http.StatusUnauthorized,
-	domain.Forbidden:    http.StatusForbidden,
-	domain.NotFound:     http.StatusNotFound,
-	MethodNotAllowed:    http.StatusMethodNotAllowed,
-	domain.TooLarge:     http.StatusRequestEntityTooLarge,
-	domain.Invalid:      http.StatusUnprocessableEntity,
-	internal:            http.StatusInternalServerError,
-	domain.Unavailable:  http.StatusServiceUnavailable,
+	domain.Malformed:       http.StatusBadRequest,
+	domain.Unauthorized:    http.StatusUnauthorized,
+	domain.Forbidden:       http.StatusForbidden,
+	domain.NotFound:        http.StatusNotFound,
+	MethodNotAllowed:       http.StatusMethodNotAllowed,
+	domain.TooLarge:        http.StatusRequestEntityTooLarge,
+	domain.Invalid:         http.StatusUnprocessableEntity,
+	domain.TooManyAttempts: http.StatusTooManyRequests,
+	internal:               http.StatusInternalServerError,
+	domain.Unavailable:     http.StatusServiceUnavailable,
 }

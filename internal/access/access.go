@@ -37,6 +37,15 @@ const (
 	ExplainCreditNote = Rule(domain.ReadBusinessData)
 )
 
+// Checkout.
+const (
+	CheckCode   = Rule(domain.CheckOut)
+	PlaceHold   = Rule(domain.CheckOut)
+	ReleaseHold = Rule(domain.CheckOut)
+	Hold        = Rule(domain.ReadHolds)
+	Holds       = Rule(domain.ReadBusinessData)
+)
+
 // Coupons.
 const (
 	CreateCoupon = Rule(domain.Administer)

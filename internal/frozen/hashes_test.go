@@ -70,6 +70,7 @@ var alwaysWritten = map[string]string{
 	"CreditNoteRequest":   "id invoice_id reason",
 	"LineCreditRequest":   "line_id amount",
 	"LineRef":             "invoice_id line_id",
+	"CheckRequest":        "code",
 	"CodeRequest":         "coupon code",
 	"CodeRow":             "row",
 	"CouponRequest":       "name discount duration",

@@ -1,0 +1,125 @@
+package commands
+
+import (
+	"cmp"
+	"context"
+	"time"
+
+	"github.com/couponry/couponry/commands/internal/guessing"
+	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/internal/access"
+	"github.com/couponry/couponry/projections"
+)
+
+// GuessLimit is how many unknown codes one customer or client may try within a
+// window, on checks and holds. Each instance counts for itself.
+type GuessLimit struct {
+	Codes  int           // 10 by default
+	Window time.Duration // 10 minutes by default
+}
+
+func (l GuessLimit) throttle() *guessing.Throttle {
+	return guessing.New(cmp.Or(l.Codes, 10), cmp.Or(l.Window, 10*time.Minute))
+}
+
+// CheckCode says whether a code is good and what it gives. It records nothing.
+func (s *Service) CheckCode(ctx context.Context, c Caller, r domain.CheckRequest) (Answer[domain.Check], error) {
+	return read(ctx, s, c, access.CheckCode, func(view *projections.Snapshot, _ time.Time) (domain.Check, error) {
+		if err := r.Validate(); err != nil {
+			return domain.Check{}, err
+		}
+		check, err := domain.CheckCode(view, s.engine.Env(view, c.Actor), r)
+		if err := cmp.Or(s.guess(err == nil && check.Code.IsZero(), r.CustomerID, r.Client), err); err != nil {
+			return domain.Check{}, err
+		}
+		return check, nil
+	})
+}
+
+// guess refuses a visitor who has tried too many unknown codes, and otherwise counts this one if it is unknown.
+func (s *Service) guess(unknown bool, customerID, client string) error {
+	var names []string
+	if customerID != "" {
+		names = append(names, "customer "+customerID)
+	}
+	if client != "" {
+		names = append(names, "client "+client)
+	}
+	if wait := s.guesses.Try(s.clock(), unknown, names...); wait > 0 {
+		return &domain.Refusal{Code: domain.TooManyAttempts, Detail: "Too many unknown codes were tried. Please try again later.", RetryAfter: wait}
+	}
+	return nil
+}
+
+// A PlacedHold is a hold, and the price that it promises.
+type PlacedHold struct {
+	projections.HoldDetails
+	Quote *domain.Invoice // nil without lines
+}
+
+// PlaceHold keeps one use of a coupon for a customer, or renews the hold that they have.
+func (s *Service) PlaceHold(ctx context.Context, c Caller, r domain.HoldRequest) (Answer[PlacedHold], error) {
+	if _, err := read(ctx, s, c, access.PlaceHold, func(view *projections.Snapshot, _ time.Time) (struct{}, error) {
+		if err := r.Validate(); err != nil {
+			return struct{}{}, err
+		}
+		_, err := domain.FindTypedCode(view, r.Code)
+		return struct{}{}, s.guess(r.Code != "" && err != nil, r.CustomerID, r.Client)
+	}); err != nil {
+		return Answer[PlacedHold]{}, err
+	}
+
+	var (
+		quote   *domain.Invoice
+		decided string // the id of the hold that the quote is for
+	)
+	return write(ctx, s, c, command[PlacedHold]{
+		name: "place_hold", needs: access.PlaceHold, request: []any{r},
+		decide: func(state domain.State, env domain.Env) (decision domain.Decision, err error) {
+			decision, quote, err = domain.PlaceHold(state, env, r)
+			decided = decision.Resource
+			return decision, err
+		},
+		answer: func(view *projections.Snapshot, now time.Time, id string) PlacedHold {
+			placed := PlacedHold{HoldDetails: showHold(view, now, id), Quote: quote}
+			if decided != id { // a repeat of an idempotency key, which was not decided again
+				_, placed.Quote, _ = domain.PlaceHold(view, s.engine.Env(view, c.Actor), r)
+			}
+			return placed
+		},
+	})
+}
+
+// ReleaseHold gives a hold up.
+func (s *Service) ReleaseHold(ctx context.Context, c Caller, id string) (Answer[projections.HoldDetails], error) {
+	return write(ctx, s, c, command[projections.HoldDetails]{
+		name: "release_hold", needs: access.ReleaseHold, request: []any{id}, answer: showHold,
+		decide: func(state domain.State, env domain.Env) (domain.Decision, error) {
+			return domain.ReleaseHold(state, env, id)
+		},
+	})
+}
+
+// Hold finds a hold that the caller may see.
+func (s *Service) Hold(ctx context.Context, c Caller, id string) (Answer[projections.HoldDetails], error) {
+	return read(ctx, s, c, access.Hold, func(view *projections.Snapshot, now time.Time) (projections.HoldDetails, error) {
+		hold, err := domain.FindHold(view, c.Actor, id)
+		return view.HoldDetails(hold, now), err
+	})
+}
+
+// Holds lists a coupon's holds.
+func (s *Service) Holds(ctx context.Context, c Caller, name string, q projections.HoldQuery) (Answer[projections.Page[projections.HoldDetails]], error) {
+	return read(ctx, s, c, access.Holds, func(view *projections.Snapshot, now time.Time) (projections.Page[projections.HoldDetails], error) {
+		coupon, err := domain.FindCoupon(view, name)
+		if err != nil {
+			return projections.Page[projections.HoldDetails]{}, err
+		}
+		return view.Holds(coupon.ID, q, now)
+	})
+}
+
+func showHold(view *projections.Snapshot, now time.Time, id string) projections.HoldDetails {
+	hold, _ := view.Hold(id)
+	return view.HoldDetails(hold, now)
+}
