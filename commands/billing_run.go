@@ -3,17 +3,18 @@ package commands
 import (
 	"context"
 	"iter"
+	"time"
 
 	"github.com/couponry/couponry/domain"
 	"github.com/couponry/couponry/internal/access"
 	"github.com/couponry/couponry/projections"
 )
 
-// runWindow is how many invoices of one run may wait for the writer: enough to
+// runWindow is how many entries of one run may wait for the writer: enough to
 // fill its batches, and few enough to leave the queue to other callers.
 const runWindow = 256
 
-// A BillingRun finalizes many invoices in order.
+// A BillingRun finalizes many invoices, and issues credit notes among them, in order.
 type BillingRun struct {
 	Outcome
 	service *Service
@@ -21,25 +22,62 @@ type BillingRun struct {
 	hash    string
 }
 
+// A RunEntry asks for a credit note if it has one, and otherwise for its invoice.
+type RunEntry struct {
+	Invoice    domain.InvoiceRequest
+	CreditNote *domain.CreditNoteRequest
+}
+
+// A RunResult is the credit note or else the invoice that a [RunEntry] asked for.
+type RunResult struct {
+	Invoice    projections.InvoiceDetails
+	CreditNote *domain.CreditNote
+}
+
 // BeginBillingRun checks the caller and their idempotency key. content must
-// identify the whole run, as a digest of its invoices does.
+// identify the whole run, as a digest of its entries does.
 func (s *Service) BeginBillingRun(ctx context.Context, c Caller, content string) (BillingRun, error) {
 	hash, outcome, err := s.beginBulk(ctx, c, "begin_billing_run", access.FinalizeInvoice, content)
 	return BillingRun{outcome, s, c, hash}, err
 }
 
-// Finalize yields one result for each invoice, in order. A bad invoice fails
-// alone, and so does one that arrives as an error, having been unreadable.
+// Record yields one result for each entry, in order, so a credit note may follow
+// its invoice in the same run. A bad entry fails alone, and so does one that
+// arrives as an error, having been unreadable.
+func (run BillingRun) Record(ctx context.Context, entries iter.Seq2[RunEntry, error]) iter.Seq2[Answer[RunResult], error] {
+	return inOrder(ctx, run, entries, func(entry RunEntry) command[RunResult] {
+		if entry.CreditNote != nil {
+			return asRunResult(issueCreditNote(*entry.CreditNote), func(note domain.CreditNote) RunResult { return RunResult{CreditNote: &note} })
+		}
+		return asRunResult(finalize(entry.Invoice), func(invoice projections.InvoiceDetails) RunResult { return RunResult{Invoice: invoice} })
+	})
+}
+
+// Finalize is [BillingRun.Record] for a run of invoices alone.
 func (run BillingRun) Finalize(ctx context.Context, invoices iter.Seq2[domain.InvoiceRequest, error]) iter.Seq2[Answer[projections.InvoiceDetails], error] {
-	type answer = Answer[projections.InvoiceDetails]
-	return func(yield func(answer, error) bool) {
-		var waiting []func() (answer, error)
+	return inOrder(ctx, run, invoices, finalize)
+}
+
+// asRunResult returns the same command with its answer wrapped.
+func asRunResult[T any](cmd command[T], wrap func(T) RunResult) command[RunResult] {
+	return command[RunResult]{
+		name: cmd.name, needs: cmd.needs, request: cmd.request, decide: cmd.decide,
+		answer: func(view *projections.Snapshot, now time.Time, id string) RunResult {
+			return wrap(cmd.answer(view, now, id))
+		},
+	}
+}
+
+// inOrder runs the command of each request as a part of the run, and yields their answers.
+func inOrder[In, Out any](ctx context.Context, run BillingRun, requests iter.Seq2[In, error], commandOf func(In) command[Out]) iter.Seq2[Answer[Out], error] {
+	return func(yield func(Answer[Out], error) bool) {
+		var waiting []func() (Answer[Out], error)
 		part := 0
-		for r, err := range invoices {
+		for r, err := range requests {
 			part++
-			wait := func() (answer, error) { return answer{}, err }
+			wait := func() (Answer[Out], error) { return Answer[Out]{}, err }
 			if err == nil {
-				cmd := finalize(r)
+				cmd := commandOf(r)
 				cmd.part, cmd.requestHash = part, run.hash
 				wait = begin(ctx, run.service, run.caller, cmd)
 			}

@@ -8,7 +8,11 @@ import (
 	"net/http"
 	"strconv"
 
+	"github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
+
 	"github.com/couponry/couponry/adapters/wire"
+	"github.com/couponry/couponry/commands"
 	"github.com/couponry/couponry/domain"
 	"github.com/couponry/couponry/internal/access"
 )
@@ -24,7 +28,7 @@ const (
 func batchRoute() route {
 	return route{
 		method: http.MethodPost, path: "/v1/invoices/batch", id: "finalizeInvoices", needs: access.FinalizeInvoice,
-		summary:   "Finalize a billing run: one invoice per line in, one invoice or problem per line out",
+		summary:   "Finalize a billing run: one invoice or credit note per line in, its answer or problem per line out",
 		bodyTypes: []string{jsonLines}, answerTypes: []string{jsonLines}, serve: finalizeBatch,
 	}
 }
@@ -43,16 +47,20 @@ func finalizeBatch(c *call) error {
 		return err
 	}
 
-	var unanswered []wire.FailedLine // where each invoice that has been read came from
-	invoices := func(yield func(domain.InvoiceRequest, error) bool) {
+	var unanswered []wire.FailedLine // where each entry that has been read came from
+	entries := func(yield func(commands.RunEntry, error) bool) {
 		number := 0
 		for line := range bytes.Lines(bytes.TrimPrefix(body, []byte(wire.BOM))) {
 			if number++; len(bytes.TrimSpace(line)) == 0 {
 				continue
 			}
-			request, err := decodeLine(line)
-			unanswered = append(unanswered, wire.FailedLine{Line: number, ID: request.ID})
-			if !yield(request, err) {
+			entry, err := decodeLine(line)
+			source := wire.FailedLine{Line: number, ID: entry.Invoice.ID}
+			if entry.CreditNote != nil {
+				source.ID, source.CreditNote = entry.CreditNote.ID, true
+			}
+			unanswered = append(unanswered, source)
+			if !yield(entry, err) {
 				return
 			}
 		}
@@ -66,14 +74,17 @@ func finalizeBatch(c *call) error {
 		_, err := out.WriteTo(c)
 		return err
 	}
-	for answer, err := range run.Finalize(c.ctx, invoices) {
+	for answer, err := range run.Record(c.ctx, entries) {
 		source := unanswered[0]
 		unanswered, run.Position = unanswered[1:], max(run.Position, answer.Position)
-		if err != nil {
+		switch {
+		case err != nil:
 			source.Error = wire.ErrorOf(err)
 			err = wire.Encode(&out, source)
-		} else {
-			err = wire.Encode(&out, wire.InvoiceOf(answer.Value))
+		case answer.Value.CreditNote != nil:
+			err = wire.Encode(&out, wire.CreditNoteOf(*answer.Value.CreditNote))
+		default:
+			err = wire.Encode(&out, wire.InvoiceOf(answer.Value.Invoice))
 		}
 		if err == nil && out.Len() >= heldAnswer {
 			err = send()
@@ -88,9 +99,34 @@ func finalizeBatch(c *call) error {
 	return send()
 }
 
-func decodeLine(line []byte) (domain.InvoiceRequest, error) {
+// decodeLine tries an invoice first, as most lines are one. No line is valid as both.
+func decodeLine(line []byte) (commands.RunEntry, error) {
 	if len(line) > maxBody {
-		return domain.InvoiceRequest{}, domain.Refuse(domain.TooLarge, "this line is over the limit of %d MiB for one invoice", maxBody>>20)
+		return commands.RunEntry{}, domain.Refuse(domain.TooLarge, "this line is over the limit of %d MiB for one invoice or credit note", maxBody>>20)
 	}
-	return wire.Decode[domain.InvoiceRequest](line)
+	invoice, err := wire.Decode[domain.InvoiceRequest](line)
+	if err == nil || !isCreditNote(line) {
+		return commands.RunEntry{Invoice: invoice}, err
+	}
+	note, err := wire.Decode[domain.CreditNoteRequest](line)
+	return commands.RunEntry{CreditNote: &note}, err
+}
+
+// isCreditNote reports whether a line has more of the fields that only a credit
+// note requires than of those that only an invoice does. A line with a mistake
+// is then refused as what its sender most likely meant.
+func isCreditNote(line []byte) bool {
+	var fields map[string]jsontext.Value
+	if json.Unmarshal(bytes.TrimPrefix(bytes.TrimSpace(line), []byte(wire.BOM)), &fields) != nil {
+		return false
+	}
+	count := func(names ...string) (given int) {
+		for _, name := range names {
+			if value, found := fields[name]; found && value.Kind() != 'n' {
+				given++
+			}
+		}
+		return given
+	}
+	return count("invoice_id", "reason") > count("customer_id", "currency")
 }

@@ -58,3 +58,36 @@ func TestABatchGivesACapToItsFirstInvoicesAndRepeatsExactly(t *testing.T) {
 	}
 	api.Refused(409, "idempotency_conflict", postBatch, batchLine("other", 1), "Idempotency-Key", "k")
 }
+
+func TestABatchTakesCreditNotesInOrderWithInvoices(t *testing.T) {
+	api := newPastAPI(t)
+	api.coupon("A", fifthOff+`, "limits": {"budget": {"EUR": 200}}`, "customers/c")
+	const half = `{"id": "a", "invoice_id": "a", "reason": "outage", "lines": [{"line_id": "l", "amount": 500}]}` + "\n"
+	body := batchLine("a", 1000) + half + batchLine("b", 1000) + half + `{"id": "over", "invoice_id": "a", "reason": "r", "lines": [{"line_id": "l", "amount": 501}]}`
+	// The credit gives half of the budget back in time for the second invoice.
+	want := []string{`["a",800]`, `["a","a",400]`, `["b",900]`, `["a","a",400]`, `[5,"over",true,"over_credit"]`}
+	for _, key := range []string{"k", "k", ""} {
+		var got []string
+		for line := range strings.Lines(api.OK(postBatch, body, "Idempotency-Key", key).Body) {
+			got = append(got, gjson.Get(line, "[line,id,invoice_id,credit_note,code,total]").Raw)
+		}
+		if !slices.Equal(got, want) {
+			t.Errorf("with key %q: got %s, want %s", key, got, want)
+		}
+	}
+	api.expect("/v1/credit-notes", "[data.#]", "1")
+}
+
+func TestABadLineOfABatchIsRefusedAsWhatItMostResembles(t *testing.T) {
+	admin := asAdmin(t)
+	for line, want := range map[string]string{
+		`{"id": "n", "invoice_id": "a"}`:                                      `[true,["reason"]]`,
+		`{"id": "n", "reason": "r"}`:                                          `[true,["invoice_id"]]`,
+		`{"id": "n", "invoice_id": "a", "reason": "r", "customer_id": "c"}`:   `[true,["customer_id"]]`,
+		`{"id": "i", "invoice_id": "a", "customer_id": "c", ` + oneLine + `}`: `[["invoice_id"]]`,
+	} {
+		if got := admin.OK(postBatch, line); got.Get("[credit_note,errors.#.field]").Raw != want {
+			t.Errorf("%s: got %s, want %s", line, got.Body, want)
+		}
+	}
+}

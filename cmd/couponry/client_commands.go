@@ -17,7 +17,7 @@ import (
 
 // clientCommands call a running service.
 type clientCommands struct {
-	Finalize finalizeCommand `cmd:"" help:"Finalize a file of invoices. Running it again is safe."`
+	Finalize finalizeCommand `cmd:"" help:"Finalize a file of invoices and credit notes. Running it again is safe."`
 	Codes    struct {
 		Import importCommand `cmd:"" help:"Add promotion codes to a coupon from CSV, TSV, xlsx or a bare list."`
 	} `cmd:"" help:"Work with promotion codes."`

@@ -119,3 +119,24 @@ func TestAnImportWhoseAnswerIsLostStillCountsItsCodes(t *testing.T) {
 		t.Errorf("got %+v, %v", result, err)
 	}
 }
+
+func TestACreditNoteIsSentAgainWithTheInvoiceThatWasTurnedAway(t *testing.T) {
+	client, _, _ := faulty(t, func(service http.Handler, w http.ResponseWriter, r *http.Request) {
+		body, _ := io.ReadAll(r.Body)
+		_, rest, _ := bytes.Cut(body, []byte("\n"))
+		answer := httptest.NewRecorder()
+		r.Body = io.NopCloser(bytes.NewReader(rest))
+		service.ServeHTTP(answer, r)
+		fmt.Fprint(w, busy, answer.Body)
+	})
+	const file = `{"id": "i", "customer_id": "c", "currency": "EUR", "lines": [{"id": "l", "amount": 1000}]}
+		{"id": "n", "invoice_id": "i", "reason": "refund"}`
+	var got []apiclient.Result
+	err := client.Finalize(t.Context(), invoicefile.Read(strings.NewReader(file)), func(results []apiclient.Result) error {
+		got = append(got, results...)
+		return nil
+	})
+	if err != nil || len(got) != 2 || got[0].Invoice == nil || got[1].CreditNote == nil || got[1].Sums.Total != 900 {
+		t.Errorf("got %+v and %v", got, err)
+	}
+}

@@ -18,16 +18,17 @@ import (
 // A chunk is sent once it has this many invoices or bytes.
 const chunkInvoices, chunkBytes = 1000, 2 << 20
 
-// A Result is what became of one entry of a file: an invoice, or a failure.
+// A Result is what became of one entry of a file: an invoice, a credit note or a failure.
 type Result struct {
-	Invoice []byte // the service's answer, as one line of JSON
-	Sums    Sums
-	Failure *wire.FailedLine // with the line in the file
+	Invoice    []byte // the service's answer, as one line of JSON
+	CreditNote []byte // likewise
+	Sums       Sums
+	Failure    *wire.FailedLine // with the line in the file
 }
 
-func (r Result) settled() bool { return r.Invoice != nil || r.Failure != nil }
+func (r Result) settled() bool { return r.Invoice != nil || r.CreditNote != nil || r.Failure != nil }
 
-// Sums are the id and amounts of a finalized invoice.
+// Sums are the id and amounts of a finalized invoice or a credit note.
 type Sums struct {
 	ID            string          `json:"id"`
 	Currency      domain.Currency `json:"currency"`
@@ -37,7 +38,7 @@ type Sums struct {
 	Total         domain.Amount   `json:"total"`
 }
 
-// Finalize sends invoices a chunk at a time, and reports each chunk's results in
+// Finalize sends invoices and credit notes a chunk at a time, and reports each chunk's results in
 // the file's order. After an error, those not reported may or may not be final.
 func (c *Client) Finalize(ctx context.Context, entries iter.Seq2[invoicefile.Entry, error], report func([]Result) error) error {
 	var chunk []invoicefile.Entry
@@ -60,8 +61,8 @@ func (c *Client) Finalize(ctx context.Context, entries iter.Seq2[invoicefile.Ent
 	return flush()
 }
 
-// finalizeChunk returns the results up to the first invoice that got none.
-// Sending an invoice again is safe, because an invoice with a known id is not finalized twice.
+// finalizeChunk returns the results up to the first entry that got none.
+// Sending one again is safe, because an invoice or credit note with a known id is not recorded twice.
 func (c *Client) finalizeChunk(ctx context.Context, chunk []invoicefile.Entry) ([]Result, error) {
 	results := make([]Result, len(chunk))
 	for i, entry := range chunk {
@@ -76,7 +77,7 @@ func (c *Client) finalizeChunk(ctx context.Context, chunk []invoicefile.Entry) (
 	return results, err
 }
 
-// settle sends the invoices that have no result yet, and fills in those that get one.
+// settle sends the entries that have no result yet, and fills in those that get one.
 func (c *Client) settle(ctx context.Context, chunk []invoicefile.Entry, results []Result) (unavailable error) {
 	var body []byte
 	var sent []int
@@ -103,6 +104,8 @@ func (c *Client) settle(ctx context.Context, chunk []invoicefile.Entry, results 
 			return c.unexpectedAnswer()
 		case result.Failure != nil && result.Failure.Code == domain.Unavailable:
 			unavailable = transient{refusalOf(result.Failure.Error)}
+		case result.Failure != nil && unavailable != nil:
+			// It may credit an invoice that was just turned away, so it is sent again after that one.
 		default:
 			results[i] = result
 		}
@@ -111,9 +114,15 @@ func (c *Client) settle(ctx context.Context, chunk []invoicefile.Entry, results 
 }
 
 func resultOf(answer []byte, line int) (_ Result, ok bool) {
-	var sums Sums
-	if json.Unmarshal(answer, &sums) == nil && !sums.Currency.IsZero() {
-		return Result{Invoice: answer, Sums: sums}, true
+	var document struct {
+		Sums
+		InvoiceID string `json:"invoice_id"` // which only a credit note has
+	}
+	if json.Unmarshal(answer, &document) == nil && !document.Currency.IsZero() {
+		if document.InvoiceID != "" {
+			return Result{CreditNote: answer, Sums: document.Sums}, true
+		}
+		return Result{Invoice: answer, Sums: document.Sums}, true
 	}
 	var failure wire.FailedLine
 	err := json.Unmarshal(answer, &failure)

@@ -1,6 +1,6 @@
-// Package invoicefile splits a file into its invoices, in bounded memory. The
-// file may be a JSON array, JSON Lines, or objects one after another in any
-// layout. It only frames them: no value is decoded, so none can change.
+// Package invoicefile splits a file into its invoices and credit notes, in bounded
+// memory. The file may be a JSON array, JSON Lines, or objects one after another
+// in any layout. It only frames them: no value is decoded, so none can change.
 package invoicefile
 
 import (
@@ -25,7 +25,7 @@ const (
 	maxDepth = 16
 )
 
-// An Entry is one invoice, or the error for text that should have been one.
+// An Entry is one invoice or credit note, or the error for text that should have been one.
 type Entry struct {
 	Line int    // where it starts, from 1
 	JSON []byte // on one line
