@@ -32,7 +32,7 @@ func (a *answerSink) publishResult(topic string, r result) error {
 	if !errors.Is(err, errTooLarge) {
 		return err
 	}
-	if r.Invoice, r.Subscription = nil, nil; r.Error != nil {
+	if r.Invoice, r.CreditNote, r.Subscription = nil, nil, nil; r.Error != nil {
 		r.Error.Errors, r.Error.Detail = nil, fmt.Sprintf("%.200s", r.Error.Detail)
 	}
 	return a.encodeAndPublish(topic, r)

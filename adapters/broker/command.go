@@ -3,7 +3,6 @@ package broker
 import (
 	"bytes"
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
 	"net/http"
@@ -48,6 +47,7 @@ type result struct {
 	Status        int                              `json:"status"`
 	Position      int64                            `json:"position,omitzero"`
 	Invoice       *wire.Invoice                    `json:"invoice,omitzero"`
+	CreditNote    *wire.CreditNote                 `json:"credit_note,omitzero"`
 	Subscription  *projections.SubscriptionDetails `json:"subscription,omitzero"`
 	Error         *wire.Error                      `json:"error,omitzero"`
 }
@@ -96,48 +96,4 @@ func handle(service *commands.Service, m *message.Message) (result, error) {
 		r = result{Name: c.Name, CorrelationID: c.CorrelationID, Status: problem.Status, Error: &problem}
 	}
 	return r, nil
-}
-
-// run executes a command. It needs no idempotency key, because repeating any of these commands
-// records nothing.
-func (c command) run(ctx context.Context, service *commands.Service, r *result) error {
-	caller := commands.Caller{Actor: actor, RequestID: c.CorrelationID}
-	if c.Data.Kind() == 'n' {
-		c.Data = nil
-	}
-	if c.ID == "" && (c.Name == "void_invoice" || c.Name == "cancel_subscription") {
-		return domain.InvalidField("id", "is required, beside command and not inside data")
-	}
-	switch c.Name {
-	case "finalize_invoice":
-		request, err := wire.Decode[domain.InvoiceRequest](c.Data)
-		if err != nil {
-			return err
-		}
-		if c.ID != "" && c.ID != request.ID {
-			return domain.InvalidField("id", "must be left out, or be the same as the id in data")
-		}
-		answer, err := service.FinalizeInvoice(ctx, caller, request)
-		if answer.Recorded {
-			r.Status = http.StatusCreated
-		}
-		r.Position, r.Invoice = answer.Position, new(wire.InvoiceOf(answer.Value))
-		return err
-	case "void_invoice":
-		if _, err := wire.Decode[struct{}](c.Data); err != nil {
-			return err
-		}
-		answer, err := service.VoidInvoice(ctx, caller, c.ID)
-		r.Position, r.Invoice = answer.Position, new(wire.InvoiceOf(answer.Value))
-		return err
-	case "cancel_subscription":
-		request, err := wire.Decode[domain.CancelRequest](c.Data)
-		if err != nil {
-			return err
-		}
-		answer, err := service.CancelSubscription(ctx, caller, c.ID, request)
-		r.Position, r.Subscription = answer.Position, &answer.Value
-		return err
-	}
-	return unusablef("the command %.64q is not finalize_invoice, void_invoice or cancel_subscription", c.Name)
 }

@@ -1,8 +1,13 @@
 package main
 
 import (
+	"fmt"
+	"slices"
+	"strconv"
 	"strings"
 	"testing"
+
+	"github.com/tidwall/gjson"
 
 	"github.com/couponry/couponry/adapters/postgres/pgtest"
 	"github.com/couponry/couponry/adapters/testkit"
@@ -71,6 +76,53 @@ func TestCommandsFromTheBroker(t *testing.T) {
 		parked := bus.Received("poison")
 		if len(parked) != 2 || !strings.Contains(parked[0].PoisonReason, "JSON") || !strings.Contains(parked[1].PoisonReason, "delete_coupon") {
 			t.Errorf("parked: %#v", parked)
+		}
+	})
+}
+
+func TestCreditsAndResumingGoInAndOutThroughTheBroker(t *testing.T) {
+	t.Parallel()
+	testkit.OnBrokers(t, func(t *testing.T, bus *testkit.Bus) {
+		p, hook := serveOn(t, bus, "--webhook-allow-private"), newEndpoint(t, accepting)
+		hook.register(p, "")
+		discounted(p)
+		p.OK("POST /v1/subscriptions", `{"id":"sub_9","customer_id":"d","discounts":[{"coupon":"TEN"}]}`)
+		const note = `"data":{"id":"cn_1","invoice_id":"inv_1","reason":"refund"}`
+		bus.Command(finalizeMessage("invoice"))
+		steps := []struct{ command, rest, fields, want string }{
+			{"issue_credit_note", note, "[status,credit_note.total]", "[201,900]"},
+			{"issue_credit_note", note, "[status,credit_note.total]", "[200,900]"},
+			{"issue_credit_note", `"id":"inv_1",` + note, "[status,error.errors.0.field]", `[422,"id"]`},
+			{"void_invoice", `"id":"inv_1"`, "[status,error.code]", `[409,"invoice_credited"]`},
+			{"void_credit_note", `"data":{"id":"cn_1"}`, "[status,error.errors.0.field]", `[422,"id"]`},
+			{"void_credit_note", `"id":"cn_1"`, "[status,credit_note.status]", `[200,"void"]`},
+			{"finalize_invoice", `"data":{"id":"inv_2","customer_id":"c","currency":"EUR",
+				"lines":[{"id":"unused","amount":-500,"credits":{"invoice_id":"inv_1","line_id":"a"}}]}`, "[status,invoice.total]", "[201,-450]"},
+			{"void_invoice", `"id":"inv_2"`, "status", "200"},
+			{"cancel_subscription", `"id":"sub_9","data":{"at":"2099-01-01"}`, "subscription.canceled_at", `"2099-01-01T00:00:00Z"`},
+			{"resume_subscription", `"id":"sub_9"`, "[status,subscription.canceled_at]", "[200,null]"},
+		}
+		for i, step := range steps {
+			bus.Command(fmt.Sprintf(`{"command":%q,"correlation_id":"%d",%s}`, step.command, i, step.rest))
+		}
+		for i, step := range steps {
+			awaitResult(t, bus, strconv.Itoa(i), step.fields, step.want)
+		}
+
+		awaitInOrder(p, eventsOn(bus))
+		awaitInOrder(p, func() (events []gjson.Result) {
+			for _, delivery := range hook.accepted() {
+				events = append(events, delivery.Result)
+			}
+			return events
+		})
+		for _, want := range []string{
+			"credit_note.issued", "credit_note.voided", "invoice.prorated", "invoice.proration_voided",
+			"coupon.redemption_credited", "coupon.redemption_credit_voided", "subscription.resumed", "discount.extended",
+		} {
+			if !slices.ContainsFunc(eventsOn(bus)(), func(event gjson.Result) bool { return event.Get("type").Str == want }) {
+				t.Errorf("no %s was published", want)
+			}
 		}
 	})
 }
