@@ -12,6 +12,7 @@ type Redemption struct {
 	InvoiceDate string    `json:"invoice_date" doc:"The day of the invoice's issued_at in the ledger's zone. Reports count by it."`
 	RedeemedAt  time.Time `json:"redeemed_at"`
 	Reversed    bool      `json:"reversed"`
+	Credited    Amount    `json:"credited,omitzero" doc:"In a list of redemptions: how much of the amount credits have given back. Absent if none."`
 	Coverage    *Coverage `json:"coverage,omitzero" doc:"Absent if the invoice gave no periods: the redemption is then one cycle."`
 }
 

@@ -17,19 +17,25 @@ import (
 //go:embed audit_tables.sql
 var auditTables string
 
-// auditSources are what audit_tables.sql reads. Each becomes a temporary table
+//go:embed audit_credits.sql
+var auditCredits string
+
+// auditSources are what the two SQL files read. Each becomes a temporary table
 // with the columns seq, id and state, which is JSON.
 func (s *Snapshot) auditSources() map[string]iter.Seq[auditRow] {
 	return map[string]iter.Seq[auditRow]{
-		"coupons":         auditListed(s, couponRows),
-		"counts":          auditTable(s, countRows),
-		"promotion_codes": auditListed(s, codeRows),
-		"offerings":       auditListed(s, offeringRows),
-		"subscriptions":   auditListed(s, subscriptionRows),
-		"discounts":       auditListed(s, discountRows),
-		"invoices":        s.auditEvents(domain.TypeInvoiceFinalized),
-		"voids":           auditTable(s, voidRows),
-		"redemptions":     s.auditEvents(domain.TypeCouponRedeemed),
+		"coupons":            auditListed(s, couponRows),
+		"counts":             auditTable(s, countRows),
+		"promotion_codes":    auditListed(s, codeRows),
+		"offerings":          auditListed(s, offeringRows),
+		"subscriptions":      auditListed(s, subscriptionRows),
+		"discounts":          auditListed(s, discountRows),
+		"invoices":           s.auditEvents(domain.TypeInvoiceFinalized),
+		"voids":              auditTable(s, voidRows),
+		"redemptions":        s.auditEvents(domain.TypeCouponRedeemed),
+		"redemption_credits": auditTable(s, redemptionCredits),
+		"credit_notes":       s.auditCreditNotes,
+		"prorations":         s.auditEvents(domain.TypeInvoiceProrated),
 	}
 }
 
@@ -78,6 +84,16 @@ func (s *Snapshot) auditEvents(eventType domain.EventType) iter.Seq[auditRow] {
 	}
 }
 
+// auditCreditNotes yields each credit note with its voided_at, and the position of its issue as seq.
+func (s *Snapshot) auditCreditNotes(yield func(auditRow) bool) {
+	for position := range s.mentions("", domain.TypeCreditNoteIssued, everything) {
+		issued, _ := keptEvent[domain.CreditNoteIssued](s, position)
+		if !yield(auditRow{seq: position, state: auditState(s, s.creditNoteNow(issued))}) {
+			return
+		}
+	}
+}
+
 // WriteAuditTables copies the views into an empty SQLite file, as plain tables
 // with a column for each fact. The views' own rows are shaped for speed, and
 // change between releases; these do not.
@@ -107,16 +123,17 @@ func (s *Snapshot) writeAuditTables(ctx context.Context, db *sql.DB, path string
 			return err
 		}
 	}
-	if _, err := tx.ExecContext(ctx, auditTables); err != nil {
+	if _, err := tx.ExecContext(ctx, auditCredits+auditTables); err != nil {
 		return err
 	}
 	var at *string
 	if s.head.Position > 0 {
 		at = new(s.at.Format(time.RFC3339Nano))
 	}
-	settings := s.Settings()
-	if _, err := tx.ExecContext(ctx, `INSERT INTO audit.ledger VALUES (?, ?, ?, ?, ?)`,
-		s.head.Position, s.head.Hash.String(), at, string(settings.Stacking), settings.TimeZone.String()); err != nil {
+	settings := s.Settings().WithDefaults()
+	if _, err := tx.ExecContext(ctx, `INSERT INTO audit.ledger VALUES (?, ?, ?, ?, ?, ?, ?)`,
+		s.head.Position, s.head.Hash.String(), at, string(settings.Stacking), settings.TimeZone.String(),
+		string(settings.StackingOrder), string(settings.NewCustomerUntil)); err != nil {
 		return err
 	}
 	return tx.Commit()

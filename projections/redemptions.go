@@ -5,17 +5,26 @@ import (
 	"github.com/couponry/couponry/domain/journal"
 )
 
-// foldRedemptions needs no table, since the feed lists them. One stands unless its invoice is void.
-func (s *Snapshot) foldRedemptions(e *journal.Entry) {
-	if e.Type == domain.TypeCouponRedeemed {
-		s.keep(e)
+// redemptionCredits holds, by a redemption's id, the sum of the credits that stand against it.
+var redemptionCredits = newTable("redemption_credits", asPacked[domain.Amount](), rememberNone)
+
+// foldRedemptions needs no table of redemptions, since the feed lists them. One stands unless its invoice is void.
+func (s *Snapshot) foldRedemptions(entry *journal.Entry) {
+	switch e := entry.Event.(type) {
+	case domain.CouponRedeemed:
+		s.keep(entry)
+	case domain.RedemptionCredited:
+		*redemptionCredits.update(s, e.RedemptionID) += e.Amount
+	case domain.RedemptionCreditVoided:
+		*redemptionCredits.update(s, e.RedemptionID) -= e.Amount
 	}
 }
 
-// Redemptions lists a coupon's redemptions, reversed ones included.
+// Redemptions lists a coupon's redemptions, reversed ones included, with what has been credited of each.
 func (s *Snapshot) Redemptions(couponID string, p Paging) (Page[domain.Redemption], error) {
 	return listEvents(s, couponID, p, func(e domain.CouponRedeemed) domain.Redemption {
 		_, e.Reversed = s.Voiding(string(e.InvoiceID))
+		e.Credited = redemptionCredits.value(s, e.ID)
 		return e.Redemption
 	})
 }

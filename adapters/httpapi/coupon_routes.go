@@ -27,7 +27,7 @@ func couponRoutes(s *commands.Service) []route {
 		on("POST /v1/coupons/{coupon}/deactivate", "deactivateCoupon", "Pause new attachments", access.MoveCoupon, moveTo(domain.Inactive)),
 		on("POST /v1/coupons/{coupon}/deprecate", "deprecateCoupon", "Retire a coupon for good", access.MoveCoupon, moveTo(domain.Deprecated)),
 		on("POST /v1/coupons/{coupon}/archive", "archiveCoupon", "Leave a coupon out of lists", access.MoveCoupon, moveTo(domain.Archived)),
-		on("GET /v1/coupons/{coupon}/redemptions", "listRedemptions", "List a coupon's redemptions", access.Redemptions, named(s.Redemptions)),
+		redemptionsRoute(),
 		on("GET /v1/coupons/{coupon}/discounts", "listCouponDiscounts", "List who attached a coupon", access.CouponDiscounts, named(s.CouponDiscounts)),
 	}
 }

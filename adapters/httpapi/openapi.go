@@ -118,7 +118,7 @@ func (r route) responses(schemas huma.Registry) map[string]*huma.Response {
 	}
 	responses := map[string]*huma.Response{
 		"4XX": problem("Refused; nothing was recorded."),
-		"5XX": problem("Unavailable; retry with the same invoice id or Idempotency-Key."),
+		"5XX": problem("Unavailable; retry with the same invoice id, credit note id or Idempotency-Key."),
 	}
 	if r.creates {
 		responses["201"] = success("Created.")

@@ -7,6 +7,7 @@ import (
 
 	"github.com/couponry/couponry/adapters/wire"
 	"github.com/couponry/couponry/commands"
+	"github.com/couponry/couponry/domain"
 	"github.com/couponry/couponry/internal/access"
 	"github.com/couponry/couponry/projections"
 )
@@ -36,10 +37,15 @@ type subscriptionQuery struct {
 	formatQuery
 }
 
+type redemptionQuery struct {
+	projections.Paging
+	formatQuery
+}
+
 func reportRoutes() []route {
 	return []route{{
 		method: http.MethodGet, path: "/v1/reports/discounts", id: "reportDiscounts", needs: access.SpendReport,
-		summary: "Report discount spend by coupon, code or day, net of voids",
+		summary: "Report discount spend by coupon, code or day, net of voids and credits",
 		query:   reflect.TypeFor[spendQuery](), answer: reflect.TypeFor[projections.SpendReport](), answerTypes: []string{csvType},
 		serve: reportSpend,
 	}, {
@@ -70,6 +76,28 @@ func reportSubscriptions(c *call) error {
 	}
 	return report(c, q.formatQuery, "subscriptions.csv", wire.SubscriptionColumns(), &q.After, func() (commands.Answer[projections.SubscriptionReport], error) {
 		return c.service.SubscriptionReport(c.ctx, c.caller, q.SubscriptionQuery)
+	})
+}
+
+func redemptionsRoute() route {
+	return route{
+		method: http.MethodGet, path: "/v1/coupons/{coupon}/redemptions", id: "listRedemptions", needs: access.Redemptions,
+		summary: "List a coupon's redemptions",
+		query:   reflect.TypeFor[redemptionQuery](), answer: reflect.TypeFor[projections.Page[domain.Redemption]](), answerTypes: []string{csvType},
+		serve: listRedemptions,
+	}
+}
+
+func listRedemptions(c *call) error {
+	q, err := queryOf[redemptionQuery](c)
+	if err != nil {
+		return err
+	}
+	if q.wantsCSV(c) {
+		q.Limit = new(int64(projections.MaxPageSize))
+	}
+	return report(c, q.formatQuery, "redemptions.csv", wire.RedemptionColumns(), &q.After, func() (commands.Answer[projections.Page[domain.Redemption]], error) {
+		return c.service.Redemptions(c.ctx, c.caller, c.ids[0], q.Paging)
 	})
 }
 

@@ -84,3 +84,21 @@ func CodeColumns() []CSVColumn[projections.CodeDetails] {
 		{"redemptions", func(c row) string { return strconv.FormatInt(c.Counts.Redemptions, 10) }},
 	}
 }
+
+// RedemptionColumns are those of a list of redemptions. Amounts are in minor units.
+func RedemptionColumns() []CSVColumn[domain.Redemption] {
+	type row = domain.Redemption
+	return []CSVColumn[row]{
+		{"id", func(r row) string { return r.ID }},
+		{"invoice_id", func(r row) string { return string(r.InvoiceID) }},
+		{"invoice_date", func(r row) string { return r.InvoiceDate }},
+		{"customer_id", func(r row) string { return r.CustomerID }},
+		{"subscription_id", func(r row) string { return string(r.SubscriptionID) }},
+		{"discount_id", func(r row) string { return r.DiscountID }},
+		{"code", func(r row) string { return string(r.Code) }},
+		{"currency", func(r row) string { return r.Currency.String() }},
+		{"amount", func(r row) string { return strconv.FormatInt(int64(r.Amount), 10) }},
+		{"credited", func(r row) string { return strconv.FormatInt(int64(r.Credited), 10) }},
+		{"reversed", func(r row) string { return strconv.FormatBool(r.Reversed) }},
+	}
+}

@@ -48,8 +48,14 @@ type account struct {
 	Currency string `json:"currency"`
 }
 
-// signs says what each type does to a total. A void gives a redemption back.
-var signs = map[string]int64{"coupon.redeemed": 1, "coupon.redemption_reversed": -1}
+// signs says what each type does to a total. A void gives a whole redemption
+// back, and a credit note or a proration gives back part of one.
+var signs = map[string]int64{
+	"coupon.redeemed":                 +1,
+	"coupon.redemption_reversed":      -1,
+	"coupon.redemption_credited":      -1,
+	"coupon.redemption_credit_voided": +1,
+}
 
 type receiver struct {
 	verifier *standard.Webhook

@@ -30,13 +30,15 @@ func TestSpendCountsEachSignedEventOnce(t *testing.T) {
 	send(2, domain.TypeCouponRedeemed, secret)
 	send(3, domain.TypeCouponRedeemed, "whsec_b3RoZXI=")
 	send(4, domain.TypeRedemptionReversed, secret)
+	send(6, domain.TypeRedemptionCredited, secret)
+	send(7, domain.TypeRedemptionCreditVoided, secret)
 	reference := commands.Event{}
 	reference.ID[0], reference.Type = 5, domain.TypeCouponRedeemed
 	if err := webhooks.NewSender("default", true).Send(t.Context(), server.URL, []string{secret}, reference); err == nil {
 		t.Error("a redemption without its data was accepted")
 	}
 	server.Close()
-	if want := "cpn_1 EUR 500\ncpn_1 EUR 1000\ncpn_1 EUR 500\n"; out.String() != want {
+	if want := "cpn_1 EUR 500\ncpn_1 EUR 1000\ncpn_1 EUR 500\ncpn_1 EUR 0\ncpn_1 EUR 500\n"; out.String() != want {
 		t.Errorf("got %q, want %q", &out, want)
 	}
 }
