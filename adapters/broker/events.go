@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"strconv"
+	"time"
 
 	"github.com/ThreeDotsLabs/watermill/message"
 
@@ -11,8 +12,23 @@ import (
 	"github.com/couponry/couponry/commands"
 )
 
-// maxWindow is the most events that are sent and not yet confirmed.
-const maxWindow = 2048
+const (
+	// maxWindow is the most events that are sent and not yet confirmed.
+	maxWindow = 2048
+	// slowWindow is the time to confirm a window above which the next is smaller. It keeps a busy broker well within confirmTimeout.
+	slowWindow = confirmTimeout / 5
+)
+
+// nextWindow sizes a window by how the last one went.
+func nextWindow(window, offered, confirmed int, took time.Duration) int {
+	switch {
+	case confirmed < offered:
+		return 1
+	case took > slowWindow:
+		return max(1, confirmed/2)
+	}
+	return min(max(window, 2*confirmed), maxWindow)
+}
 
 // Wants implements [commands.Destination].
 func (*Broker) Wants(commands.Event) bool { return true }
@@ -30,14 +46,13 @@ func (b *Broker) Deliver(ctx context.Context, event commands.Event) error {
 }
 
 // DeliverBatch implements [commands.BatchDestination], for one goroutine at a time. It sends one event
-// at first and after any failure, and twice as many each time that the broker confirms them all.
+// at first and after any failure, and twice as many each time that the broker soon confirms them all.
 func (b *Broker) DeliverBatch(ctx context.Context, events []commands.Event) (int, error) {
 	events = events[:min(len(events), b.window)]
+	began := time.Now()
 	confirmed, err := b.publishEvents(ctx, events)
-	if confirmed < len(events) || b.config.OneAtATime {
-		b.window = 1
-	} else {
-		b.window = min(max(b.window, 2*confirmed), maxWindow)
+	if !b.config.OneAtATime {
+		b.window = nextWindow(b.window, len(events), confirmed, time.Since(began))
 	}
 	switch tooLarge := errors.Is(err, errTooLarge); {
 	case len(events) > 1 && (tooLarge || errors.Is(err, errOutOfTurn)):

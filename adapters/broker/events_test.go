@@ -78,11 +78,11 @@ func (f *feeder) awaitEachOnce(bus *testkit.Bus) {
 }
 
 func TestManyEventsAreInFlightUnlessThatIsTurnedOff(t *testing.T) {
-	for oneAtATime, want := range map[bool]int{false: 64, true: 1} {
+	for _, oneAtATime := range []bool{false, true} {
 		testkit.OnBrokers(t, func(t *testing.T, bus *testkit.Bus) {
 			f := newFeeder(t, broker.Config{URL: bus.URL, Prefix: bus.Prefix, OneAtATime: oneAtATime})
-			if most := f.add(127, 10).mustFlush(); most != want {
-				t.Errorf("%d events went together, want %d", most, want)
+			if most := f.add(127, 10).mustFlush(); (most == 1) != oneAtATime {
+				t.Errorf("%d events went together, and OneAtATime is %v", most, oneAtATime)
 			}
 			f.awaitEachOnce(bus)
 		})
@@ -92,19 +92,19 @@ func TestManyEventsAreInFlightUnlessThatIsTurnedOff(t *testing.T) {
 func TestOnlyARabbitQueueThatMayRefuseGetsOneEventAtATime(t *testing.T) {
 	for name, c := range map[string]struct {
 		arguments amqp.Table
-		want      int
+		together  bool
 	}{
-		"quorum":          {amqp.Table{"x-queue-type": "quorum"}, 8},
-		"drops its head":  {amqp.Table{"x-max-length": 100, "x-message-ttl": 60_000, "x-single-active-consumer": true, "x-dead-letter-exchange": "", "x-dead-letter-routing-key": "7"}, 8},
-		"refuses":         {amqp.Table{"x-max-length": 100, "x-overflow": "reject-publish"}, 1},
-		"quorum, refuses": {amqp.Table{"x-queue-type": "quorum", "x-max-length-bytes": 1 << 20, "x-overflow": "reject-publish"}, 1},
+		"quorum":          {amqp.Table{"x-queue-type": "quorum"}, true},
+		"drops its head":  {amqp.Table{"x-max-length": 100, "x-message-ttl": 60_000, "x-single-active-consumer": true, "x-dead-letter-exchange": "", "x-dead-letter-routing-key": "7"}, true},
+		"refuses":         {amqp.Table{"x-max-length": 100, "x-overflow": "reject-publish"}, false},
+		"quorum, refuses": {amqp.Table{"x-queue-type": "quorum", "x-max-length-bytes": 1 << 20, "x-overflow": "reject-publish"}, false},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			bus, _ := testkit.OpenRabbit(t, map[string]amqp.Table{"events": c.arguments})
 			f := newFeeder(t, broker.Config{URL: bus.URL, Prefix: bus.Prefix})
-			if most := f.add(15, 10).mustFlush(); most != c.want {
-				t.Errorf("%d events went together, want %d", most, c.want)
+			if most := f.add(15, 10).mustFlush(); (most > 1) != c.together {
+				t.Errorf("%d events went together", most)
 			}
 			f.awaitEachOnce(bus)
 		})
