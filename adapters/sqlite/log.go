@@ -4,18 +4,28 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"slices"
+	"strings"
 
 	"github.com/couponry/couponry/commands"
 	"github.com/couponry/couponry/domain/journal"
 )
 
 const (
-	insertSQL = `INSERT INTO events VALUES (?, CAST(? AS TEXT), CAST(? AS TEXT), ?)` // the casts spare a copy of each as a string
-	lastSQL   = `SELECT coalesce(max(position), 0) FROM events`
-	readSQL   = `SELECT position, header, data, hash FROM events WHERE position > ? ORDER BY position`
+	lastSQL = `SELECT coalesce(max(position), 0) FROM events`
+	readSQL = `SELECT position, header, data, hash FROM events WHERE position > ? ORDER BY position`
 
 	maxReadBytes = 4 << 20
+	// rowsPerInsert events share a statement, which costs about a third less than one each.
+	rowsPerInsert = 8
 )
+
+// insertSQL casts so that the bytes need not be copied into strings. OR FAIL spares SQLite
+// preparing to undo one statement, since a failure rolls back the whole transaction.
+func insertSQL(rows int) string {
+	const row = `(?, CAST(? AS TEXT), CAST(? AS TEXT), ?)`
+	return `INSERT OR FAIL INTO events VALUES ` + row + strings.Repeat(", "+row, rows-1)
+}
 
 // local returns a context for statements that only wait for the disk. The
 // driver would start a goroutine per statement to watch one that can be done.
@@ -53,10 +63,23 @@ func (s *Store) insertAll(ctx context.Context, tx *sql.Tx, records []journal.Rec
 	if head != records[0].Position-1 {
 		return commands.ErrConflict
 	}
-	insert := tx.StmtContext(ctx, s.insert)
-	for i := range records {
-		r := &records[i]
-		if _, err := insert.ExecContext(ctx, r.Position, r.Header, r.Data, r.Hash[:]); err != nil {
+	whole := len(records) - len(records)%rowsPerInsert
+	if err := insertRows(ctx, tx.StmtContext(ctx, s.insertMany), rowsPerInsert, records[:whole]); err != nil {
+		return err
+	}
+	return insertRows(ctx, tx.StmtContext(ctx, s.insertOne), 1, records[whole:])
+}
+
+// insertRows stores records with a statement that takes so many rows at a time.
+func insertRows(ctx context.Context, insert *sql.Stmt, rows int, records []journal.Record) error {
+	var values []any
+	for chunk := range slices.Chunk(records, rows) {
+		values = values[:0]
+		for i := range chunk {
+			r := &chunk[i]
+			values = append(values, r.Position, r.Header, r.Data, r.Hash[:])
+		}
+		if _, err := insert.ExecContext(ctx, values...); err != nil {
 			return err
 		}
 	}

@@ -31,8 +31,8 @@ type Store struct {
 	marked atomic.Bool // see [Store.markInUse]
 
 	// writing spares SQLite's own lock, for which writers wait by sleeping.
-	writing            sync.Mutex
-	insert, last, read *sql.Stmt
+	writing                           sync.Mutex
+	insertOne, insertMany, last, read *sql.Stmt
 }
 
 var _ commands.Store = (*Store)(nil)
@@ -73,7 +73,7 @@ func (s *Store) prepare(ctx context.Context, readOnly bool) (err error) {
 	if err := s.migrate(ctx, readOnly); err != nil {
 		return err
 	}
-	for statement, query := range map[**sql.Stmt]string{&s.insert: insertSQL, &s.last: lastSQL, &s.read: readSQL} {
+	for statement, query := range map[**sql.Stmt]string{&s.insertOne: insertSQL(1), &s.insertMany: insertSQL(rowsPerInsert), &s.last: lastSQL, &s.read: readSQL} {
 		if *statement, err = s.db.PrepareContext(ctx, query); err != nil {
 			return err
 		}

@@ -104,6 +104,12 @@ func (d *decoder) value(v reflect.Value) (present bool) {
 		return d.value(reflect.ValueOf(p.Slot()).Elem())
 	}
 	kind := d.in.PeekKind()
+	if text, ok := target.(*string); ok && kind == '"' { // most values are these, and a leaf costs allocations
+		if token := d.token(); d.err == nil {
+			*text = token.String()
+		}
+		return true
+	}
 	switch leaf, isLeaf := leafOf(target, v); {
 	case kind == 'n':
 		d.skip()
