@@ -150,9 +150,14 @@ func (s *dyingStore) Swap(ctx context.Context, slot commands.Slot) (int64, error
 // twoAppends is the golden ledger, made too long for one append by edits that change nothing.
 func twoAppends(t *testing.T, filler string) exportLines {
 	lines := linesOf(t, goldenExport)
-	i := lines.find(t, "offering.updated", "")
-	long := lines.edited(t, i, `"name":"Pro"`, `"name":"`+strings.Repeat(filler, 500<<10)+`"`)[i]
-	return append(lines, long, long).rechained()
+	i := lines.find(t, "coupon.created", "")
+	id := gjson.Get(lines[i], "data.coupon_id").Str
+	names := `["` + strings.Repeat(strings.Repeat(filler, 250)+`","`, 999) + `last"]`
+	long := lines.edited(t, i, `"applies_to":\{.*?\}`, `"applies_to":{"plans":`+names+`,"products":`+names+`}`).edited(t, i, `("idempotency":\{.*?\},)?"end":\w+`, `"end":true`)[i]
+	another := func(suffix string) string {
+		return strings.NewReplacer(id, id+suffix, `"reference":"`, `"reference":"`+suffix).Replace(long)
+	}
+	return append(lines, another("x"), another("y")).rechained()
 }
 
 func interruptRestore(t *testing.T, store commands.Store, lines exportLines, writes int) {
