@@ -8,7 +8,7 @@
 //
 // A file's name starts with its subject:
 //
-//   - coupon, code, discount, subscription, customer, invoice, credit and hold are the aggregates;
+//   - coupon, code, discount, subscription, customer, invoice, credit, hold and books are the aggregates;
 //   - offer and duration have one file for each kind;
 //   - checkout tries a code on a cart;
 //   - pricing works out what discounts and tax come to;

@@ -24,6 +24,7 @@ const (
 	KindInvoice      Kind = "invoice"
 	KindCreditNote   Kind = "credit_note"
 	KindHold         Kind = "hold"
+	KindBooks        Kind = "books"
 	KindOffering     Kind = "offering"
 	KindAPIKey       Kind = "api_key"
 	KindWebhook      Kind = "webhook"

@@ -47,6 +47,7 @@ const (
 	TypeHoldUsed               EventType = "hold.used"
 	TypeHoldReleased           EventType = "hold.released"
 	TypeHoldExpired            EventType = "hold.expired"
+	TypeBooksClosed            EventType = "books.closed"
 	TypeSubscriptionCreated    EventType = "subscription.created"
 	TypeSubscriptionUpdated    EventType = "subscription.updated"
 	TypeSubscriptionCanceled   EventType = "subscription.canceled"
@@ -101,6 +102,7 @@ var decoders = map[EventType]func([]byte) (Event, error){
 	TypeHoldUsed:               decodeAs[HoldEnded],
 	TypeHoldReleased:           decodeAs[HoldEnded],
 	TypeHoldExpired:            decodeAs[HoldEnded],
+	TypeBooksClosed:            decodeAs[BooksClosed],
 	TypeSubscriptionCreated:    decodeAs[SubscriptionCreated],
 	TypeSubscriptionUpdated:    decodeAs[SubscriptionUpdated],
 	TypeSubscriptionCanceled:   decodeAs[SubscriptionCanceled],

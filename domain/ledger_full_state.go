@@ -25,6 +25,9 @@ type FullState interface {
 	// DueHolds lists those of them that have expired by a time. See [SetAsideAt].
 	SetAside(id string) SetAside
 	DueHolds(couponID string, now time.Time) []Hold
+	// ClosedThrough is the last day that is closed, or 0.
+	ClosedThrough() Date
+	StatementTotals(days Days) map[Currency]StatementFigures
 }
 
 // Full returns a state as a FullState. If it is not one, the added look-ups find nothing.
@@ -37,13 +40,15 @@ func Full(s State) FullState {
 
 type basicState struct{ State }
 
-func (basicState) UninvoicedWaivers(string) []Subscription          { return nil }
-func (basicState) CountedPeriod(PeriodID) CountedPeriod             { return CountedPeriod{} }
-func (basicState) CountedPeriods(PeriodScope, Date) []CountedPeriod { return nil }
-func (basicState) CreditNote(string) (CreditNote, bool)             { return CreditNote{}, false }
-func (basicState) Credited(string) Credited                         { return Credited{} }
-func (basicState) CodesLike(string) []PromotionCode                 { return nil }
-func (basicState) Hold(string) (Hold, bool)                         { return Hold{}, false }
-func (basicState) CustomerHolds(string, string) []Hold              { return nil }
-func (basicState) SetAside(string) SetAside                         { return SetAside{} }
-func (basicState) DueHolds(string, time.Time) []Hold                { return nil }
+func (basicState) UninvoicedWaivers(string) []Subscription            { return nil }
+func (basicState) CountedPeriod(PeriodID) CountedPeriod               { return CountedPeriod{} }
+func (basicState) CountedPeriods(PeriodScope, Date) []CountedPeriod   { return nil }
+func (basicState) CreditNote(string) (CreditNote, bool)               { return CreditNote{}, false }
+func (basicState) Credited(string) Credited                           { return Credited{} }
+func (basicState) CodesLike(string) []PromotionCode                   { return nil }
+func (basicState) Hold(string) (Hold, bool)                           { return Hold{}, false }
+func (basicState) CustomerHolds(string, string) []Hold                { return nil }
+func (basicState) SetAside(string) SetAside                           { return SetAside{} }
+func (basicState) DueHolds(string, time.Time) []Hold                  { return nil }
+func (basicState) ClosedThrough() Date                                { return 0 }
+func (basicState) StatementTotals(Days) map[Currency]StatementFigures { return nil }

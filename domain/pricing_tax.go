@@ -29,7 +29,7 @@ func (s *pricer) tax() {
 		case s.TaxRounding == TaxPerRate:
 			byRate[line.TaxRate] = append(byRate[line.TaxRate], i)
 		default:
-			s.LineTaxes[i] = s.left[i].scaled(s.taxFraction(line.TaxRate))
+			s.LineTaxes[i] = s.left[i].scaled(taxFraction(line.TaxRate, s.TaxInclusive))
 		}
 	}
 	for rate, lines := range byRate {
@@ -39,8 +39,8 @@ func (s *pricer) tax() {
 }
 
 // taxFraction is the part of a discounted amount that its tax comes to.
-func (s *pricer) taxFraction(rate Decimal) (numerator, denominator decimal.Decimal) {
-	if numerator = rate.value(); s.TaxInclusive {
+func taxFraction(rate Decimal, inclusive bool) (numerator, denominator decimal.Decimal) {
+	if numerator = rate.value(); inclusive {
 		return numerator, hundred.Add(numerator)
 	}
 	return numerator, hundred
@@ -49,7 +49,7 @@ func (s *pricer) taxFraction(rate Decimal) (numerator, denominator decimal.Decim
 // taxTogether rounds the tax of lines once. Each gets its exact tax rounded
 // down, and the odd units go to the largest remainders.
 func (s *pricer) taxTogether(rate Decimal, lines []int) {
-	numerator, denominator := s.taxFraction(rate)
+	numerator, denominator := taxFraction(rate, s.TaxInclusive)
 	remainders := make(map[int]decimal.Decimal, len(lines))
 	var sum, given Amount
 	for _, i := range lines {

@@ -54,6 +54,7 @@ const (
 	HoldExpired              RefusalCode = "hold_expired"
 	HoldUsed                 RefusalCode = "hold_used"
 	TooManyAttempts          RefusalCode = "too_many_attempts"
+	AlreadyClosed            RefusalCode = "already_closed"
 	TooManyWebhooks          RefusalCode = "too_many_webhooks"
 )
 

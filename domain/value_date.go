@@ -1,6 +1,7 @@
 package domain
 
 import (
+	"errors"
 	"fmt"
 	"time"
 )
@@ -18,12 +19,24 @@ func dateOf(year int, month time.Month, day int) Date {
 	return Date(clamped(time.Date(year, month, day, 0, 0, 0, 0, time.UTC)).Unix()/secondsPerDay + unixEpoch)
 }
 
+// ParseDate reads a date such as "2027-04-17".
+func ParseDate(text string) (Date, error) {
+	m, err := ParseMoment(text)
+	if err != nil || !m.bare {
+		return 0, errors.New("must be a date such as 2027-04-17, in the year 1900 or later")
+	}
+	return m.date(Zone{}), nil
+}
+
 // Date returns the date on which an instant falls.
 func (z Zone) Date(t time.Time) Date { return dateOf(t.In(z.Location()).Date()) }
 
 func (d Date) midnight() time.Time { return time.Unix(int64(d-unixEpoch)*secondsPerDay, 0).UTC() }
 
 func (d Date) String() string { return d.midnight().Format(time.DateOnly) }
+
+// Month writes the date's month, as "2027-04".
+func (d Date) Month() string { return d.midnight().Format("2006-01") }
 
 // MarshalText implements [encoding.TextMarshaler].
 func (d Date) MarshalText() ([]byte, error) {

@@ -1,6 +1,7 @@
 package domain
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"strconv"
@@ -9,7 +10,7 @@ import (
 // Billion is the base in which a Total counts.
 const Billion = 1_000_000_000
 
-// A Total is a running sum of amounts, never below zero. It holds a billion times
+// A Total is a running sum of amounts. It holds a billion times
 // more than an int64, which ten thousand of the largest amounts would overflow.
 // In JSON it is a plain integer.
 type Total struct{ billions, units int64 }
@@ -30,6 +31,8 @@ func (t Total) Plus(other Total) Total {
 
 func (t Total) add(a Amount) Total { return NewTotal(t.billions, t.units+int64(a)) }
 
+func (t Total) negated() Total { return NewTotal(-t.billions, -t.units) }
+
 func (t Total) above(other Total) bool {
 	return t.billions > other.billions || t.billions == other.billions && t.units > other.units
 }
@@ -43,6 +46,9 @@ func (t Total) LeftOf(budget Amount) Amount {
 }
 
 func (t Total) String() string {
+	if t.billions < 0 {
+		return "-" + t.negated().String()
+	}
 	if t.billions == 0 {
 		return strconv.FormatInt(t.units, 10)
 	}
@@ -54,9 +60,12 @@ func (t Total) MarshalJSON() ([]byte, error) { return []byte(t.String()), nil }
 
 // UnmarshalJSON implements [json.Unmarshaler].
 func (t *Total) UnmarshalJSON(digits []byte) error {
+	digits, negative := bytes.CutPrefix(digits, []byte("-"))
 	cut := max(0, len(digits)-9)
 	billions, errHigh := strconv.ParseInt("0"+string(digits[:cut]), 10, 64)
 	units, errLow := strconv.ParseInt(string(digits[cut:]), 10, 64)
-	*t = NewTotal(billions, units)
+	if *t = NewTotal(billions, units); negative {
+		*t = t.negated()
+	}
 	return errors.Join(errHigh, errLow)
 }

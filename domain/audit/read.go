@@ -68,6 +68,8 @@ func read(s domain.State, command []journal.Entry) ([]reading, error) {
 		}
 		return one(releasingHold(e))
 
+	case domain.BooksClosed:
+		return one(closing(e))
 	case domain.SettingsUpdated:
 		return one(editingSettings(e))
 	case domain.APIKeyCreated:

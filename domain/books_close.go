@@ -1,0 +1,52 @@
+package domain
+
+import "time"
+
+// BooksClosed records that every day up to and including one is closed for good.
+type BooksClosed struct {
+	From     Date                          `json:"from,omitzero" doc:"The first day that this closed. Absent for the first closing."`
+	Through  Date                          `json:"through"`
+	Totals   map[Currency]StatementFigures `json:"totals" doc:"The statement's, for the days that this closed."`
+	ClosedAt time.Time                     `json:"closed_at"`
+}
+
+// Type implements [Event].
+func (BooksClosed) Type() EventType { return TypeBooksClosed }
+
+// Subjects implements [Event].
+func (BooksClosed) Subjects() []Subject { return []Subject{{KindBooks, "books"}} }
+
+// A ClosingRequest asks for the books to be closed.
+type ClosingRequest struct {
+	Through Date `json:"through" doc:"The last day to close. It must be before today."`
+}
+
+// Validate names every bad field.
+func (r ClosingRequest) Validate() error {
+	if r.Through == 0 {
+		return InvalidField("through", "is required")
+	}
+	return nil
+}
+
+// CloseBooks closes every day up to and including one. Entries that are dated
+// in those days are from then on booked on the first open day. Closing through
+// the same day again changes nothing.
+func CloseBooks(s State, env Env, r ClosingRequest) (Decision, error) {
+	full := Full(s)
+	switch closed, today := full.ClosedThrough(), s.Settings().TimeZone.Date(env.Now); {
+	case r.Through == closed:
+		return decided(closed.String())
+	case r.Through >= today:
+		return Decision{}, InvalidField("through", "must be before today, %s", today)
+	case r.Through < closed:
+		return Decision{}, Refuse(AlreadyClosed, "the books are closed through %s, and cannot be opened again", closed)
+	default:
+		e := BooksClosed{Through: r.Through, ClosedAt: env.Now}
+		if closed != 0 {
+			e.From = closed + 1
+		}
+		e.Totals = full.StatementTotals(Days{e.From, r.Through + 1})
+		return decided(r.Through.String(), e)
+	}
+}

@@ -1,0 +1,143 @@
+package domain
+
+import "time"
+
+// An EntryKind is a way in which discount money moves.
+type EntryKind string
+
+// The kinds of entry.
+const (
+	EntryGranted  EntryKind = "granted"
+	EntryCredited EntryKind = "credited"
+	EntryVoided   EntryKind = "voided"
+)
+
+// Options implements [Enum].
+func (EntryKind) Options() []string { return options(EntryGranted, EntryCredited, EntryVoided) }
+
+// A Movement is the discount money that one event moves. Each of its parts is one entry in the books.
+type Movement struct {
+	Kind       EntryKind
+	Dated      Date
+	Currency   Currency
+	InvoiceID  string
+	CustomerID string
+	CreditSource
+	Parts []MovementPart
+}
+
+// A MovementPart is the part of a movement that belongs to one discount. An offer given on the spot has no ids.
+type MovementPart struct {
+	CouponID, CodeID, Description string
+	Amount, TaxIncluded           Amount
+}
+
+// MovementOf returns what an event moves, given the state just before it. It
+// has no parts if the event moves nothing. No movement is dated before the one that it reverses.
+func MovementOf(s State, event Event, at time.Time) Movement {
+	switch e := event.(type) {
+	case InvoiceFinalized:
+		return e.movement(EntryGranted, +1, 0)
+	case InvoiceVoided:
+		invoice, _ := s.Invoice(string(e.InvoiceID))
+		return invoice.movement(EntryVoided, -1, s.Settings().TimeZone.Date(at))
+	case CreditNoteIssued:
+		return creditMovement(s, e, e.source(), e.TimeZone.Date(e.IssuedAt))
+	case CreditNoteVoided:
+		return creditMovement(s, e, e.source(), max(e.TimeZone.Date(e.IssuedAt), s.Settings().TimeZone.Date(at)))
+	case InvoiceProrated:
+		return creditMovement(s, e, e.source(), s.Settings().TimeZone.Date(e.IssuedAt))
+	case ProrationVoided:
+		later, _ := s.Invoice(e.ProratedBy)
+		return creditMovement(s, e, e.source(), max(later.Day(), s.Settings().TimeZone.Date(at)))
+	}
+	return Movement{}
+}
+
+// Day is the date of the invoice, in the zone that the ledger had when it was finalized.
+func (inv *Invoice) Day() Date { return inv.TimeZone.Date(inv.IssuedAt) }
+
+func (inv *Invoice) newMovement(kind EntryKind, day Date) Movement {
+	return Movement{Kind: kind, Dated: max(day, inv.Day()), Currency: inv.Currency, InvoiceID: inv.ID, CustomerID: inv.CustomerID}
+}
+
+// movement grants all of the invoice's discounts, or voids them if the sign is -1.
+func (inv *Invoice) movement(kind EntryKind, sign Amount, day Date) Movement {
+	m := inv.newMovement(kind, day)
+	for _, step := range inv.Steps {
+		if step.Amount == 0 {
+			continue
+		}
+		part := MovementPart{CouponID: step.CouponID, CodeID: step.CodeID, Description: step.Description, Amount: sign * step.Amount}
+		for line, share := range step.Shares {
+			part.TaxIncluded += sign * inv.taxInside(line, share)
+		}
+		m.Parts = append(m.Parts, part)
+	}
+	return m
+}
+
+// creditMovement moves the tax by the difference between what is inside the shares that
+// stand before and after. So credits in any order add up to the tax first granted.
+func creditMovement(s State, event CreditEvent, by CreditSource, day Date) Movement {
+	credit, sign := event.Change()
+	inv, _ := s.Invoice(string(credit.InvoiceID))
+	before := Full(s).Credited(inv.ID)
+	after, index := before.Evolve(event), inv.lineIndexes()
+	m := inv.newMovement(EntryCredited, day)
+	m.CreditSource = by
+	for _, reversed := range credit.Reversed {
+		step := inv.Steps[reversed.Step]
+		standingTax := func(credited Credited) (tax Amount) {
+			for id, line := range index {
+				standing := step.Shares[line]
+				if back := credited.Lines[id].Shares; back != nil {
+					standing -= back[reversed.Step]
+				}
+				tax += inv.taxInside(line, standing)
+			}
+			return tax
+		}
+		m.Parts = append(m.Parts, MovementPart{step.CouponID, step.CodeID, step.Description, -sign * reversed.Amount, standingTax(after) - standingTax(before)})
+	}
+	return m
+}
+
+// taxInside is the tax that a share of a line's discount includes.
+func (inv *Invoice) taxInside(line int, share Amount) Amount {
+	if rate := inv.Lines[line].TaxRate; inv.TaxInclusive && share != 0 && rate.positive() {
+		return share.scaled(taxFraction(rate, true))
+	}
+	return 0
+}
+
+// StatementFigures sum entries of one currency.
+type StatementFigures struct {
+	Granted     Total `json:"granted"`
+	Credited    Total `json:"credited"`
+	Voided      Total `json:"voided"`
+	Net         Total `json:"net" doc:"Granted less credited and voided."`
+	TaxIncluded Total `json:"tax_included" doc:"The tax inside the net, from tax-inclusive invoices."`
+}
+
+// With returns the figures with one more entry.
+func (f StatementFigures) With(kind EntryKind, part MovementPart) StatementFigures {
+	switch kind {
+	case EntryGranted:
+		f.Granted = f.Granted.add(part.Amount)
+	case EntryCredited:
+		f.Credited = f.Credited.add(-part.Amount)
+	case EntryVoided:
+		f.Voided = f.Voided.add(-part.Amount)
+	}
+	f.Net, f.TaxIncluded = f.Net.add(part.Amount), f.TaxIncluded.add(part.TaxIncluded)
+	return f
+}
+
+// Plus returns f + other.
+func (f StatementFigures) Plus(other StatementFigures) StatementFigures {
+	return StatementFigures{
+		f.Granted.Plus(other.Granted), f.Credited.Plus(other.Credited), f.Voided.Plus(other.Voided),
+		f.Net.Plus(other.Net), f.TaxIncluded.Plus(other.TaxIncluded),
+	}
+}

@@ -1,0 +1,140 @@
+package domain
+
+import (
+	"iter"
+	"maps"
+	"slices"
+	"time"
+)
+
+// CouponResults say what a coupon has cost and earned, and what it still promises.
+type CouponResults struct {
+	Totals map[Currency]*CurrencyResults `json:"totals"`
+	Promised
+}
+
+// Promised is what a coupon's running discounts have left.
+type Promised struct {
+	Running    int64 `json:"running" doc:"The discounts that are running."`
+	CyclesLeft int64 `json:"cycles_left" doc:"Of those that count cycles."`
+}
+
+// CurrencyResults are a coupon's results in one currency. Revenue is after discounts and credits, without tax.
+type CurrencyResults struct {
+	Customers int64 `json:"customers" doc:"Those with a redemption that stands."`
+	Earnings
+	Ended           int64 `json:"ended" doc:"Those of them who have no discount of it running."`
+	Retained        int64 `json:"retained" doc:"Those of the ended who were invoiced again without it."`
+	RetainedRevenue Total `json:"retained_revenue" doc:"The revenue on those later invoices."`
+	// A running discount counts in each currency in which it could be used.
+	Promised
+	Balance Total                `json:"balance" doc:"What the running discounts have not spent of their balances."`
+	Months  map[string]*Earnings `json:"months" doc:"By the invoices' month, such as 2027-03."`
+}
+
+// Earnings are the discount that a coupon gave, net of credits, and the revenue on those invoices.
+type Earnings struct {
+	Invoices int64 `json:"invoices"`
+	Discount Total `json:"discount"`
+	Revenue  Total `json:"revenue"`
+}
+
+func (e *Earnings) add(discount, revenue Amount) {
+	e.Invoices, e.Discount, e.Revenue = e.Invoices+1, e.Discount.add(discount), e.Revenue.add(revenue)
+}
+
+func (r *CouponResults) in(c Currency) *CurrencyResults {
+	if r.Totals == nil {
+		r.Totals = map[Currency]*CurrencyResults{}
+	}
+	if r.Totals[c] == nil {
+		r.Totals[c] = &CurrencyResults{Months: map[string]*Earnings{}}
+	}
+	return r.Totals[c]
+}
+
+// AddCustomer takes in one customer's standing invoices, in the order of
+// finalizing. running says whether they have a discount of the coupon running.
+func (r *CouponResults) AddCustomer(s State, couponID string, running bool, invoices iter.Seq[Invoice]) {
+	since := map[Currency]*Earnings{} // the invoices after the last redemption in each currency
+	for inv := range invoices {
+		credited := Full(s).Credited(inv.ID)
+		discount, redeemed := inv.standingDiscount(couponID, credited)
+		if !redeemed {
+			if later := since[inv.Currency]; later != nil {
+				later.add(0, inv.revenue(credited))
+			}
+			continue
+		}
+		since[inv.Currency] = &Earnings{}
+		in, month := r.in(inv.Currency), inv.Day().Month()
+		if in.Months[month] == nil {
+			in.Months[month] = &Earnings{}
+		}
+		in.add(discount, inv.revenue(credited))
+		in.Months[month].add(discount, inv.revenue(credited))
+	}
+	for currency, later := range since {
+		in := r.in(currency)
+		if in.Customers++; running {
+			continue
+		}
+		if in.Ended++; later.Invoices > 0 {
+			in.Retained, in.RetainedRevenue = in.Retained+1, in.RetainedRevenue.Plus(later.Revenue)
+		}
+	}
+}
+
+// AddDiscount takes in what a discount still promises. It must come after the customers, whose currencies it counts in.
+func (r *CouponResults) AddDiscount(s State, d Discount, now time.Time) {
+	if !d.ActiveAt(now) {
+		return
+	}
+	coupon, _ := s.Coupon(d.CouponID)
+	subscription, _ := s.Subscription(string(d.SubscriptionID))
+	currencies := slices.Concat(coupon.Offer.Amounts.Currencies(), slices.Collect(maps.Keys(r.Totals)))
+	for _, only := range []Currency{subscription.currency(), d.BalanceCurrency} {
+		if !only.IsZero() {
+			currencies = []Currency{only}
+		}
+	}
+	r.promise(d)
+	counted := map[Currency]bool{}
+	for _, c := range currencies {
+		if !counted[c] && !coupon.lack(c) {
+			in := r.in(c)
+			in.promise(d)
+			in.Balance, counted[c] = in.Balance.add(d.Balance[c]), true
+		}
+	}
+}
+
+func (p *Promised) promise(d Discount) {
+	if p.Running++; d.CyclesLeft != nil {
+		p.CyclesLeft += *d.CyclesLeft
+	}
+}
+
+// standingDiscount is what a coupon took off the invoice, less what credits reversed.
+func (inv *Invoice) standingDiscount(couponID string, credited Credited) (amount Amount, redeemed bool) {
+	i := slices.IndexFunc(inv.Steps, func(step Step) bool { return step.CouponID == couponID && step.Amount > 0 })
+	if i < 0 {
+		return 0, false
+	}
+	amount = inv.Steps[i].Amount
+	for _, line := range credited.Lines {
+		amount -= line.Shares[i]
+	}
+	return amount, true
+}
+
+// revenue is what stands of the invoice without tax. A proration lowers that of the invoice it credits.
+func (inv *Invoice) revenue(credited Credited) Amount {
+	revenue := inv.standingTotal(credited) + credited.TaxTotal
+	for i, line := range inv.Lines {
+		if line.Credits == nil {
+			revenue -= inv.LineTaxes[i]
+		}
+	}
+	return revenue
+}
