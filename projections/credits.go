@@ -43,7 +43,7 @@ func (s *Snapshot) foldCredits(entry *journal.Entry) {
 
 // Credited implements [domain.FullState].
 func (s *Snapshot) Credited(invoiceID string) domain.Credited {
-	return creditedRows.value(s, invoiceID)
+	return creditedRows.peek(s, invoiceID)
 }
 
 // CreditNote implements [domain.FullState].

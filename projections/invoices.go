@@ -17,6 +17,7 @@ func (s *Snapshot) foldInvoices(entry *journal.Entry) {
 	switch e := entry.Event.(type) {
 	case domain.InvoiceFinalized:
 		invoicePositions.put(s, e.ID, entry.Position)
+		s.indexByDay(&e.Invoice, entry.Position)
 		s.keep(entry)
 	case domain.InvoiceVoided:
 		voidRows.put(s, string(e.InvoiceID), e)

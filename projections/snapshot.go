@@ -32,6 +32,7 @@ func newSnapshot(open func() (kv.Reader, error), log Source) *Snapshot {
 }
 
 func (s *Snapshot) fold(e *journal.Entry) {
+	s.foldBooks(e)
 	s.foldSettings(e.Event)
 	s.foldCoupons(e.Event)
 	s.foldCodes(e.Event)

@@ -1,0 +1,64 @@
+package projections
+
+import (
+	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/domain/journal"
+)
+
+var (
+	closingRows   = newListedTable("closings", asJSON[Closing](), rememberNone) // by the last day closed, written as a date
+	closedThrough = newTable("closed_through", asPacked[domain.Date](), rememberFew)
+)
+
+// booksID is the key of the one row of closedThrough.
+const booksID = "books"
+
+// A Closing is a closing of the books, with the head that an auditor keeps.
+type Closing struct {
+	domain.BooksClosed
+	Position int64        `json:"position"`
+	Hash     journal.Hash `json:"hash" doc:"Give POSITION:HASH to verify --expect."`
+}
+
+func (s *Snapshot) addClosing(closed domain.BooksClosed, head journal.Head) {
+	closingRows.add(s, closed.Through.String(), Closing{closed, head.Position, head.Hash})
+	closedThrough.put(s, booksID, closed.Through)
+}
+
+// ClosedThrough implements [domain.FullState].
+func (s *Snapshot) ClosedThrough() domain.Date { return closedThrough.value(s, booksID) }
+
+// Closing finds the closing through a day, written as a date.
+func (s *Snapshot) Closing(through string) (Closing, bool) { return closingRows.get(s, through) }
+
+// Closings lists the closings.
+func (s *Snapshot) Closings(p Paging) (Page[Closing], error) {
+	return list(closingRows.inOrder(s), p, asIs)
+}
+
+// namesFor returns a function that names coupons and codes for a report on some
+// days. If those are closed, a later change of name does not change the report.
+func (s *Snapshot) namesFor(days domain.Days) func(couponID, codeID string) BookedDiscount {
+	position := s.Position()
+	if last := days.End - 1; last <= s.ClosedThrough() {
+		_, closing, _ := closingRows.first(s, span{from: last.String()})
+		position = closing.Position
+	}
+	couponThen, coupons := s.CouponsAt(position), map[string]domain.Coupon{}
+	return func(couponID, codeID string) BookedDiscount {
+		var code domain.PromotionCode
+		if codeID != "" {
+			code = codeRows.peek(s, codeID)
+			couponID = code.CouponID
+		}
+		coupon, known := coupons[couponID]
+		if !known {
+			coupon = couponThen(couponID)
+			coupons[couponID] = coupon
+		}
+		return BookedDiscount{
+			CouponID: domain.NullString(couponID), Reference: domain.NullString(coupon.Reference), Name: domain.NullString(coupon.Name),
+			CodeID: domain.NullString(codeID), Code: domain.NullString(code.Code.String()),
+		}
+	}
+}

@@ -1,0 +1,70 @@
+package projections
+
+import (
+	"context"
+	"iter"
+	"time"
+
+	"github.com/couponry/couponry/domain"
+)
+
+// CouponResults reads every invoice of each customer who has redeemed a coupon. It stops when the context is done.
+func (s *Snapshot) CouponResults(ctx context.Context, couponID string, now time.Time) (results domain.CouponResults, _ error) {
+	discounts := discountsByCoupon.under(s, couponID)(everything)
+	running, redeemed := map[string]bool{}, map[string]bool{}
+	for _, d := range discounts {
+		if ctx.Err() != nil {
+			break
+		}
+		running[d.CustomerID] = running[d.CustomerID] || d.ActiveAt(now)
+		if d.RedemptionCount > 0 {
+			redeemed[d.CustomerID] = true
+		}
+	}
+	for customerID := range redeemed {
+		if ctx.Err() != nil {
+			break
+		}
+		results.AddCustomer(s, couponID, running[customerID], s.standingInvoicesOf(ctx, customerID, everything))
+	}
+	for _, d := range discounts {
+		if ctx.Err() != nil {
+			break
+		}
+		results.AddDiscount(s, d.Discount, now)
+	}
+	return results, ctx.Err()
+}
+
+// Backtest tries a coupon on the standing invoices of some days. It stops when the context is done.
+func (s *Snapshot) Backtest(ctx context.Context, coupon domain.Coupon, r domain.BacktestRequest) (domain.BacktestResult, error) {
+	backtest := domain.NewBacktest(coupon)
+	for position, invoice := range s.invoicesDated(domain.Days{Start: r.From, End: r.To}, everything) {
+		if ctx.Err() != nil {
+			break
+		}
+		if s.stands(invoice.ID) {
+			backtest.Add(invoice, func() (before domain.Customer) {
+				for earlier := range s.standingInvoicesOf(ctx, invoice.CustomerID, window{below: position}) {
+					before = before.Evolve(domain.InvoiceFinalized{Invoice: earlier}, true)
+				}
+				return before
+			})
+		}
+	}
+	return backtest.BacktestResult, ctx.Err()
+}
+
+func (s *Snapshot) stands(invoiceID string) bool {
+	return voidRows.peek(s, invoiceID).VoidedAt.IsZero()
+}
+
+func (s *Snapshot) standingInvoicesOf(ctx context.Context, customerID string, w window) iter.Seq[domain.Invoice] {
+	return func(yield func(domain.Invoice) bool) {
+		for _, invoice := range s.invoicesNaming(customerID, w) {
+			if ctx.Err() != nil || invoice.CustomerID == customerID && s.stands(invoice.ID) && !yield(invoice) {
+				return
+			}
+		}
+	}
+}
