@@ -45,6 +45,7 @@ func routes(s *commands.Service) []route {
 		tagged("Subscriptions", subscriptionRoutes(s)),
 		tagged("Offerings", offeringRoutes(s)),
 		tagged("Reports", reportRoutes()),
+		tagged("Books", booksRoutes(s)),
 		tagged("Integrations", webhookRoutes(s)),
 		tagged("Ledger", ledgerRoutes(s)),
 	)

@@ -1,6 +1,7 @@
 package httpapi
 
 import (
+	"io"
 	"net/http"
 	"reflect"
 	"strings"
@@ -17,14 +18,14 @@ const csvType = "text/csv"
 type reportFormat string
 
 // Options implements [domain.Enum].
-func (reportFormat) Options() []string { return []string{"json", "csv"} }
+func (reportFormat) Options() []string { return []string{"json", "csv", "excel"} }
 
 type formatQuery struct {
-	Format reportFormat `json:"format,omitzero" doc:"csv, like Accept: text/csv, gives every page in one file."`
+	Format reportFormat `json:"format,omitzero" doc:"csv, like Accept: text/csv, gives every page in one file. excel is csv with a byte order mark, which Excel needs to read it as UTF-8."`
 }
 
 func (q formatQuery) wantsCSV(c *call) bool {
-	return q.Format == "csv" || q.Format == "" && strings.Contains(c.r.Header.Get("Accept"), csvType)
+	return q.Format == "csv" || q.Format == "excel" || q.Format == "" && strings.Contains(c.r.Header.Get("Accept"), csvType)
 }
 
 type spendQuery struct {
@@ -115,6 +116,11 @@ func report[Row any, Report paged[Row]](c *call, format formatQuery, file string
 	}
 	c.w.Header().Set("Content-Disposition", `attachment; filename="`+file+`"`)
 	c.begin(http.StatusOK, first.Outcome, csvType+"; charset=utf-8")
+	if format.Format == "excel" {
+		if _, err := io.WriteString(c, wire.BOM); err != nil {
+			return err
+		}
+	}
 	return wire.WriteCSV(c, columns, first.Value.Rows(), func(next string) (projections.Page[Row], error) {
 		*after = next
 		answer, err := fetch()

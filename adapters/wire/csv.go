@@ -14,9 +14,11 @@ type CSVColumn[T any] struct {
 	Cell func(T) string
 }
 
+// signed names the columns whose numbers can be negative, which must stay numbers.
+var signed = map[string]bool{"amount": true, "tax_included": true, "credited": true, "net": true}
+
 // WriteCSV writes a header, and then the rows of every page. A cell that starts like a formula
-// gets a leading apostrophe, so that a spreadsheet keeps it as text. That never changes a number,
-// because no column has negative numbers.
+// gets a leading apostrophe, so that a spreadsheet keeps it as text.
 func WriteCSV[T any](w io.Writer, columns []CSVColumn[T], page projections.Page[T], next func(after string) (projections.Page[T], error)) (err error) {
 	out := csv.NewWriter(w)
 	cells := make([]string, len(columns))
@@ -26,7 +28,9 @@ func WriteCSV[T any](w io.Writer, columns []CSVColumn[T], page projections.Page[
 	for err = out.Write(cells); err == nil; page, err = next(string(page.Next)) {
 		for _, row := range page.Data {
 			for i, column := range columns {
-				cells[i] = asText(column.Cell(row))
+				if cells[i] = column.Cell(row); !signed[column.Name] {
+					cells[i] = asText(cells[i])
+				}
 			}
 			if err := out.Write(cells); err != nil {
 				return err

@@ -48,6 +48,8 @@ func leafOf(target any, v reflect.Value) (leaf, bool) {
 		return leaf{stringKind, aString, into(t, domain.ParseCurrency)}, true
 	case *domain.Moment:
 		return leaf{stringKind, "must be a date or an RFC 3339 time, as a string", into(t, domain.ParseMoment)}, true
+	case *domain.Date:
+		return leaf{stringKind, "must be a date, as a string", into(t, domain.ParseDate)}, true
 	case *domain.Zone:
 		return leaf{stringKind, aString, into(t, domain.ParseZone)}, true
 	case *domain.Code:

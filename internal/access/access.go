@@ -95,6 +95,16 @@ const (
 	Offerings          = Rule(domain.ReadOfferings)
 )
 
+// The books.
+const (
+	Entries       = Rule(domain.ReadBusinessData)
+	Statement     = Rule(domain.ReadBusinessData)
+	CloseBooks    = Rule(domain.Administer)
+	Closings      = Rule(domain.ReadBusinessData)
+	CouponResults = Rule(domain.ReadBusinessData)
+	Backtest      = Rule(domain.ReadBusinessData)
+)
+
 // Reports and history.
 const (
 	SpendReport        = Rule(domain.ReadBusinessData)

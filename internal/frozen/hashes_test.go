@@ -71,6 +71,8 @@ var alwaysWritten = map[string]string{
 	"LineCreditRequest":   "line_id amount",
 	"LineRef":             "invoice_id line_id",
 	"CheckRequest":        "code",
+	"BacktestRequest":     "from to",
+	"ClosingRequest":      "through",
 	"CodeRequest":         "coupon code",
 	"CodeRow":             "row",
 	"CouponRequest":       "name discount duration",

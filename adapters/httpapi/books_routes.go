@@ -1,0 +1,65 @@
+package httpapi
+
+import (
+	"net/http"
+	"reflect"
+
+	"github.com/couponry/couponry/adapters/wire"
+	"github.com/couponry/couponry/commands"
+	"github.com/couponry/couponry/internal/access"
+	"github.com/couponry/couponry/projections"
+)
+
+type entryQuery struct {
+	projections.EntryQuery
+	formatQuery
+}
+
+type statementQuery struct {
+	projections.StatementQuery
+	formatQuery
+}
+
+func booksRoutes(s *commands.Service) []route {
+	return []route{
+		{
+			method: http.MethodGet, path: "/v1/reports/entries", id: "reportEntries", needs: access.Entries,
+			summary: "List each movement of discount money, by the day booked",
+			query:   reflect.TypeFor[entryQuery](), answer: reflect.TypeFor[projections.Page[projections.Entry]](), answerTypes: []string{csvType},
+			serve: reportEntries,
+		},
+		{
+			method: http.MethodGet, path: "/v1/reports/statement", id: "reportStatement", needs: access.Statement,
+			summary: "Sum the entries by coupon, code, day or month; closed days never change",
+			query:   reflect.TypeFor[statementQuery](), answer: reflect.TypeFor[projections.Statement](), answerTypes: []string{csvType},
+			serve: reportStatement,
+		},
+		creating("POST /v1/closings", "closeBooks", "Close every day through a date, for good", access.CloseBooks, plain(s.CloseBooks)).orRepeating(),
+		on("GET /v1/closings", "listClosings", "List the closings", access.Closings, plain(s.Closings)),
+		on("GET /v1/coupons/{coupon}/results", "getCouponResults", "Say what a coupon has cost and earned, and what it still promises", access.CouponResults, byID(s.CouponResults)),
+		on("POST /v1/coupons/{coupon}/backtest", "backtestCoupon", "Say what a coupon would have cost on past invoices", access.Backtest, named(s.Backtest)),
+	}
+}
+
+func reportEntries(c *call) error {
+	q, err := queryOf[entryQuery](c)
+	if err != nil {
+		return err
+	}
+	if q.wantsCSV(c) {
+		q.Limit = new(int64(projections.MaxPageSize))
+	}
+	return report(c, q.formatQuery, "entries.csv", wire.EntryColumns(), &q.After, func() (commands.Answer[projections.Page[projections.Entry]], error) {
+		return c.service.Entries(c.ctx, c.caller, q.EntryQuery)
+	})
+}
+
+func reportStatement(c *call) error {
+	q, err := queryOf[statementQuery](c)
+	if err != nil {
+		return err
+	}
+	return report(c, q.formatQuery, "statement.csv", wire.StatementColumns(q.GroupBy), &q.After, func() (commands.Answer[projections.Statement], error) {
+		return c.service.Statement(c.ctx, c.caller, q.StatementQuery)
+	})
+}
