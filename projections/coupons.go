@@ -54,11 +54,13 @@ type CouponDetails struct {
 	domain.Coupon
 	Counts   domain.Counts          `json:"counts"`
 	Warnings []domain.CouponWarning `json:"warnings,omitempty" doc:"What is allowed and may not be meant."`
+	// SetAside is what holds keep of it. Only [CouponDetails.At] fills it in.
+	SetAside domain.SetAside `json:"-"`
 }
 
 // CouponDetails adds its counts and its warnings to a coupon.
 func (s *Snapshot) CouponDetails(coupon domain.Coupon) CouponDetails {
-	return CouponDetails{coupon, s.Counts(coupon.ID), coupon.Warnings()}
+	return CouponDetails{Coupon: coupon, Counts: s.Counts(coupon.ID), Warnings: coupon.Warnings()}
 }
 
 // A CouponQuery lists coupons.

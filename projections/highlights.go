@@ -33,6 +33,7 @@ type Gauge struct {
 	Currency domain.Currency // of a budget
 	Used     domain.Total
 	Limit    int64
+	Held     domain.Total // set aside by holds, and not yet used
 }
 
 // Percent is the share used, rounded down, so that 100 means that nothing is left.
@@ -44,19 +45,28 @@ func (g Gauge) Percent() int64 {
 	return (g.Limit - left) * 100 / g.Limit
 }
 
+// HasHolds reports whether holds keep a part of the limit.
+func (g Gauge) HasHolds() bool { return g.Held != domain.Total{} }
+
+// PercentWithHolds is the share that is used or held.
+func (g Gauge) PercentWithHolds() int64 {
+	g.Used = g.Used.Plus(g.Held)
+	return g.Percent()
+}
+
 // NearlyFull reports whether the limit is close, or reached.
 func (g Gauge) NearlyFull() bool { return g.Percent() >= nearlyFull }
 
 // Gauges measures each limit that the coupon has on its use in all.
 func (c CouponDetails) Gauges() (gauges []Gauge) {
 	if limit := c.Limits.Attachments; limit != nil {
-		gauges = append(gauges, Gauge{Kind: AttachmentLimit, Used: domain.NewTotal(0, c.Counts.Attachments), Limit: *limit})
+		gauges = append(gauges, Gauge{Kind: AttachmentLimit, Used: domain.NewTotal(0, c.Counts.Attachments), Limit: *limit, Held: domain.NewTotal(0, c.SetAside.Attachments)})
 	}
 	if limit := c.Limits.Redemptions; limit != nil {
-		gauges = append(gauges, Gauge{Kind: RedemptionLimit, Used: domain.NewTotal(0, c.Counts.Redemptions), Limit: *limit})
+		gauges = append(gauges, Gauge{Kind: RedemptionLimit, Used: domain.NewTotal(0, c.Counts.Redemptions), Limit: *limit, Held: domain.NewTotal(0, c.SetAside.Redemptions)})
 	}
 	for _, currency := range c.Limits.Budget.Currencies() {
-		gauges = append(gauges, Gauge{BudgetLimit, currency, c.Counts.Spent[currency], int64(c.Limits.Budget[currency])})
+		gauges = append(gauges, Gauge{BudgetLimit, currency, c.Counts.Spent[currency], int64(c.Limits.Budget[currency]), c.SetAside.Money[currency]})
 	}
 	return gauges
 }

@@ -82,7 +82,8 @@ func generateCodes(v *visit) error {
 	if err != nil {
 		return err
 	}
-	return v.done(answer.Outcome, link("coupons", request.Coupon, "codes"), "Generated %s.", plural(answer.Value.Created, "code"))
+	v.leaveReceipt(receipt{answer.Position, "Generated " + plural(answer.Value.Created, "code") + ".", answer.Value.Warning})
+	return v.redirect(link("coupons", request.Coupon, "codes"))
 }
 
 func codePage(v *visit) error {

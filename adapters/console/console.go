@@ -69,7 +69,7 @@ func (config Config) clock() func() time.Time {
 	return config.Now
 }
 
-// everyone is a rule that lets in each role.
+// everyone is a rule that lets in each role that can sign in.
 const everyone = access.Rule(domain.ReadOfferings)
 
 // routes lists the pages, and the actions with the page that shows each one's refusal.
@@ -86,6 +86,7 @@ func (c *console) routes() {
 	c.action("coupons/{coupon}/status", access.MoveCoupon, moveCoupon, couponPage)
 	c.action("coupons/{coupon}/delete", access.DeleteCoupon, deleteCoupon, couponPage)
 	c.page("coupons/{coupon}/discounts", access.CouponDiscounts, couponDiscountsPage)
+	c.page("coupons/{coupon}/holds", access.Holds, couponHoldsPage)
 	c.page("coupons/{coupon}/redemptions", access.Redemptions, redemptionsPage)
 	c.page("coupons/{coupon}/timeline", access.History, timelinePage)
 
@@ -110,6 +111,7 @@ func (c *console) routes() {
 	c.page("invoices", access.Invoices, invoicesPage)
 	c.page("invoices/{id}", access.Invoice, invoicePage)
 	c.page("credit-notes/{id}", access.CreditNote, creditNotePage)
+	c.form("check", access.CheckCode, checkCode, checkPage)
 	c.form("try", access.Quote, tryInvoice, tryPage)
 
 	c.page("spend", access.SpendReport, spendPage)

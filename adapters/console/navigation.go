@@ -26,6 +26,7 @@ var menu = []menuSection{
 	{"Billing", []menuEntry{
 		{Path: "support", Label: "Look up", covers: []string{"customers", "subscriptions"}},
 		{Path: "invoices", Label: "Invoices", covers: []string{"credit-notes"}},
+		{Path: "check", Label: "Check a code"},
 		{Path: "try", Label: "Try an invoice"},
 	}},
 	{"Reports", []menuEntry{

@@ -19,6 +19,7 @@ const (
 type receipt struct {
 	Position int64  `json:"position"`
 	Notice   string `json:"notice"`
+	Warning  string `json:"warning,omitzero"`
 }
 
 // startSession gives the browser the actor's id, signed. The API key stays out of it.
@@ -35,9 +36,12 @@ func (v *visit) resume() (err error) {
 	if v.Standing, err = v.service.Standing(v.ctx, actorID); err != nil {
 		return err
 	}
+	if !everyone.Allows(v.Actor) {
+		return domain.Refuse(domain.Unauthorized, "this role cannot use the console")
+	}
 	v.caller.Actor = v.Actor
 	if last, ok := verify[receipt](v.signer, receiptCookie, v.cookie(receiptCookie), v.now()); ok && !v.posted() {
-		v.caller.MinPosition, v.Notice = last.Position, last.Notice
+		v.caller.MinPosition, v.Notice, v.Warning = last.Position, last.Notice, last.Warning
 		v.dropCookie(receiptCookie)
 	}
 	return nil

@@ -55,6 +55,11 @@ func signIn(v *visit) error {
 	if v.throttle.forgive(client); err != nil {
 		return err
 	}
+	if !everyone.Allows(actor) {
+		v.status = http.StatusForbidden
+		v.Form.problems.Add("key", "a checkout key is for a shop's server, and cannot open the console")
+		return v.render("sign_in", nil)
+	}
 	v.caller.Actor = actor
 	v.startSession(actor.ID)
 	return v.redirect(withinConsole(v.Form.text("next")))

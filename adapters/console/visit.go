@@ -34,8 +34,8 @@ type visit struct {
 	commands.Standing
 	// Form holds the posted fields, or else the URL's parameters.
 	Form *form
-	// Notice says what the action before this page did.
-	Notice string
+	// Notice says what the action before this page did, and Warning what to mind about it.
+	Notice, Warning string
 
 	coupons map[string]projections.CouponDetails // those that the page has named so far
 }
