@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 	"strings"
+	"time"
 )
 
 // Next lists the statuses that a coupon can move to from this one.
@@ -63,7 +64,7 @@ func DeleteCoupon(s State, name string) (Decision, error) {
 	if coupon.EverAttached {
 		return Decision{}, Refuse(CouponInUse, "coupon %s has been attached, so it stays on record; deprecate or archive it instead", coupon.Reference)
 	}
-	if Full(s).SetAside(coupon.ID).Attachments > 0 {
+	if Full(s).SetAside(Origin{CouponID: coupon.ID}, time.Time{}).Attachments > 0 {
 		return Decision{}, Refuse(CouponInUse, "coupon %s has holds, which must be honoured; deactivate it and wait for them to end", coupon.Reference)
 	}
 	return decided(coupon.ID, CouponStatusChanged{CouponRef: CouponRef{coupon.ID}, Status: Deleted})

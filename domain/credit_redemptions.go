@@ -67,7 +67,7 @@ func (w *workingState) checkNotSpent(now time.Time) error {
 func (w *workingState) limitPassed(c RedemptionCredit, now time.Time) string {
 	coupon, _ := w.Coupon(c.CouponID)
 	spent := w.Counts(c.CouponID).Spent[c.Currency]
-	held := SetAsideAt(w, Origin{CouponID: c.CouponID}, now).Money[c.Currency]
+	held := w.SetAside(Origin{CouponID: c.CouponID}, now).Money[c.Currency]
 	if budget, limited := coupon.Limits.Budget[c.Currency]; limited && spent.Plus(held).above(Total{}.add(budget)) && spent.above(w.FullState.Counts(c.CouponID).Spent[c.Currency]) {
 		return "the coupon's budget"
 	}

@@ -128,10 +128,10 @@ func (at *attachPoint) taken(s State, now time.Time, g selected) taken {
 	if g.byHold() {
 		return t
 	}
-	t.Counts = t.with(SetAsideAt(s, Origin{CouponID: g.coupon.ID}, now).Plus(-1, at.renewing))
+	t.Counts = t.with(Full(s).SetAside(Origin{CouponID: g.coupon.ID}, now).Plus(-1, at.renewing))
 	t.byCustomer += int64(len(customerHolds(s, g.coupon.ID, at.target.CustomerID, now)))
 	if g.byCode() {
-		t.ofCode += SetAsideAt(s, g.origin(), now).Attachments
+		t.ofCode += Full(s).SetAside(g.origin(), now).Attachments
 	}
 	if at.renewing.ID != "" {
 		count(-1, at.renewing.Origin)

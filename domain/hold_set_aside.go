@@ -24,22 +24,26 @@ func (a SetAside) Plus(times int64, h Hold) SetAside {
 	return a
 }
 
-// SetAsideAt is what holds keep at a time of a coupon or, if the origin names one, of its code.
-func SetAsideAt(s State, of Origin, now time.Time) SetAside {
-	full, id := Full(s), of.CouponID
-	if of.CodeID != "" {
-		id = string(of.CodeID)
+// Add is [SetAside.Plus] for summing many holds. It changes the map of money in place.
+func (a *SetAside) Add(h Hold) {
+	if a.Redemptions++; h.Status == HoldIsHeld {
+		a.Attachments++
 	}
-	aside := full.SetAside(id)
-	if aside.Redemptions == 0 {
-		return aside
+	if a.Money == nil {
+		a.Money = map[Currency]Total{}
 	}
-	for _, due := range full.DueHolds(of.CouponID, now) {
-		if of.CodeID == "" || due.CodeID == of.CodeID {
-			aside = aside.Plus(-1, due)
+	a.Money[h.Currency] = a.Money[h.Currency].add(h.Amount)
+}
+
+// Less takes away a part of what is set aside.
+func (a SetAside) Less(part SetAside) SetAside {
+	rest := SetAside{a.Attachments - part.Attachments, a.Redemptions - part.Redemptions, map[Currency]Total{}}
+	for currency, total := range a.Money {
+		if left := total.minus(part.Money[currency]); left != (Total{}) {
+			rest.Money[currency] = left
 		}
 	}
-	return aside
+	return rest
 }
 
 // with returns counts as they would be if all that is set aside were used.
@@ -75,7 +79,7 @@ func mindHolds(s State, now time.Time, candidates []candidate, renewing Hold) []
 		if c.limits.Redemptions == nil && len(c.limits.Budget) == 0 {
 			continue
 		}
-		if c.held = SetAsideAt(s, Origin{CouponID: c.discount.CouponID}, now); renewing.CouponID == c.discount.CouponID {
+		if c.held = Full(s).SetAside(Origin{CouponID: c.discount.CouponID}, now); renewing.CouponID == c.discount.CouponID {
 			c.held = c.held.Plus(-1, renewing)
 		}
 		if own, _ := Full(s).Hold(c.discount.HoldID); own.setsAside(now) {

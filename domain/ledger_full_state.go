@@ -21,10 +21,8 @@ type FullState interface {
 	Hold(id string) (Hold, bool)
 	// CustomerHolds lists a customer's holds on a coupon. It may leave out those that are over.
 	CustomerHolds(couponID, customerID string) []Hold
-	// SetAside sums the holds on a coupon or a code that are not over, and
-	// DueHolds lists those of them that have expired by a time. See [SetAsideAt].
-	SetAside(id string) SetAside
-	DueHolds(couponID string, now time.Time) []Hold
+	// SetAside is what holds keep at a time of a coupon or, if the origin names one, of its code.
+	SetAside(of Origin, now time.Time) SetAside
 	// ClosedThrough is the last day that is closed, or 0.
 	ClosedThrough() Date
 	StatementTotals(days Days) map[Currency]StatementFigures
@@ -48,7 +46,6 @@ func (basicState) Credited(string) Credited                           { return C
 func (basicState) CodesLike(string) []PromotionCode                   { return nil }
 func (basicState) Hold(string) (Hold, bool)                           { return Hold{}, false }
 func (basicState) CustomerHolds(string, string) []Hold                { return nil }
-func (basicState) SetAside(string) SetAside                           { return SetAside{} }
-func (basicState) DueHolds(string, time.Time) []Hold                  { return nil }
+func (basicState) SetAside(Origin, time.Time) SetAside                { return SetAside{} }
 func (basicState) ClosedThrough() Date                                { return 0 }
 func (basicState) StatementTotals(Days) map[Currency]StatementFigures { return nil }

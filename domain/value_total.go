@@ -29,6 +29,10 @@ func (t Total) Plus(other Total) Total {
 	return NewTotal(t.billions+other.billions, t.units+other.units)
 }
 
+func (t Total) minus(other Total) Total {
+	return NewTotal(t.billions-other.billions, t.units-other.units)
+}
+
 func (t Total) add(a Amount) Total { return NewTotal(t.billions, t.units+int64(a)) }
 
 func (t Total) negated() Total { return NewTotal(-t.billions, -t.units) }

@@ -47,7 +47,7 @@ func (s *Snapshot) scheduleDiscountsOf(subscriptionID string) {
 	}
 }
 
-// Due lists up to limit coupons and discounts whose expiry is due, earliest first.
+// Due lists up to limit coupons, discounts and holds whose expiry is due, earliest first.
 func (s *Snapshot) Due(now time.Time, limit int) (due []domain.Subject) {
 	for _, subject := range expiries.scan(s, span{to: numberKey(now.UnixMicro() + 1)}) {
 		if due = append(due, subject); len(due) >= limit {

@@ -18,30 +18,32 @@ var (
 func (s *Snapshot) foldHolds(entry *journal.Entry) {
 	switch e := entry.Event.(type) {
 	case domain.HoldPlaced:
-		s.endDueHolds(e.CouponID, entry.At)
+		if s.endDueHolds(e.CouponID, entry.At); s.hasEnded(e.Hold) {
+			s.turnBack(e.CouponID)
+		}
 		s.evolveHold(e.ID, e)
 	case domain.HoldEnded:
+		s.endDueHolds(e.CouponID, entry.At)
 		s.evolveHold(e.HoldID, e)
 	case domain.DiscountEvent:
-		if ref := e.Ref(); s.SetAside(ref.CouponID).Redemptions > 0 {
+		if ref := e.Ref(); setAsideRows.value(s, ref.CouponID).Expiries > 0 {
 			s.endDueHolds(ref.CouponID, entry.At)
-			if id := discountRows.value(s, ref.DiscountID).HoldID; id != "" {
+			if id := discountRows.value(s, ref.DiscountID).HoldID; id != "" && !holdRows.value(s, id).Over {
 				s.evolveHold(id, e)
 			}
 		}
 	}
 }
 
-// endDueHolds ends for good the holds that had expired when an event was
-// recorded. Its decision may have given their places away, so an instance
-// whose clock is behind must not honour them.
-func (s *Snapshot) endDueHolds(couponID string, at time.Time) {
-	for _, before := range s.DueHolds(couponID, at) {
-		after := before
-		after.Over = true
-		holdRows.put(s, after.ID, after)
-		s.moveSetAside(before, after)
-	}
+// hasEnded reports whether an event of the hold's coupon was recorded after it expired. See [setAsideRow].
+func (s *Snapshot) hasEnded(h domain.Hold) bool {
+	return h.ExpiresAt.UnixMicro() <= setAsideRows.value(s, h.CouponID).Ended
+}
+
+// standing returns a stored hold, as over if it has ended.
+func (s *Snapshot) standing(h domain.Hold) domain.Hold {
+	h.Over = h.Over || s.hasEnded(h)
+	return h
 }
 
 func (s *Snapshot) evolveHold(id string, event domain.Event) {
@@ -66,15 +68,18 @@ func (s *Snapshot) evolveHold(id string, event domain.Event) {
 }
 
 // Hold implements [domain.FullState].
-func (s *Snapshot) Hold(id string) (domain.Hold, bool) { return holdRows.get(s, id) }
+func (s *Snapshot) Hold(id string) (domain.Hold, bool) {
+	hold, found := holdRows.get(s, id)
+	return s.standing(hold), found
+}
 
 // CustomerHolds implements [domain.FullState].
 func (s *Snapshot) CustomerHolds(couponID, customerID string) (holds []domain.Hold) {
-	if s.SetAside(couponID).Attachments == 0 {
+	if setAsideRows.value(s, couponID).Attachments == 0 {
 		return nil
 	}
 	for _, id := range customerHolds.value(s, perCustomerID(couponID, customerID)) {
-		holds = append(holds, holdRows.value(s, id))
+		holds = append(holds, s.standing(holdRows.value(s, id)))
 	}
 	return holds
 }
@@ -87,7 +92,7 @@ type HoldDetails struct {
 
 // HoldDetails shows a hold at a time.
 func (s *Snapshot) HoldDetails(hold domain.Hold, now time.Time) HoldDetails {
-	return HoldDetails{hold.At(now), couponRows.value(s, hold.CouponID).Sentence()}
+	return HoldDetails{s.standing(hold).At(now), couponRows.value(s, hold.CouponID).Sentence()}
 }
 
 // A HoldQuery lists holds.
@@ -98,6 +103,6 @@ type HoldQuery struct {
 
 // Holds lists a coupon's holds in the order made.
 func (s *Snapshot) Holds(couponID string, q HoldQuery, now time.Time) (Page[HoldDetails], error) {
-	hasStatus := func(h domain.Hold) bool { return q.Status == "" || h.At(now).Status == q.Status }
+	hasStatus := func(h domain.Hold) bool { return q.Status == "" || s.standing(h).At(now).Status == q.Status }
 	return list(holdsByCoupon.under(s, couponID).where(hasStatus), q.Paging, func(h domain.Hold) HoldDetails { return s.HoldDetails(h, now) })
 }

@@ -6,78 +6,133 @@ import (
 	"github.com/couponry/couponry/domain"
 )
 
-// A decision reads one row of totals, however many holds are open. It reads
-// holdExpiries only when the earliest of them is due.
+// A decision reads one row of totals, however many holds are open. Holds that
+// expire leave those totals together, and their own rows are not touched.
+// Both tables have rows for coupons and for codes.
 var (
-	setAsideRows = newTable("set_aside", asPacked[setAsideRow](), rememberFew) // by the id of a coupon or a code
-	holdExpiries = newTable("hold_expiries", asBytes(), rememberNone)          // of the holds that are not over, by coupon, time and id
+	setAsideRows = newTable("set_aside", asPacked[setAsideRow](), rememberFew)
+	holdExpiries = newTable("hold_expiries", asPacked[heldShare](), rememberNone) // by coupon or code, time and hold
 )
 
+// lookAhead bounds the search for the next expiry, in microseconds.
+const lookAhead = 100_000
+
+// A setAsideRow sums the holdExpiries of a coupon or a code. Its times are in microseconds.
 type setAsideRow struct {
-	domain.SetAside
-	Earliest int64 // the first of a coupon's holdExpiries, in microseconds
+	domain.SetAside       // by those after Ended
+	Expiries        int64 // how many there are in all
+	// Ended is a time at which an event of the coupon was recorded. That decision may have given
+	// away the places of the holds that had expired, so an instance whose clock is behind must not honour them.
+	Ended int64
+	Next  int64 // there is none between Ended and this
 }
 
-func holdExpiryKey(h domain.Hold) string {
-	return textKey(h.CouponID) + numberKey(h.ExpiresAt.UnixMicro()) + h.ID
+// A heldShare is what one hold sets aside.
+type heldShare struct {
+	Status   domain.HoldStatus
+	Currency domain.Currency
+	Amount   domain.Amount
+}
+
+func (h heldShare) of(id string) domain.Hold {
+	return domain.Hold{ID: id, Status: h.Status, Currency: h.Currency, Amount: h.Amount}
+}
+
+// SetAside implements [domain.FullState].
+func (s *Snapshot) SetAside(of domain.Origin, now time.Time) domain.SetAside {
+	id, until := of.CouponID, now.UnixMicro()
+	row := setAsideRows.value(s, id)
+	if of.CodeID != "" && row.Redemptions > 0 {
+		id, until = string(of.CodeID), max(until, row.Ended)
+		row = setAsideRows.value(s, id)
+	}
+	return s.endedAt(id, row, until, 0).SetAside
+}
+
+// endedAt returns a row less the holds that have expired by a time. It looks a little further for the next.
+func (s *Snapshot) endedAt(id string, row setAsideRow, at, further int64) setAsideRow {
+	if row.Redemptions == 0 || at < row.Next {
+		return row
+	}
+	due := span{prefix: textKey(id), from: numberKey(row.Next), to: numberKey(at + further + 1)}
+	row.Ended, row.Next = at, at+further+1
+	var ended domain.SetAside
+	for key, share := range holdExpiries.scan(s, due) {
+		expires, hold := cutNumber(key)
+		if expires > at {
+			row.Next = expires
+			break
+		}
+		ended.Add(share.of(hold))
+	}
+	row.SetAside = row.Less(ended)
+	return row
+}
+
+// endDueHolds ends for good the holds on a coupon that had expired when an event was recorded.
+func (s *Snapshot) endDueHolds(couponID string, at time.Time) {
+	if row := setAsideRows.value(s, couponID); row.Redemptions > 0 && at.UnixMicro() >= row.Next {
+		setAsideRows.put(s, couponID, s.endedAt(couponID, row, at.UnixMicro(), lookAhead))
+	}
+}
+
+// turnBack makes room for a hold that expires no later than those that have ended, which takes
+// a clock that was far ahead. It marks each of those as over, so that Ended can be forgotten.
+func (s *Snapshot) turnBack(couponID string) {
+	for key := range holdExpiries.scan(s, span{prefix: textKey(couponID), to: numberKey(setAsideRows.value(s, couponID).Ended + 1)}) {
+		_, id := cutNumber(key)
+		before := holdRows.peek(s, id)
+		after := before
+		after.Over = true
+		holdRows.put(s, id, after)
+		s.moveSetAside(before, after)
+	}
+	if row, found := setAsideRows.get(s, couponID); found {
+		row.Ended = 0
+		setAsideRows.put(s, couponID, row)
+	}
 }
 
 // moveSetAside replaces what a hold set aside before a change by what it does after.
 func (s *Snapshot) moveSetAside(before, after domain.Hold) {
-	counted := before.ID != "" && !before.Over
-	if !counted && after.Over {
-		return
-	}
-	if counted {
-		holdExpiries.delete(s, holdExpiryKey(before))
-	}
-	if !after.Over {
-		holdExpiries.put(s, holdExpiryKey(after), nil)
-	}
-
-	coupon := setAsideRows.value(s, after.CouponID)
-	expires := after.ExpiresAt.UnixMicro()
-	switch {
-	case !after.Over && (coupon.Redemptions == 0 || expires <= coupon.Earliest):
-		coupon.Earliest = expires
-	case counted && before.ExpiresAt.UnixMicro() == coupon.Earliest:
-		key, _, _ := holdExpiries.first(s, span{prefix: textKey(after.CouponID), from: numberKey(coupon.Earliest)})
-		coupon.Earliest, _ = cutNumber(key)
-	}
-	s.putSetAside(after.CouponID, coupon, before, after)
-	if code := string(after.CodeID); code != "" {
-		s.putSetAside(code, setAsideRows.value(s, code), before, after)
+	ended := setAsideRows.value(s, after.CouponID).Ended
+	s.moveShare(after.CouponID, ended, before, after)
+	if after.CodeID != "" {
+		s.moveShare(string(after.CodeID), ended, before, after)
 	}
 }
 
-func (s *Snapshot) putSetAside(id string, row setAsideRow, before, after domain.Hold) {
-	if row.SetAside = row.Plus(-1, before).Plus(+1, after); row.Redemptions == 0 {
+// moveShare also brings a code's row to the Ended of its coupon.
+func (s *Snapshot) moveShare(id string, ended int64, before, after domain.Hold) {
+	row := s.endedAt(id, setAsideRows.value(s, id), ended, lookAhead)
+	row.Ended = ended
+	key := func(h domain.Hold) string { return textKey(id) + numberKey(h.ExpiresAt.UnixMicro()) + h.ID }
+	if before.ID != "" && !before.Over {
+		holdExpiries.delete(s, key(before))
+		if row.Expiries--; before.ExpiresAt.UnixMicro() > ended {
+			row.SetAside = row.Plus(-1, before)
+		}
+	}
+	if expires := after.ExpiresAt.UnixMicro(); !after.Over {
+		holdExpiries.put(s, key(after), heldShare{after.Status, after.Currency, after.Amount})
+		if row.Expiries++; expires > ended {
+			if row.Redemptions == 0 || expires < row.Next {
+				row.Next = expires
+			}
+			row.SetAside = row.Plus(+1, after)
+		}
+	}
+	if row.Expiries == 0 {
 		setAsideRows.delete(s, id)
 	} else {
 		setAsideRows.put(s, id, row)
 	}
 }
 
-// SetAside implements [domain.FullState].
-func (s *Snapshot) SetAside(id string) domain.SetAside { return setAsideRows.value(s, id).SetAside }
-
-// DueHolds implements [domain.FullState].
-func (s *Snapshot) DueHolds(couponID string, now time.Time) (due []domain.Hold) {
-	row, found := setAsideRows.get(s, couponID)
-	if !found || now.UnixMicro() < row.Earliest {
-		return nil
-	}
-	for key := range holdExpiries.scan(s, span{prefix: textKey(couponID), from: numberKey(row.Earliest), to: numberKey(now.UnixMicro() + 1)}) {
-		_, id := cutNumber(key)
-		due = append(due, holdRows.peek(s, id))
-	}
-	return due
-}
-
 // At returns a coupon with its count of holds at a time, which does not wait for expiries to be recorded.
 func (c CouponDetails) At(s *Snapshot, now time.Time) CouponDetails {
 	if c.Counts.Held > 0 {
-		c.Counts.Held = domain.SetAsideAt(s, domain.Origin{CouponID: c.ID}, now).Attachments
+		c.Counts.Held = s.SetAside(domain.Origin{CouponID: c.ID}, now).Attachments
 	}
 	return c
 }
@@ -85,7 +140,7 @@ func (c CouponDetails) At(s *Snapshot, now time.Time) CouponDetails {
 // At is [CouponDetails.At] for a code.
 func (c CodeDetails) At(s *Snapshot, now time.Time) CodeDetails {
 	if c.Counts.Held > 0 {
-		c.Counts.Held = domain.SetAsideAt(s, domain.Origin{CouponID: c.CouponID, CodeID: domain.NullString(c.ID)}, now).Attachments
+		c.Counts.Held = s.SetAside(domain.Origin{CouponID: c.CouponID, CodeID: domain.NullString(c.ID)}, now).Attachments
 	}
 	return c
 }
