@@ -2,6 +2,7 @@ package commands
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"github.com/couponry/couponry/domain"
@@ -28,11 +29,12 @@ func (s *Service) sweep(ctx context.Context) {
 
 // RecordExpiries records every expiry that is due. [Service.Run] calls it twice a second.
 func (s *Service) RecordExpiries(ctx context.Context) error {
+	var unrecorded []domain.Subject
 	for chunk := sweepChunk; ; {
 		due, err := read(ctx, s, system, access.System, func(view *projections.Snapshot, now time.Time) ([]domain.Subject, error) {
 			return view.Due(now, chunk), nil
 		})
-		if err != nil || len(due.Value) == 0 {
+		if err != nil || len(due.Value) == 0 || slices.Equal(due.Value, unrecorded) {
 			return err
 		}
 		swept, err := write(ctx, s, system, command[struct{}]{
@@ -44,8 +46,10 @@ func (s *Service) RecordExpiries(ctx context.Context) error {
 		})
 		if domain.CodeOf(err) == domain.TooLarge && chunk > 1 {
 			chunk /= 2
-		} else if err != nil || !swept.Recorded {
+		} else if err != nil {
 			return err
+		} else if !swept.Recorded { // another sweep may have got to these first, and more may be due
+			unrecorded = due.Value
 		}
 	}
 }
