@@ -58,6 +58,17 @@ const (
 	TooManyWebhooks          RefusalCode = "too_many_webhooks"
 )
 
+// Options implements [Enum].
+func (RefusalCode) Options() []string {
+	return options(
+		Malformed, Unauthorized, Forbidden, NotFound, TooLarge, Invalid, Unavailable,
+		AlreadyExists, IdempotencyConflict, InvalidTransition, TermsFrozen, CouponInUse, CodeTaken, SubscriptionIsCanceled,
+		CodeInactive, CouponNotActive, NotStarted, Expired, WrongCustomer, PromotionCodesNotAllowed, AlreadyAttached,
+		NotNewCustomer, CurrencyMismatch, CustomerLimitReached, AttachmentLimitReached, RedemptionLimitReached, BudgetExhausted, TooManyDiscounts,
+		InvoiceConflict, InvoiceVoid, InvoiceCredited, OverCredit, CreditSpent, CreditNoteConflict, CreditNoteVoid,
+		NotApplicable, HoldExpired, HoldUsed, TooManyAttempts, TooManyWebhooks)
+}
+
 // A Refusal says why a request was not carried out. Unlike any other error, all
 // of it is meant for the caller to read.
 type Refusal struct {

@@ -1,4 +1,4 @@
-// Command client finalizes an invoice through a client that check-release
+// Command client finalizes an invoice and reads a refusal through a client that check-release
 // generates from the OpenAPI document. It takes a server's URL and an admin key.
 package main
 
@@ -38,5 +38,19 @@ func main() {
 	} else if invoice.JSON201 == nil || invoice.JSON201.Total != 1785 {
 		log.Fatalf("finalizing: got %s, want a total of 1785", invoice.Body)
 	}
-	log.Print("the generated client finalized an invoice")
+
+	hold, err := api.PlaceHoldWithResponse(ctx, nil, HoldRequest{Code: new("UNKNOWN"), CustomerId: new("cus_1")})
+	if err != nil {
+		log.Fatal(err)
+	} else if hold.ApplicationproblemJSON4XX == nil {
+		log.Fatalf("holding an unknown code: got %s, want a problem", hold.Body)
+	}
+	switch code := hold.ApplicationproblemJSON4XX.Code; code {
+	case ErrorCodeNotFound:
+		log.Print("the generated client finalized an invoice, and knew a refusal by its code")
+	case ErrorCodeTooManyAttempts:
+		log.Fatal("the first unknown code was throttled")
+	default:
+		log.Fatalf("holding an unknown code: got %s", code)
+	}
 }

@@ -88,7 +88,7 @@ func (r route) parameters(schemas huma.Registry) (parameters []*huma.Param) {
 			}
 		}
 	}
-	if r.method == http.MethodGet || r.body == reflect.TypeFor[domain.QuoteRequest]() {
+	if r.method == http.MethodGet || r.body == reflect.TypeFor[domain.QuoteRequest]() || r.body == reflect.TypeFor[domain.CheckRequest]() {
 		return append(parameters, &huma.Param{
 			Name: "Ledger-Min-Position", In: "header", Schema: &huma.Schema{Type: huma.TypeInteger, Format: "int64"},
 			Description: "Wait, briefly, until this instance has reached the position.",

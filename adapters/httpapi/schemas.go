@@ -9,6 +9,7 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 	"github.com/google/uuid"
 
+	"github.com/couponry/couponry/adapters/wire"
 	"github.com/couponry/couponry/domain"
 	"github.com/couponry/couponry/domain/journal"
 )
@@ -53,12 +54,11 @@ func (s *schemas) Schema(t reflect.Type, allowRef bool, hint string) *huma.Schem
 	switch value := reflect.New(t).Interface().(type) {
 	case interface{ Slot() any }: // a domain.Patch
 		return nullable(s.Schema(reflect.TypeOf(value.Slot()).Elem(), allowRef, hint))
+	case *domain.RefusalCode:
+		s.named["ErrorCode"] = enumeration(wire.ErrorCodes())
+		return &huma.Schema{Ref: schemaPrefix + "ErrorCode"}
 	case domain.Enum:
-		schema := &huma.Schema{Type: huma.TypeString}
-		for _, option := range value.Options() {
-			schema.Enum = append(schema.Enum, option)
-		}
-		return schema
+		return enumeration(value.Options())
 	}
 	if t.Kind() != reflect.Struct || t.PkgPath() == "time" {
 		schema := huma.SchemaFromType(s, t)
@@ -75,6 +75,14 @@ func (s *schemas) Schema(t reflect.Type, allowRef bool, hint string) *huma.Schem
 		return &huma.Schema{Ref: schemaPrefix + name}
 	}
 	return s.named[name]
+}
+
+func enumeration(options []string) *huma.Schema {
+	schema := &huma.Schema{Type: huma.TypeString}
+	for _, option := range options {
+		schema.Enum = append(schema.Enum, option)
+	}
+	return schema
 }
 
 // nullable leaves references and enums alone, which generators handle badly as unions.

@@ -14,11 +14,16 @@ const (
 	internal         domain.RefusalCode = "internal"
 )
 
+// ErrorCodes lists every code that an [Error] can have.
+func ErrorCodes() []string {
+	return append(internal.Options(), string(MethodNotAllowed), string(internal))
+}
+
 // An Error is an RFC 9457 problem.
 type Error struct {
 	Title  string             `json:"title"`
 	Status int                `json:"status"`
-	Code   domain.RefusalCode `json:"code" doc:"Stable, for programs to act on."`
+	Code   domain.RefusalCode `json:"code" doc:"Stable, for programs to act on. A later release may add codes."`
 	Detail string             `json:"detail"`
 	Errors []domain.Problem   `json:"errors,omitempty" doc:"Each bad field, when the code is invalid."`
 }
