@@ -19,7 +19,7 @@ type GuessLimit struct {
 }
 
 func (l GuessLimit) throttle() *guessing.Throttle {
-	return guessing.New(cmp.Or(l.Codes, 10), cmp.Or(l.Window, 10*time.Minute))
+	return guessing.New(cmp.Or(max(l.Codes, 0), 10), cmp.Or(max(l.Window, 0), 10*time.Minute))
 }
 
 // CheckCode says whether a code is good and what it gives. It records nothing.

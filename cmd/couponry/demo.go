@@ -22,6 +22,7 @@ const demoLinkMinutes = 30
 
 type demoCommand struct {
 	listenFlags
+	guessFlags
 }
 
 func (c *demoCommand) Run(ctx context.Context, std streams) (err error) {
@@ -38,7 +39,7 @@ func (c *demoCommand) Run(ctx context.Context, std streams) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(dir)) }()
-	server := serveCommand{ledgerFlags: ledgerFlags{Data: dataDir(dir), Ledger: defaultLedger}, listenFlags: c.listenFlags, LogLevel: slog.LevelWarn}
+	server := serveCommand{ledgerFlags: ledgerFlags{Data: dataDir(dir), Ledger: defaultLedger}, listenFlags: c.listenFlags, guessFlags: c.guessFlags, LogLevel: slog.LevelWarn}
 
 	fmt.Fprintln(std.err, "Building a throwaway ledger with a few months of campaigns and invoices…")
 	explanation, err := tellDemo(ctx, server.ledgerFlags)

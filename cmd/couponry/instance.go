@@ -24,7 +24,7 @@ type instance struct {
 	closers  []func() error
 }
 
-func openInstance(ctx context.Context, flags ledgerFlags, out outletFlags, logger *slog.Logger) (_ *instance, err error) {
+func openInstance(ctx context.Context, flags ledgerFlags, out outletFlags, guesses commands.GuessLimit, logger *slog.Logger) (_ *instance, err error) {
 	in := &instance{logger: logger, metrics: metrics.New()}
 	defer func() {
 		if err != nil {
@@ -73,7 +73,7 @@ func openInstance(ctx context.Context, flags ledgerFlags, out outletFlags, logge
 	in.closers = append(in.closers, views.Close)
 	in.service = commands.New(commands.Config{
 		Store: store, Views: views, AdminKey: in.adminKey.value, Outlets: in.outlets.Outlets, Logger: logger, Observer: in.metrics,
-		Expect: in.expected.heads, KeepViews: !flags.AcceptLedger && !in.expected.seen.Stopped,
+		Expect: in.expected.heads, KeepViews: !flags.AcceptLedger && !in.expected.seen.Stopped, Guesses: guesses,
 	})
 	in.lastSeen = &lastSeenKeeper{data: flags.Data, views: views, logger: logger, seen: lastSeen{Store: flags.storeKind(), Ledger: flags.Ledger}}
 	in.metrics.Watch(in.service)

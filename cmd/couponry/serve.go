@@ -13,6 +13,7 @@ type serveCommand struct {
 	ledgerFlags
 	listenFlags
 	outletFlags
+	guessFlags
 	LogLevel slog.Level `default:"info" placeholder:"LEVEL" help:"debug, info, warn or error. Requests are logged at info."`
 }
 
@@ -25,7 +26,7 @@ func (c *serveCommand) serve(ctx context.Context, std streams, ready func(in *in
 	log := &logBuffer{out: std.err}
 	defer log.flush()
 	logger := slog.New(slog.NewJSONHandler(log, &slog.HandlerOptions{Level: c.LogLevel}))
-	in, err := openInstance(ctx, c.ledgerFlags, c.outletFlags, logger)
+	in, err := openInstance(ctx, c.ledgerFlags, c.outletFlags, c.guessLimit(), logger)
 	if err != nil {
 		return err
 	}
