@@ -41,6 +41,10 @@ func FormatVersion(event Event) int {
 		newer = e.needVersion2()
 	case DiscountApplied:
 		newer = e.Progress != Progress{}
+	case CodeCreated:
+		newer = !isASCII(e.Code.text)
+	case CodesCreated:
+		newer = slices.ContainsFunc(e.Codes, func(code NewCode) bool { return !isASCII(code.Code.text) })
 	}
 	if newer {
 		return 2

@@ -29,6 +29,7 @@ func (s *Snapshot) auditSources() map[string]iter.Seq[auditRow] {
 		"promotion_codes":    auditListed(s, codeRows),
 		"offerings":          auditListed(s, offeringRows),
 		"subscriptions":      auditListed(s, subscriptionRows),
+		"holds":              s.auditHolds(),
 		"discounts":          auditListed(s, discountRows),
 		"invoices":           s.auditEvents(domain.TypeInvoiceFinalized),
 		"voids":              auditTable(s, voidRows),
@@ -67,6 +68,17 @@ func auditListed[V any](s *Snapshot, t *listedTable[V]) iter.Seq[auditRow] {
 	return func(yield func(auditRow) bool) {
 		for number, value := range t.inOrder(s)(everything) {
 			if !yield(auditRow{seq: number, state: auditState(s, value)}) {
+				return
+			}
+		}
+	}
+}
+
+// auditHolds yields the holds with their status at the last event.
+func (s *Snapshot) auditHolds() iter.Seq[auditRow] {
+	return func(yield func(auditRow) bool) {
+		for number, hold := range holdRows.inOrder(s)(everything) {
+			if !yield(auditRow{seq: number, state: auditState(s, s.standing(hold).At(s.at))}) {
 				return
 			}
 		}

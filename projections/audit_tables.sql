@@ -49,6 +49,14 @@ INSERT INTO audit.discounts SELECT
   coalesce(state ->> 'cycles_used', 0), state -> 'balance_used', state ->> '$.service_window.start', state ->> '$.service_window.end'
 FROM main.discounts ORDER BY seq;
 
+CREATE TABLE audit.holds (
+  id TEXT PRIMARY KEY, coupon_id TEXT, code_id TEXT, code TEXT, customer_id TEXT, subscription_id TEXT, discount_id TEXT,
+  status TEXT, amount INTEGER, currency TEXT, renewals INTEGER, created_at TEXT, expires_at TEXT);
+INSERT INTO audit.holds SELECT
+  id, state ->> 'coupon_id', state ->> 'code_id', state ->> 'code', state ->> 'customer_id', state ->> 'subscription_id', state ->> 'discount_id',
+  state ->> 'status', state ->> 'amount', state ->> 'currency', state ->> 'renewals', state ->> 'created_at', state ->> 'expires_at'
+FROM main.holds ORDER BY seq;
+
 CREATE TABLE audit.invoices (
   id TEXT PRIMARY KEY, position INTEGER, customer_id TEXT, subscription_id TEXT, addon_id TEXT, currency TEXT, tax_inclusive INTEGER,
   subtotal INTEGER, discount_total INTEGER, tax_total INTEGER, total INTEGER,

@@ -19,7 +19,11 @@ func (s *Snapshot) indexLoosely(code domain.PromotionCode) {
 
 // CodesLike implements [domain.FullState].
 func (s *Snapshot) CodesLike(typed string) (codes []domain.PromotionCode) {
-	for id := range looseCodes.scan(s, span{prefix: textKey(domain.LooseCodeKey(typed))}) {
+	key := domain.LooseCodeKey(typed)
+	if key == "" { // a code may be all hyphens, and a stray dash must not find it
+		return nil
+	}
+	for id := range looseCodes.scan(s, span{prefix: textKey(key)}) {
 		codes = append(codes, codeRows.value(s, id))
 	}
 	return codes

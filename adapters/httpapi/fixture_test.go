@@ -32,7 +32,7 @@ func asAdmin(t *testing.T) testkit.Client {
 // withRole makes a key. "acme" and any other name that is no role gets a partner's.
 func withRole(admin testkit.Client, name string) testkit.Client {
 	role := `"role": "partner", "partner": "` + name + `"`
-	if name == "admin" || name == "billing" || name == "auditor" {
+	if name == "admin" || name == "billing" || name == "auditor" || name == "checkout" {
 		role = `"role": "` + name + `"`
 	}
 	return admin.As(admin.OK("POST /v1/api-keys", `{"name": "key", `+role+`}`).Get("key").Str)

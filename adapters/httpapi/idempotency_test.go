@@ -23,6 +23,8 @@ var everyWrite = [][2]string{
 	{"POST /v1/promotion-codes/CODE/activate"},
 	{"POST /v1/promotion-codes/generate", `{"coupon": "TEN", "format": "G-######", "count": 3}`},
 	{"POST /v1/promotion-codes/import?coupon=TEN", "FIRST\nSECOND\n"},
+	{"POST /v1/holds", `{"code": "CODE", "customer_id": "c", ` + oneLine + `}`},
+	{"DELETE /v1/holds/$"},
 	{"POST /v1/offerings", `{"name": "Plan", "prices": {"EUR": 1}}`},
 	{"PATCH /v1/offerings/$", `{"name": "Better"}`},
 	{"POST /v1/subscriptions", `{"id": "s", "customer_id": "c"}`},
@@ -76,7 +78,7 @@ func TestEveryWriteActsOnceForAnIdempotencyKey(t *testing.T) {
 
 func TestTheStoryOfWritesLeavesNoRouteOut(t *testing.T) {
 	untold := []string{
-		"POST /v1/quotes", "POST /v1/webhooks/{id}/test", // these record nothing
+		"POST /v1/quotes", "POST /v1/promotion-codes/check", "POST /v1/webhooks/{id}/test", // these record nothing
 		"POST /v1/integrations/{name}/redeliver", // needs a broker, and is the same command as a webhook's
 	}
 	for _, route := range everyRoute() {

@@ -15,14 +15,16 @@ var besidesAdmins = map[string][]string{
 		"GET /v1/subscriptions", "GET /v1/subscriptions/{id}", "GET /v1/subscriptions/{id}/discounts", "GET /v1/subscriptions/{id}/addons/{addon}",
 	},
 	"billing auditor": {
-		"GET /v1/coupons", "GET /v1/coupons/{coupon}", "GET /v1/coupons/{coupon}/discounts", "GET /v1/coupons/{coupon}/redemptions",
+		"GET /v1/coupons", "GET /v1/coupons/{coupon}", "GET /v1/coupons/{coupon}/discounts", "GET /v1/coupons/{coupon}/redemptions", "GET /v1/coupons/{coupon}/holds",
 		"GET /v1/promotion-codes", "GET /v1/promotion-codes/{code}", "GET /v1/customers/{id}/discounts", "GET /v1/discounts/{id}",
 		"GET /v1/invoices", "GET /v1/invoices/{id}", "GET /v1/invoices/{id}/explanation", "GET /v1/reports/discounts", "GET /v1/settings",
 		"GET /v1/coupons/{coupon}/history", "GET /v1/promotion-codes/{code}/history", "GET /v1/discounts/{id}/history",
 		"GET /v1/customers/{id}/history", "GET /v1/subscriptions/{id}/history", "GET /v1/invoices/{id}/history",
 		"GET /v1/credit-notes", "GET /v1/credit-notes/{id}", "GET /v1/credit-notes/{id}/explanation", "GET /v1/credit-notes/{id}/history",
 	},
-	"billing partner": {"POST /v1/subscriptions"},
+	"billing auditor checkout": {"GET /v1/holds/{id}"},
+	"billing checkout":         {"POST /v1/promotion-codes/check", "POST /v1/holds", "DELETE /v1/holds/{id}"},
+	"billing partner":          {"POST /v1/subscriptions"},
 	"billing": {
 		"PATCH /v1/subscriptions/{id}", "POST /v1/subscriptions/{id}/cancel", "POST /v1/subscriptions/{id}/addons",
 		"POST /v1/subscriptions/{id}/discounts", "DELETE /v1/subscriptions/{id}/discounts/{discount}",
@@ -45,7 +47,7 @@ func TestEveryRouteLetsInItsRolesAndNoOther(t *testing.T) {
 			}
 		}
 	}
-	for _, role := range []string{"admin", "billing", "partner", "auditor"} {
+	for _, role := range []string{"admin", "billing", "partner", "auditor", "checkout"} {
 		client := withRole(admin, role)
 		for _, route := range routes {
 			got := client.Do(pathValue.ReplaceAllString(route, "x"), "")

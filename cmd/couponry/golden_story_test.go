@@ -160,6 +160,7 @@ func (s *story) tell() {
 	s.write("POST /v1/subscriptions/sub_2/cancel", `{"at": "2027-02-15"}`)
 	s.tellOfCredits()
 	s.tellOfStacking()
+	s.tellOfCheckout()
 
 	s.clock.Advance(goldenNow.Sub(s.clock.Now()))
 	testkit.Eventually(s.T, "the expiries", func() bool { return len(s.All("/v1/events?type=coupon.expired")) > 0 })

@@ -9,7 +9,7 @@ func TestACodeLeadsToItsCouponInAnyCase(t *testing.T) {
 		then("promotion_code.created id=promo_1 coupon_id=cpn_1 code=Summer max_attachments=3 active=true created_at=now")
 	l.attach(cus, "\tSUMMER ").shows("coupon_id=cpn_1 code=Summer")
 	l.invoice().shows("applied.#.code=[Summer]")
-	l.given("GET /promotion-codes/summer").shows("id=promo_1 counts={attachments:1,redemptions:1,spent:{EUR:100}}")
+	l.given("GET /promotion-codes/summer").shows("id=promo_1 counts={attachments:1,redemptions:1,spent:{EUR:100},held:0}")
 	l.given("GET /coupons/ten/discounts").shows("data.#.customer_id=[cus] data.#.code=[Summer]")
 }
 

@@ -100,5 +100,5 @@ func (o outcome) skips(reason string) {
 
 func (l *ledger) counts(coupon string, attachments, redemptions int, spent string) {
 	l.t.Helper()
-	l.given("GET /coupons/" + coupon).shows(fmt.Sprintf("counts={attachments:%d,redemptions:%d,spent:{%s}}", attachments, redemptions, spent))
+	l.given("GET /coupons/" + coupon).shows(fmt.Sprintf("counts={attachments:%d,redemptions:%d,spent:{%s},held:0}", attachments, redemptions, spent))
 }

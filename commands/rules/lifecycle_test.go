@@ -9,7 +9,7 @@ func TestACouponStartsAsADraft(t *testing.T) {
 	l := newLedger(t)
 	l.coupon("ten", draft).
 		then("coupon.created coupon_id=cpn_1 name=ten reference=ten discount.type=percent discount.percent=10 duration.type=forever created_at=now").
-		shows("id=cpn_1 status=draft status_reason=null counts={attachments:0,redemptions:0,spent:{}}")
+		shows("id=cpn_1 status=draft status_reason=null counts={attachments:0,redemptions:0,spent:{},held:0}")
 	l.coupon("live").then("coupon.created coupon_id=cpn_2 …", "coupon.activated coupon_id=cpn_2 status=active")
 }
 

@@ -25,6 +25,8 @@ var callersChoices = map[domain.EventType]string{
 	domain.TypeCodeUpdated:          codeLimits,
 	domain.TypeCreditNoteIssued:     "reason",
 	domain.TypeDiscountApplied:      "id customer_id starts_at starts_at_given",
+	domain.TypeHoldCreated:          "id " + holdRequest,
+	domain.TypeHoldRenewed:          holdRequest,
 	domain.TypeInvoiceFinalized:     "issued_at lines/id lines/quantity",
 	domain.TypeOfferingCreated:      "id name plan prices",
 	domain.TypeOfferingUpdated:      "name plan prices",
@@ -39,7 +41,9 @@ var callersChoices = map[domain.EventType]string{
 
 const (
 	couponDefinition = "name reference description metadata discount duration applies_to minimum_subtotal exclusive repeatable new_customers_only limits starts_at expires_at"
-	codeLimits       = "max_attachments customer_id starts_at expires_at"
+	// A line of a cart can differ only by so little that the money set aside rounds to the same.
+	holdRequest = "expires_at cart/plan cart/lines/id cart/lines/amount"
+	codeLimits  = "max_attachments customer_id starts_at expires_at"
 )
 
 func isCallersChoice(entry journal.Entry, path string) bool {
