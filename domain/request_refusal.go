@@ -66,7 +66,7 @@ func (RefusalCode) Options() []string {
 		CodeInactive, CouponNotActive, NotStarted, Expired, WrongCustomer, PromotionCodesNotAllowed, AlreadyAttached,
 		NotNewCustomer, CurrencyMismatch, CustomerLimitReached, AttachmentLimitReached, RedemptionLimitReached, BudgetExhausted, TooManyDiscounts,
 		InvoiceConflict, InvoiceVoid, InvoiceCredited, OverCredit, CreditSpent, CreditNoteConflict, CreditNoteVoid,
-		NotApplicable, HoldExpired, HoldUsed, TooManyAttempts, TooManyWebhooks)
+		NotApplicable, HoldExpired, HoldUsed, TooManyAttempts, TooManyWebhooks, AlreadyClosed)
 }
 
 // A Refusal says why a request was not carried out. Unlike any other error, all
