@@ -28,6 +28,12 @@ const (
 	ExplainInvoice  = Rule(domain.ReadBusinessData)
 )
 
+// What the console shows beyond the API.
+const (
+	Availability   = Rule(domain.ReadBusinessData)
+	PreviewInvoice = Quote
+)
+
 // Credit notes.
 const (
 	IssueCreditNote   = Rule(domain.RunBilling)
