@@ -1,6 +1,7 @@
 package console_test
 
 import (
+	"fmt"
 	"net/url"
 	"os"
 	"path/filepath"
@@ -75,6 +76,8 @@ func TestBrowserImportsAFileAllOrNothing(t *testing.T) {
 	b.Open("coupons/CREDIT/codes/import")
 	upload(good+"LATE;1;03/04/2027\r\n", "Import")
 	b.Shows("1 problem in the file", "Row 4", "03/04/2027")
+	upload(good+";1;\r\n", "Import")
+	b.Shows("Row 4: code is empty.")
 	upload(good, "Check only")
 	b.Shows("would add 2 codes")
 	s.holds("/v1/promotion-codes?coupon=CREDIT", "data", `[]`)
@@ -137,5 +140,26 @@ func TestBrowserFitsAPhone(t *testing.T) {
 		if excess := browsertest.Evaluate[int](b, "document.documentElement.scrollWidth - innerWidth"); excess > 0 {
 			t.Errorf("%q is %d pixels too wide", path, excess)
 		}
+	}
+}
+
+func TestBrowserDownloadsAReportForTheDatesAsTyped(t *testing.T) {
+	s := newSite(t)
+	s.stock("cus_1")
+	u, b := s.signIn(testkit.AdminKey), newBrowser(t, s, testkit.AdminKey)
+	for path, rowsOfToday := range map[string]int{"spend": 2, "partners": 1} {
+		for from, rows := range map[string]int{"2027-01-15": rowsOfToday, "2027-01-16": 0} {
+			b.Open(path + "?from=2000-01-01")
+			// This is where the button leads, without the browser saving a file.
+			target := browsertest.Evaluate[string](b, fmt.Sprintf(`{ const button = document.querySelector("[formaction]"); button.form.from.value = %q;
+				new URL(button.formAction).pathname + "?" + new URLSearchParams(new FormData(button.form, button)) }`, from))
+			if file := u.get(target).body; strings.Count(file, "\n") != 1+rows {
+				t.Errorf("%s: want a header and %d rows, got %q", target, rows, file)
+			}
+		}
+		b.Open(path)
+		b.Run(chromedp.Evaluate[chromedp.Void](`document.querySelector("[name=from]").value = "2027-02-01"; document.querySelector("[name=to]").value = "2027-01-01"`))
+		b.Press("Download CSV")
+		b.Shows("Must not be before the first day.")
 	}
 }

@@ -63,6 +63,9 @@ func (f *form) codeLimits() domain.CodeLimitsRequest {
 
 func createCode(v *visit) error {
 	request := domain.CodeRequest{Coupon: v.r.PathValue("coupon"), Code: read(v.Form, "code", domain.ParseCode), CodeLimitsRequest: v.Form.codeLimits()}
+	if v.Form.text("code") == "" {
+		v.Form.problems.Add("code", "type the code that customers will use, such as SPRING25")
+	}
 	if err := v.Form.check(request); err != nil {
 		return err
 	}
@@ -122,7 +125,7 @@ func switchCode(v *visit) error {
 	}
 	notice := "The code is inactive. Discounts already attached with it go on."
 	if answer.Value.Active {
-		notice = "The code is active."
+		notice = "Activated the code."
 	}
 	return v.done(answer.Outcome, link("codes", answer.Value.ID), "%s", notice)
 }

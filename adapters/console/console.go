@@ -40,11 +40,14 @@ type console struct {
 	origins   http.CrossOriginProtection
 	reference func() (reference, error)
 	mux       http.ServeMux
+	patterns  []string               // of every route, so that a test can visit them all
 	pageRules map[string]access.Rule // by path, for the menu
 }
 
 // New returns the handler of every path under [Root].
-func New(config Config) http.Handler {
+func New(config Config) http.Handler { return &newConsole(config).mux }
+
+func newConsole(config Config) *console {
 	c := &console{
 		service:   config.Service,
 		logger:    config.Logger,
@@ -59,7 +62,7 @@ func New(config Config) http.Handler {
 	c.open("POST sign-out", signOut)
 	c.routes()
 	c.page("{unknown...}", everyone, func(*visit) error { return domain.Refuse(domain.NotFound, "there is no such page") })
-	return &c.mux
+	return c
 }
 
 func (config Config) clock() func() time.Time {
@@ -112,7 +115,7 @@ func (c *console) routes() {
 	c.page("invoices/{id}", access.Invoice, invoicePage)
 	c.page("credit-notes/{id}", access.CreditNote, creditNotePage)
 	c.form("check", access.CheckCode, checkCode, checkPage)
-	c.form("try", access.Quote, tryInvoice, tryPage)
+	c.form("try", access.PreviewInvoice, tryInvoice, tryPage)
 
 	c.page("spend", access.SpendReport, spendPage)
 	c.page("spend.csv", access.SpendReport, downloadSpend)

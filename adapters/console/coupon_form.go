@@ -37,7 +37,7 @@ func createCoupon(v *visit) error {
 	}
 	notice := "Saved as a draft. Activate it when it is ready."
 	if request.Activate {
-		notice = "The coupon is active."
+		notice = "Saved and activated."
 	}
 	return v.done(answer.Outcome, link("coupons", answer.Value.ID), "%s", notice)
 }

@@ -14,7 +14,7 @@ func attachDiscount(kind domain.Kind) handler {
 			request.Claim = domain.Claim{Coupon: name}
 		}
 		if name == "" {
-			v.Form.problems.Add("claim", "is required")
+			v.Form.problems.Add("claim", "type a promotion code, or a coupon's reference")
 		}
 		if err := v.Form.problems.Err(); err != nil {
 			return err

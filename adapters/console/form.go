@@ -110,7 +110,7 @@ func (f *form) refuse(err error) {
 	}
 }
 
-// showOnField shows a refusal on the given field, if the refusal has one of the codes.
+// blame shows a refusal on the given field, if the refusal has one of the codes.
 func blame(err error, field string, codes ...domain.RefusalCode) error {
 	refusal, refused := errors.AsType[*domain.Refusal](err)
 	if !refused || !slices.Contains(codes, refusal.Code) {

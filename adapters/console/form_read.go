@@ -107,6 +107,9 @@ func (f *form) amounts(name string, least domain.Amount) domain.Amounts {
 			continue
 		}
 		code := f.item(name+currencySuffix, row)
+		if _, meant := cutCurrency(text); code == "" && len(meant) == 1 {
+			code = meant[0].String()
+		}
 		currency, err := domain.ParseCurrency(code)
 		switch {
 		case code == "":

@@ -169,3 +169,35 @@ func TestTryingAnInvoiceGivesSkipReasonsAndRecordsNothing(t *testing.T) {
 		t.Error("something was recorded")
 	}
 }
+
+func TestAnEmptyOrIllFormedCodeGetsOnePlainSentence(t *testing.T) {
+	s := newSite(t)
+	s.stock("cus_1")
+	u := s.signIn(testkit.AdminKey)
+	for want, form := range map[string]filledForm{
+		"Type the code that customers will use, such as SPRING25.":   u.get("coupons/CREDIT/codes/new").form("Add the code", "code", " "),
+		"Must be 3 to 64 characters: letters, digits and - _ + . @.": u.get("coupons/CREDIT/codes/new").form("Add the code", "code", "a"),
+		"Type a promotion code, or a coupon's reference.":            u.get("customers/cus_1").form("Attach"),
+	} {
+		var said []string
+		for _, n := range elements(form.send().has(http.StatusUnprocessableEntity).root, "small", "ul") {
+			if class, _ := attribute(n, "class"); class == "problem" || strings.Contains(class, "unmarked") {
+				said = append(said, textOf(n))
+			}
+		}
+		if !slices.Equal(said, []string{want}) {
+			t.Errorf("%s: got %q, want %q", form.action, said, want)
+		}
+	}
+}
+
+func TestFormsTakeCurrencyAndPercentSigns(t *testing.T) {
+	s := newSite(t)
+	u := s.signIn(testkit.AdminKey)
+	refused := u.get("coupons/new").form("Save and activate", "name", "Signs", "reference", "C", "discount.percent", "25%",
+		"discount.max_amounts", "€12.50|7 chf|$5", "limits.budget", "£100", "limits.budget.currency", "EUR",
+	).send().has(http.StatusUnprocessableEntity, "Give $5 a currency code", "£100 is not in EUR")
+	refused.form("Save and activate", "discount.max_amounts.currency", "||CAD", "limits.budget.currency", "GBP").send().has(http.StatusOK, "25% off")
+	s.holds("/v1/coupons/C", "[discount.max_amounts,limits.budget]", `[{"CAD":500,"CHF":700,"EUR":1250},{"GBP":10000}]`)
+	u.get("try").form("Get the quote", "line.amount", "€12.50", "line.tax_rate", "20 %").send().has(http.StatusOK, "Total15.00 EUR")
+}

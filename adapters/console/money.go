@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"reflect"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/shopspring/decimal"
@@ -50,9 +51,16 @@ func plainNumber(text string, threePlaces bool) (string, error) {
 	return "", errors.New("must be a number, such as 12 or 12.50")
 }
 
-// parseMoney reads an amount in ordinary units, exactly.
+// parseMoney reads an amount in ordinary units, exactly. It may carry the currency's symbol or code.
 func parseMoney(text string, currency domain.Currency) (domain.Amount, error) {
-	number, err := plainNumber(text, currency.Digits() >= 3)
+	number, meant := cutCurrency(text)
+	if meant != nil && !currency.IsZero() && !slices.Contains(meant, currency) {
+		return 0, fmt.Errorf("%s is not in %s, and currencies are never converted", text, currency)
+	}
+	if withoutPercentSign(text) != text {
+		return 0, errors.New("must be an amount of money, not a percentage")
+	}
+	number, err := plainNumber(number, currency.Digits() >= 3)
 	if err != nil {
 		return 0, err
 	}
@@ -71,11 +79,20 @@ func parseMoney(text string, currency domain.Currency) (domain.Amount, error) {
 // percentage lets a parser of the domain's decimals read a rate as people type it.
 func percentage[T any](parse func(string) (T, error)) func(string) (T, error) {
 	return func(text string) (value T, err error) {
-		if text, err = plainNumber(strings.TrimSpace(strings.TrimSuffix(text, "%")), true); err != nil {
+		if text, err = plainNumber(withoutPercentSign(text), true); err != nil {
 			return value, err
 		}
 		return parse(text)
 	}
+}
+
+// withoutPercentSign takes the sign off the end of a rate, or off its start as Turkish has it.
+func withoutPercentSign(text string) string {
+	text = strings.ReplaceAll(text, "％", "%")
+	if rate, found := strings.CutSuffix(text, "%"); found {
+		return strings.TrimSpace(rate)
+	}
+	return strings.TrimSpace(strings.TrimPrefix(text, "%"))
 }
 
 // parseQuantity reads a number of units. It reads 1.125 as a fraction. It refuses 2.500, because

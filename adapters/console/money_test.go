@@ -19,8 +19,10 @@ func TestMoneyIsReadAsPeopleTypeIt(t *testing.T) {
 			"10": 1000, "10.00": 1000, "10,00": 1000, "10,5": 1050, ".5": 50, "0.29": 29, "19.99": 1999, "-4,20": -420, "−4.20": -420, "0,100": 10,
 			"1,234.50": 123450, "1.234,50": 123450, "1 234,50": 123450, "1\u202f234": 123400, "1'234.50": 123450, "1,000,000": 1e8, "1.000.000": 1e8,
 			"9999999999999.99": 1e15 - 1,
+			"€12.50":           1250, "12,50 €": 1250, "1 234,50\u00a0€": 123450, "EUR 12.50": 1250, "12.50eur": 1250, "-€4.20": -420, "€-4.20": -420, "€.5": 50,
 		},
-		"JPY": {"1000": 1000, "1 000": 1000, "1000.00": 1000, "1,000,000": 1e6},
+		"JPY": {"1000": 1000, "¥1000": 1000, "1 000": 1000, "1000.00": 1000, "1,000,000": 1e6},
+		"USD": {"$5": 500, "US$5": 500}, "CAD": {"$5": 500, "CA$5": 500}, "GBP": {"£5": 500}, "PLN": {"5 zł": 500},
 		"KWD": {"1.250": 1250, "1,25": 1250, "1,000.005": 1000005},
 	} {
 		for text, want := range cases {
@@ -37,6 +39,9 @@ func TestUnclearMoneyIsRefusedByName(t *testing.T) {
 		{"10.500", "EUR", "10.500 is ambiguous: it could mean 10500 or 10.5;"},
 		{"100,000", "JPY", "100,000 is ambiguous: it could mean 100000 or 100;"},
 		{"1,250", "KWD", "ambiguous"},
+		{"€12.50", "USD", "€12.50 is not in USD"}, {"5 USD", "CAD", "5 USD is not in CAD"}, {"US$5", "CAD", "not in CAD"},
+		{"€1,000", "EUR", "ambiguous"}, {"25%", "EUR", "not a percentage"},
+		{"€", "EUR", "must be a number"}, {"€5€", "EUR", "must be a number"}, {"5k", "EUR", "must be a number"}, {"-€-5", "EUR", "must be a number"},
 		{"0.005", "EUR", "EUR has 2 decimal places"},
 		{"10.5", "JPY", "JPY has no decimal places"},
 		{"10000000000000.01", "EUR", "must be at most"},
@@ -46,6 +51,20 @@ func TestUnclearMoneyIsRefusedByName(t *testing.T) {
 	} {
 		if got, err := parseMoney(c.text, currency(c.code)); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%.20s %s: got %d, %v; want %q", c.text, c.code, got, err, c.want)
+		}
+	}
+}
+
+func TestARateMayHaveItsSign(t *testing.T) {
+	parse := percentage(domain.ParsePercent)
+	for _, text := range []string{"12.5", "12.5%", "12,5 %", "12,5\u202f%", "%12,5", "12.5％"} {
+		if got, err := parse(text); got.String() != "12.5" || err != nil {
+			t.Errorf("%q: got %s, %v", text, got, err)
+		}
+	}
+	for _, text := range []string{"%", "%5%", "5%%", "€5"} {
+		if got, err := parse(text); err == nil {
+			t.Errorf("%q is read as %s", text, got)
 		}
 	}
 }
@@ -65,7 +84,7 @@ func TestAnAmountThatAFormShowsReadsBackTheSame(t *testing.T) {
 }
 
 func FuzzMoney(f *testing.F) {
-	for _, text := range []string{"10", "1,234.50", "1.234,50", "1 234,5", "−0,5", "1.000", "1e3", ".", "--1"} {
+	for _, text := range []string{"10", "1,234.50", "1.234,50", "1 234,5", "−0,5", "1.000", "1e3", ".", "--1", "-€1,5", "5 eur"} {
 		f.Add(text)
 	}
 	significant := func(text string) string { return strings.Trim(notDigit.ReplaceAllString(text, ""), "0") }

@@ -26,8 +26,7 @@ func (f *form) spendQuery() (projections.SpendQuery, error) {
 func spendPage(v *visit) error {
 	query, err := v.Form.spendQuery()
 	if err != nil {
-		v.refused(err)
-		return v.render("spend", projections.SpendReport{})
+		return showRefusedSpend(v, err)
 	}
 	query.After, query.Limit = v.Form.text("after"), new(int64(pageSize))
 	answer, err := v.service.SpendReport(v.ctx, v.caller, query)
@@ -37,10 +36,15 @@ func spendPage(v *visit) error {
 	return v.render("spend", answer.Value)
 }
 
+func showRefusedSpend(v *visit, err error) error {
+	v.refused(err)
+	return v.render("spend", projections.SpendReport{})
+}
+
 func downloadSpend(v *visit) error {
 	query, err := v.Form.spendQuery()
 	if err != nil {
-		return err
+		return showRefusedSpend(v, err)
 	}
 	return download(v, "discounts.csv", wire.SpendColumns(query.GroupBy), func(after string) (projections.Page[projections.SpendRow], error) {
 		query.After = after
@@ -57,8 +61,7 @@ func (f *form) partnerQuery() (projections.SubscriptionQuery, error) {
 func partnersPage(v *visit) error {
 	query, err := v.Form.partnerQuery()
 	if err != nil {
-		v.refused(err)
-		return v.render("partners", projections.SubscriptionReport{})
+		return showRefusedPartners(v, err)
 	}
 	query.Paging = v.paging()
 	answer, err := v.service.SubscriptionReport(v.ctx, v.caller, query)
@@ -68,10 +71,15 @@ func partnersPage(v *visit) error {
 	return v.render("partners", answer.Value)
 }
 
+func showRefusedPartners(v *visit, err error) error {
+	v.refused(err)
+	return v.render("partners", projections.SubscriptionReport{})
+}
+
 func downloadPartners(v *visit) error {
 	query, err := v.Form.partnerQuery()
 	if err != nil {
-		return err
+		return showRefusedPartners(v, err)
 	}
 	query.Limit = new(int64(projections.MaxPageSize))
 	return download(v, "subscriptions.csv", wire.SubscriptionColumns(), func(after string) (projections.Page[domain.Subscription], error) {

@@ -66,7 +66,9 @@ func (c *console) guarded(pattern string, needs access.Rule, serve handler) {
 
 // open does what every request needs: safe headers, a page for its error, and a line in the log.
 func (c *console) open(pattern string, serve handler) {
-	c.mux.HandleFunc(strings.Replace(pattern, " ", " "+Root, 1), func(w http.ResponseWriter, r *http.Request) {
+	pattern = strings.Replace(pattern, " ", " "+Root, 1)
+	c.patterns = append(c.patterns, pattern)
+	c.mux.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) {
 		began := time.Now()
 		v := &visit{
 			console: c, ctx: r.Context(), w: w, r: r, status: http.StatusOK,

@@ -253,6 +253,18 @@ func (f filledForm) with(typed ...string) filledForm {
 
 func (f filledForm) send(headers ...string) page { return f.post(f.action, f.values, headers...) }
 
+// follow opens the link with a text.
+func (p page) follow(text string) page {
+	p.t.Helper()
+	for _, a := range elements(p.root, "a") {
+		if href, _ := attribute(a, "href"); textOf(a) == text {
+			return p.get(href)
+		}
+	}
+	p.t.Fatalf("%s has no link %q", p.url, text)
+	return page{}
+}
+
 // crawl follows every link within the console, and returns each page that it reaches.
 func (u *user) crawl() (pages []page) {
 	queue := []string{console.Root}

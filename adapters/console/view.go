@@ -78,33 +78,6 @@ func (v *visit) Period(p domain.Validity) string {
 	return v.Date(p.StartsAt.Time) + " to " + v.Through(p.ExpiresAt.Time)
 }
 
-// State is a coupon's status, or a more exact word if it has not started or has expired.
-func (v *visit) State(c projections.CouponDetails) string {
-	switch {
-	case c.Status == domain.Active && c.ExpiresAt.Reached(v.Now):
-		return "expired"
-	case c.Status == domain.Active && c.StartsAt.After(v.Now):
-		return "scheduled"
-	}
-	return string(c.Status)
-}
-
-// CodeState says whether a code is active, or gives a more exact word if its dates or its cap keep
-// it from being used.
-func (v *visit) CodeState(c projections.CodeDetails) string {
-	switch {
-	case !c.Active:
-		return "inactive"
-	case c.ExpiresAt.Reached(v.Now):
-		return "expired"
-	case c.StartsAt.After(v.Now):
-		return "scheduled"
-	case c.MaxAttachments != nil && c.Counts.Attachments >= *c.MaxAttachments:
-		return "used_up"
-	}
-	return "active"
-}
-
 // DaysLeft counts the days until a time, rounded up.
 func (v *visit) DaysLeft(end time.Time) string {
 	const day = 24 * time.Hour
@@ -154,7 +127,8 @@ func (v *visit) Here(name, value string) string {
 	return strings.TrimSuffix(v.r.URL.EscapedPath()+"?"+query.Encode(), "?")
 }
 
-// CSV is the URL of all that this page lists, as a file.
+// CSV is the URL of all that this page lists, as a file. A page with filters must use a button of
+// their form instead, so that the file goes by what is typed.
 func (v *visit) CSV() string {
 	return strings.TrimSuffix(v.r.URL.EscapedPath()+".csv?"+v.r.URL.RawQuery, "?")
 }

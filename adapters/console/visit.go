@@ -62,7 +62,7 @@ func (v *visit) readForm() error {
 
 // refused prepares to show a page again, with the reason and the status of a refusal.
 func (v *visit) refused(err error) {
-	v.Form.refuse(err)
+	v.Form.refuse(v.localizedRefusal(err))
 	v.status = wire.ErrorOf(err).Status
 }
 
