@@ -7,4 +7,8 @@
 // histories of all commands:
 //
 //	go test ./commands/rules -run Histories -rapid.seed=0 -rapid.checks=500
+//
+// Another compares random lives of subscriptions, to the cent, with the model in model_test.go:
+//
+//	go test ./commands/rules -run Model -lives=500
 package rules

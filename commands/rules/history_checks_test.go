@@ -5,6 +5,8 @@ import (
 
 	"github.com/tidwall/gjson"
 
+	"github.com/couponry/couponry/adapters/testkit"
+	"github.com/couponry/couponry/commands"
 	"github.com/couponry/couponry/projections"
 )
 
@@ -95,5 +97,18 @@ func (h *history) checkRebuild() {
 	}))
 	if err != nil {
 		h.rt.Fatalf("the live views against ones rebuilt from the log: %v", err)
+	}
+}
+
+// verifies audits the whole log, and compares the live views with ones rebuilt from it.
+func (l *ledger) verifies() {
+	l.t.Helper()
+	ctx := l.t.Context()
+	verdict, err := commands.Verify(ctx, commands.Verification{
+		Log: l.config.Store, Until: l.service.Position(), Scratch: testkit.NewViews(l.t),
+		Live: func(query func(*projections.Snapshot) error) error { return l.config.Views.Read(ctx, query) },
+	})
+	if err = cmp.Or(err, verdict.ViewsErr); err != nil || verdict.ViewsAt == 0 {
+		l.t.Fatalf("verifying, with the views at %d: %v", verdict.ViewsAt, err)
 	}
 }

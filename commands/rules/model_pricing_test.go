@@ -1,0 +1,235 @@
+package rules
+
+import (
+	"maps"
+	"math/big"
+	"slices"
+)
+
+// finalize prices an invoice and keeps it, or returns the code of its refusal.
+func (m *model) finalize(inv *modelInvoice) (refusal string) {
+	proration := &modelCredit{by: inv}
+	m.credits = append(m.credits, proration)
+	for _, line := range inv.lines {
+		if line.credits == nil {
+			continue
+		}
+		if refusal = m.prorate(proration, line); refusal != "" {
+			proration.void = true
+			return refusal
+		}
+	}
+	inForce := m.inForce(inv)
+	var best *pricing
+	for _, chosen := range m.tries(inForce) {
+		if p := m.price(inv, inForce, chosen); best == nil || p.wholeLeft() < best.wholeLeft() {
+			best = p
+		}
+	}
+	inv.grants, inv.skipped = best.grants, best.skipped
+	for line, left := range best.left {
+		line.discount = line.amount - left
+	}
+	inv.addTax()
+	m.invoices = append(m.invoices, inv)
+	return ""
+}
+
+func (m *model) inForce(inv *modelInvoice) (all []*modelDiscount) {
+	for _, owner := range []string{"", inv.subscription} {
+		end, canceled := m.cancelAt[owner]
+		for _, d := range m.discounts {
+			if d.subscription != owner || d.removed || m.finished(d) || canceled && !inv.date.Before(end) {
+				continue
+			}
+			stillCovers := func(line *modelLine) bool {
+				if d.duration == "service" {
+					return !line.span().absent() && line.span().within(m.grantsOf(d)[0].window).days() > 0
+				}
+				return slices.Contains(counted(m.grantsOf(d)), m.periodOf(d, line))
+			}
+			if !m.usedUp(d) || slices.ContainsFunc(d.inScope(inv), stillCovers) {
+				all = append(all, d)
+			}
+		}
+	}
+	if m.stacking == "most_specific" {
+		coupons, offers := keep(inv.oneOffs, func(d *modelDiscount) bool { return d.id != "" }), keep(inv.oneOffs, func(d *modelDiscount) bool { return d.id == "" })
+		return slices.Concat(all, coupons, offers)
+	}
+	return append(all, inv.oneOffs...)
+}
+
+// tries lists the sets of coupons' discounts with which an invoice is priced.
+func (m *model) tries(all []*modelDiscount) (tries [][]*modelDiscount) {
+	coupons := keep(all, func(d *modelDiscount) bool { return d.id != "" })
+	if len(coupons) == 0 {
+		return [][]*modelDiscount{nil}
+	}
+	if last := coupons[len(coupons)-1]; m.stacking == "most_specific" {
+		return [][]*modelDiscount{keep(coupons, func(d *modelDiscount) bool { return d == last || d.repeatable && d.id == last.id })}
+	}
+	coupons = m.inOrder(coupons)
+	if others := keep(coupons, func(d *modelDiscount) bool { return !d.exclusive }); len(others) > 0 {
+		tries = append(tries, others)
+	}
+	for _, d := range keep(coupons, func(d *modelDiscount) bool { return d.exclusive }) {
+		tries = append(tries, []*modelDiscount{d})
+	}
+	return tries
+}
+
+func keep[T any](all []T, wanted func(T) bool) []T {
+	return slices.DeleteFunc(slices.Clone(all), func(item T) bool { return !wanted(item) })
+}
+
+func (m *model) inOrder(all []*modelDiscount) []*modelDiscount {
+	return slices.SortedStableFunc(slices.Values(all), func(a, b *modelDiscount) int { return m.rank(a) - m.rank(b) })
+}
+
+func (m *model) rank(d *modelDiscount) int {
+	switch {
+	case m.order == "attached" || d.kind == "usage":
+		return 0
+	case (d.kind == "percent") == (m.order == "percents_first"):
+		return 1
+	}
+	return 2
+}
+
+// A pricing is one try at an invoice.
+type pricing struct {
+	*model
+	invoice   *modelInvoice
+	subtotal  int64
+	left      map[*modelLine]int64 // of the lines that are not prorations
+	unitsLeft map[*modelLine]*big.Rat
+	grants    []*grant
+	skipped   []skip
+}
+
+func (m *model) price(inv *modelInvoice, all, chosen []*modelDiscount) *pricing {
+	p := &pricing{model: m, invoice: inv, left: map[*modelLine]int64{}, unitsLeft: map[*modelLine]*big.Rat{}}
+	for _, line := range inv.lines {
+		if line.credits == nil {
+			p.left[line], p.unitsLeft[line] = line.amount, line.quantity
+		}
+	}
+	p.subtotal = p.wholeLeft()
+	for _, d := range m.inOrder(all) {
+		if d.id != "" && !slices.Contains(chosen, d) {
+			p.skipped = append(p.skipped, skip{d, "superseded"})
+		} else if reason := p.apply(d); reason != "" {
+			p.skipped = append(p.skipped, skip{d, reason})
+		}
+	}
+	return p
+}
+
+func (p *pricing) wholeLeft() int64 { return total(p.left) }
+
+func total[K comparable](amounts map[K]int64) (sum int64) {
+	for amount := range maps.Values(amounts) {
+		sum += amount
+	}
+	return sum
+}
+
+func (d *modelDiscount) inScope(inv *modelInvoice) []*modelLine {
+	return keep(inv.lines, func(l *modelLine) bool {
+		return l.credits == nil && !l.excluded && (d.category == "" || d.category == l.category) && (d.kind != "usage" || l.metered)
+	})
+}
+
+// joined finds the first of some periods that has a span's first day or its end.
+func joined(periods []period, subscription string, s span) (period, bool) {
+	for _, p := range periods {
+		if p.subscription == subscription && !s.absent() && (!s.start.Before(p.start) && s.start.Before(p.end) || s.end.Equal(p.end)) {
+			return p, true
+		}
+	}
+	return period{}, false
+}
+
+func (m *model) periodOf(d *modelDiscount, line *modelLine) period {
+	inv := line.invoice
+	for _, s := range []span{line.span(), inv.period} {
+		if p, found := joined(counted(m.grantsOf(d)), inv.subscription, s); found {
+			return p
+		}
+	}
+	if inv.period.absent() {
+		return period{invoice: inv.id}
+	}
+	return period{span: inv.period, subscription: inv.subscription}
+}
+
+// apply takes a discount off, or returns the reason to skip it.
+func (p *pricing) apply(d *modelDiscount) (reason string) {
+	inv, periods := p.invoice, counted(p.grantsOf(d))
+	inScope := d.inScope(inv)
+	matching := keep(inScope, func(l *modelLine) bool { return d.duration != "service" || !l.span().absent() })
+	lines := keep(matching, func(l *modelLine) bool { return slices.Contains(periods, p.periodOf(d, l)) })
+	siblings := p.standingGrants(func(o *modelDiscount) bool { return o != d && !o.oneOff && !d.oneOff && o.id == d.id })
+	_, taken := joined(counted(siblings), inv.subscription, inv.period)
+	if !taken && (d.minimum == 0 || p.subtotal >= d.minimum) {
+		if d.duration != "cycles" || p.cyclesLeft(d) > 0 {
+			lines = matching
+		}
+	}
+	redemptions := p.redemptionsOf(d.modelCoupon)
+	switch {
+	case d.id != "" && slices.ContainsFunc(p.grants, func(g *grant) bool { return g.discount.id == d.id }), taken && len(lines) == 0 && len(matching) > 0:
+		return "duplicate_coupon"
+	case len(inScope) == 0:
+		return "no_matching_lines"
+	case len(matching) == 0:
+		return "no_period"
+	case len(lines) == 0:
+		return "below_minimum"
+	case d.mostRedemptions > 0 && int64(len(redemptions)) >= d.mostRedemptions:
+		return "redemption_limit_reached"
+	case d.budget > 0 && p.spent(redemptions) >= d.budget:
+		return "budget_exhausted"
+	}
+
+	g := &grant{discount: d, shares: map[*modelLine]int64{}, periodOf: map[*modelLine]period{}, units: map[period]*big.Rat{}, window: p.window(d, matching)}
+	for _, line := range lines {
+		if in := p.periodOf(d, line); !slices.Contains(periods, in) {
+			periods = append(periods, in)
+		}
+	}
+	for _, in := range periods {
+		p.discountPeriod(g, in, keep(lines, func(l *modelLine) bool { return p.periodOf(d, l) == in }))
+	}
+	if g.amount == 0 {
+		return "nothing_to_discount"
+	}
+	p.grants = append(p.grants, g)
+	return ""
+}
+
+func (inv *modelInvoice) addTax() {
+	exact := map[string][]*big.Rat{}
+	lines := map[string][]*modelLine{}
+	for _, line := range keep(inv.lines, func(l *modelLine) bool { return l.credits == nil }) {
+		divisor, group := whole(100), line.id
+		if inv.inclusive {
+			divisor.Add(divisor, line.taxRate)
+		}
+		if inv.perRate {
+			group = line.taxRate.String()
+		}
+		exact[group] = append(exact[group], product(line.amount-line.discount, line.taxRate, divisor.Inv(divisor)))
+		lines[group] = append(lines[group], line)
+	}
+	for group := range lines {
+		sum := whole(0)
+		for _, tax := range exact[group] {
+			sum.Add(sum, tax)
+		}
+		for i, tax := range apportion(round(sum), exact[group]) {
+			lines[group][i].tax = tax
+		}
+	}
+}
