@@ -16,7 +16,7 @@ func (b *BillingPeriod) days(z Zone) Days {
 	if b == nil {
 		return Days{}
 	}
-	start := b.Start.date(z)
+	start := min(b.Start.date(z), lastDate-1) // so that its end can be written
 	return Days{start, max(b.End.date(z), start+1)}
 }
 

@@ -14,6 +14,9 @@ const (
 // A Date is a day of the calendar, counted so that the next day is one more. The zero value is "absent".
 type Date int32
 
+// lastDate is the last that RFC 3339 can write.
+var lastDate = dateOf(endOfTime.Date())
+
 // dateOf takes a month or day that is out of range as [time.Date] does.
 func dateOf(year int, month time.Month, day int) Date {
 	return Date(clamped(time.Date(year, month, day, 0, 0, 0, 0, time.UTC)).Unix()/secondsPerDay + unixEpoch)
