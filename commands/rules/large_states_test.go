@@ -3,6 +3,7 @@ package rules
 import (
 	"fmt"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/couponry/couponry/adapters/testkit"
@@ -63,6 +64,23 @@ func TestManyDiscountsWithLongIDsExpireTogether(t *testing.T) {
 		t.Fatal(err)
 	}
 	l.expectEnded(110, "window_closed")
+}
+
+func TestASweepThatRacesOthersReturnsOnlyWhenNothingIsDue(t *testing.T) {
+	l := newLedger(t)
+	l.coupon("ten", oneMonth)
+	l.manyAddons(110)
+	l.clock.Advance(40 * day)
+	want := l.service.Position() + 110
+	var sweeps sync.WaitGroup
+	for range 4 {
+		sweeps.Go(func() {
+			if err := l.service.RecordExpiries(t.Context()); err != nil || l.service.Position() != want {
+				t.Errorf("a sweep returned at event %d of %d: %v", l.service.Position(), want, err)
+			}
+		})
+	}
+	sweeps.Wait()
 }
 
 func TestAnInvoiceIsFinalizedOnlyIfItCanBeVoided(t *testing.T) {
