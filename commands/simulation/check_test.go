@@ -62,6 +62,7 @@ func (w *world) check() {
 // readLog checks the caps at every position, and returns what each request recorded.
 func (w *world) readLog() (tallies map[string]*tally, recorded map[string][]fact, attachments []attachment) {
 	tallies, recorded = map[string]*tally{}, map[string][]fact{}
+	books := books{}
 	for command, err := range projections.Commands(w.t.Context(), w.store, journal.Head{}) {
 		if err != nil {
 			w.t.Fatal(err)
@@ -81,8 +82,18 @@ func (w *world) readLog() (tallies map[string]*tally, recorded map[string][]fact
 				attachments = append(attachments, attachment{entry.Position, e.CustomerID, tallies[e.CouponID].reference})
 			case domain.InvoiceFinalized:
 				note(summary(e.Invoice))
+			case domain.InvoiceProrated, domain.ProrationVoided:
+				w.met[string(entry.Type)]++
 			case domain.InvoiceVoided:
 				note(string(e.InvoiceID))
+			case domain.CreditNoteIssued:
+				note(creditSummary(e.CreditNote))
+			case domain.CreditNoteVoided:
+				note(e.ID)
+			case domain.RedemptionCredited:
+				tallies[e.CouponID].spent -= int64(e.Amount)
+			case domain.RedemptionCreditVoided:
+				tallies[e.CouponID].spent += int64(e.Amount)
 			case domain.CouponRedeemed:
 				tallies[e.CouponID].redemptions++
 				tallies[e.CouponID].spent += int64(e.Amount)
@@ -90,12 +101,17 @@ func (w *world) readLog() (tallies map[string]*tally, recorded map[string][]fact
 				tallies[e.CouponID].redemptions--
 				tallies[e.CouponID].spent -= int64(e.Amount)
 			}
+			books.read(entry.Event)
 			for _, t := range tallies {
 				if t.reference == "ATTACH" && t.attachments > attachmentCap || t.reference == "REDEEM" && t.redemptions > redemptionCap ||
 					t.reference == "BUDGET" && t.spent > budget || t.redemptions < 0 {
 					w.t.Fatalf("event %d takes a coupon past its cap: %+v", entry.Position, *t)
 				}
 			}
+		}
+		w.met[string(command[0].Type)]++
+		if err := books.check(tallies); err != nil {
+			w.t.Fatalf("after the command at event %d: %v", command[0].Position, err)
 		}
 	}
 	return tallies, recorded, attachments
@@ -119,6 +135,7 @@ func (w *world) checkRequest(r *request, recorded []fact) {
 // checkRefusals looks for the cause of each refused attach in the log as it stood at the refusal.
 func (w *world) checkRefusals(r *request, attachments []attachment) {
 	for _, refused := range r.refusals {
+		w.met[string(refused.code)]++
 		count, held := 0, false
 		for _, a := range attachments {
 			if a.position <= refused.logHead && a.coupon == r.coupon {

@@ -17,20 +17,28 @@ const (
 	redemptionCap = 10
 	budget        = 2500
 	customers     = 6
+	allowance     = 600 // of the coupon MONTHLY, for each month
+	balance       = 900
+	cycles        = 2
+	months        = 3
 )
 
+const percent = `"discount": {"type": "percent", "percent": 30}, `
+
 var coupons = map[string]string{
-	"ATTACH": fmt.Sprintf(`"duration": {"type": "cycles", "count": 3}, "limits": {"attachments": %d}`, attachmentCap),
-	"REDEEM": fmt.Sprintf(`"duration": {"type": "forever"}, "limits": {"redemptions": %d}`, redemptionCap),
-	"BUDGET": fmt.Sprintf(`"duration": {"type": "period", "count": 2, "unit": "day"}, "limits": {"budget": {"EUR": %d}}`, budget),
+	"ATTACH":  percent + fmt.Sprintf(`"duration": {"type": "cycles", "count": %d}, "limits": {"attachments": %d}`, cycles, attachmentCap),
+	"REDEEM":  percent + fmt.Sprintf(`"duration": {"type": "forever"}, "limits": {"redemptions": %d}`, redemptionCap),
+	"BUDGET":  percent + fmt.Sprintf(`"duration": {"type": "period", "count": 2, "unit": "day"}, "limits": {"budget": {"EUR": %d}}`, budget),
+	"MONTHLY": fmt.Sprintf(`"duration": {"type": "forever"}, "discount": {"type": "amount", "amounts": {"EUR": %d}}`, allowance),
+	"BALANCE": fmt.Sprintf(`"duration": {"type": "forever"}, "discount": {"type": "amount", "amounts": {"EUR": %d}, "carry_over": true}`, balance),
 }
 
-var references = []string{"ATTACH", "REDEEM", "BUDGET"}
+var references = []string{"ATTACH", "REDEEM", "BUDGET", "MONTHLY", "BALANCE"}
 
 func (w *world) createCoupons() {
 	for _, reference := range references {
 		_, err := w.instances[0].CreateCoupon(w.t.Context(), testkit.Admin, testkit.Request[domain.CouponRequest](w.t,
-			`{"name": "A", "reference": "`+reference+`", "discount": {"type": "percent", "percent": 30}, "activate": true, `+coupons[reference]+`}`))
+			`{"name": "A", "reference": "`+reference+`", "activate": true, `+coupons[reference]+`}`))
 		if err != nil {
 			w.t.Fatal(err)
 		}
@@ -47,7 +55,7 @@ type request struct {
 	do func(*commands.Service, commands.Caller) (string, error)
 	// after is a request whose acknowledged effect this one must see.
 	after *request
-	// customer and coupon are those of an attach.
+	// customer is that of an attach or an invoice, and coupon that of an attach.
 	customer, coupon string
 
 	mu       sync.Mutex
@@ -79,42 +87,33 @@ func (w *world) newRequest() *request {
 			answer, err := s.AttachDiscount(ctx, c, domain.Subject{Kind: domain.KindCustomer, ID: customer}, domain.DiscountRequest{Claim: domain.Claim{Coupon: coupon}})
 			return answer.Value.ID, err
 		}
-	case roll < 34:
+	case roll < 30:
 		// It has neither an id nor a key, so only the writer keeps it from happening twice.
 		r.kind, r.repeatable, r.do = "create", false, func(s *commands.Service, c commands.Caller) (string, error) {
 			answer, err := s.CreateSubscription(ctx, c, domain.SubscriptionRequest{CustomerID: customer})
 			return answer.Value.ID, err
 		}
-	case roll < 50 && w.lastInvoice() != nil:
-		r.after = w.lastInvoice()
+	case roll < 42 && w.last("finalize") != nil:
+		w.credit(r)
+	case roll < 50 && w.last("credit") != nil:
+		w.voidCredit(r)
+	case roll < 60 && w.last("finalize") != nil:
+		r.after = w.last("finalize")
 		r.kind, r.do = "void", func(s *commands.Service, c commands.Caller) (string, error) {
 			answer, err := s.VoidInvoice(ctx, c, r.after.id)
 			return answer.Value.ID, err
 		}
 	default:
-		invoice := testkit.Request[domain.InvoiceRequest](w.t, fmt.Sprintf(
-			`{"id": %q, "customer_id": %q, "currency": "EUR", "lines": [{"id": "a", "amount": %d}]}`, r.id, customer, 500+w.random.IntN(1000)))
-		r.kind, r.do = "finalize", func(s *commands.Service, c commands.Caller) (string, error) {
-			answer, err := s.FinalizeInvoice(ctx, c, invoice)
-			return summary(answer.Value.Invoice), err
-		}
+		w.finalize(r, customer)
 	}
 	w.requests = append(w.requests, r)
 	return r
 }
 
-func summary(invoice domain.Invoice) string {
-	text := fmt.Sprint(invoice.ID, " less ", invoice.DiscountTotal)
-	for _, step := range invoice.Steps {
-		text += " " + step.RedemptionID
-	}
-	return text
-}
-
-// lastInvoice is the newest that has been acknowledged, which other instances may not have heard of.
-func (w *world) lastInvoice() *request {
+// last is the newest request of a kind that has been acknowledged, which other instances may not have heard of.
+func (w *world) last(kind string) *request {
 	for _, r := range slices.Backward(w.requests) {
-		if r.kind == "finalize" && r.acknowledged() {
+		if r.kind == kind && r.acknowledged() {
 			return r
 		}
 	}

@@ -36,19 +36,20 @@ func TestSimulation(t *testing.T) {
 	if *onlySeed != 0 {
 		first, last = *onlySeed, *onlySeed
 	}
-	faults := map[string]int{}
+	met := map[string]int{}
 	for seed := first; seed <= last; seed++ {
 		t.Run(fmt.Sprint("seed=", seed), func(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) {
-				w := &world{t: t, random: rand.New(rand.NewPCG(seed, 0)), store: testkit.NewStore(t), faults: faults}
+				w := &world{t: t, random: rand.New(rand.NewPCG(seed, 0)), store: testkit.NewStore(t), met: met}
 				w.run()
 			})
 		})
 	}
-	t.Logf("seeds %d to %d met: %v", first, last, faults)
-	for _, fault := range []string{"conflict", "lost request", "lost reply", "landed late", "crash after append", "clock jump", "conflict with a batch behind it", "outage with a batch behind it"} {
-		if faults[fault] == 0 && last-first >= 10 {
-			t.Errorf("no history had a %s", fault)
+	t.Logf("seeds %d to %d met: %v", first, last, met)
+	for _, want := range []string{"conflict", "lost request", "lost reply", "landed late", "crash after append", "clock jump", "conflict with a batch behind it", "outage with a batch behind it",
+		"credit_note.issued", "credit_note.voided", "invoice.prorated", "invoice.proration_voided", "over_credit", "invoice_credited"} {
+		if met[want] == 0 && last-first >= 10 {
+			t.Errorf("no history had a %s", want)
 		}
 	}
 }
@@ -62,7 +63,7 @@ type world struct {
 	instances [instances]*instance
 	late      []*call // appends that were reported lost, and are still on their way
 	requests  []*request
-	faults    map[string]int
+	met       map[string]int // how often each fault, command and refusal came up
 }
 
 type instance struct {
@@ -151,11 +152,11 @@ func (w *world) step() {
 			w.send(r)
 		}
 	case roll < 29:
-		w.faults["clock jump"]++
+		w.met["clock jump"]++
 		w.instances[w.random.IntN(instances)].clock.Advance(time.Duration(w.random.IntN(96)-36) * time.Hour)
 	case roll < 40 && len(w.late) > 0:
 		if w.late[0].perform() == nil {
-			w.faults["landed late"]++
+			w.met["landed late"]++
 		}
 		w.late = w.late[1:]
 	case roll < 48:
@@ -174,11 +175,11 @@ func (w *world) deliver(c *call) {
 	batchBehind := c.kind == "append" && in.link == c.link && in.QueueDepth() > 0
 	switch roll := w.random.IntN(100); {
 	case roll < 2:
-		w.faults["lost request"]++
+		w.met["lost request"]++
 		c.outcome <- errLost
 	case batchBehind && roll >= 90:
 		// Every resend fails too, so the writer cannot tell whether the append landed.
-		w.faults["outage with a batch behind it"]++
+		w.met["outage with a batch behind it"]++
 		if roll >= 96 {
 			_ = c.perform()
 		}
@@ -189,14 +190,14 @@ func (w *world) deliver(c *call) {
 	case c.kind != "append" || roll >= 35:
 		err := c.perform()
 		if err != nil {
-			w.faults["conflict"]++
+			w.met["conflict"]++
 		}
 		if err != nil && batchBehind {
-			w.faults["conflict with a batch behind it"]++
+			w.met["conflict with a batch behind it"]++
 		}
 		c.outcome <- err
 	case roll < 15:
-		w.faults["lost reply"]++
+		w.met["lost reply"]++
 		_ = c.perform()
 		c.outcome <- errLost
 	case roll < 30:
@@ -204,7 +205,7 @@ func (w *world) deliver(c *call) {
 		c.outcome <- errLost
 	default:
 		if c.perform() == nil {
-			w.faults["crash after append"]++
+			w.met["crash after append"]++
 		}
 		c.outcome <- errLost
 		if in.link == c.link {

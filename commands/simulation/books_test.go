@@ -1,0 +1,93 @@
+package simulation
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/couponry/couponry/domain"
+)
+
+// The books hold what stands of each invoice's line "a", by the invoice's id. They
+// are kept from invoices and credits alone, and so check the redemptions' events too.
+type books map[string]*standing
+
+type standing struct {
+	invoice     domain.Invoice
+	amount, tax domain.Amount
+	shares      []domain.Amount // by step
+	credits     domain.Amount
+	void        bool
+}
+
+func (b books) read(event domain.Event) {
+	switch e := event.(type) {
+	case domain.InvoiceFinalized:
+		line := &standing{invoice: e.Invoice, amount: e.Lines[0].Amount, tax: e.LineTaxes[0]}
+		for _, step := range e.Steps {
+			line.shares = append(line.shares, step.Amount)
+		}
+		b[e.ID] = line
+	case domain.InvoiceVoided:
+		b[string(e.InvoiceID)].void = true
+	case domain.CreditEvent:
+		credit, sign := e.Change()
+		line, part := b[string(credit.InvoiceID)], credit.Lines[0]
+		line.amount, line.tax, line.credits = line.amount-sign*part.Amount, line.tax-sign*part.Tax, line.credits+sign
+		for step, share := range part.Shares {
+			line.shares[step] -= sign * share
+		}
+	}
+}
+
+// check holds after every command.
+func (b books) check(tallies map[string]*tally) error {
+	spent := map[string]int64{} // by coupon, by discount, and by a coupon's customer and month
+	monthsOf := map[string][]string{}
+	for id, line := range b {
+		if err := line.check(); err != nil {
+			return fmt.Errorf("invoice %s %w", id, err)
+		}
+		for i, step := range line.invoice.Steps {
+			if line.void || step.Amount == 0 {
+				continue
+			}
+			month := fmt.Sprint(step.CouponID, " of ", line.invoice.CustomerID, " in ", line.invoice.TimeZone.Days(line.invoice.BillingPeriod))
+			for _, key := range []string{step.CouponID, step.DiscountID, month} {
+				spent[key] += int64(line.shares[i])
+			}
+			if !slices.Contains(monthsOf[step.DiscountID], month) {
+				monthsOf[step.DiscountID] = append(monthsOf[step.DiscountID], month)
+			}
+			switch coupon := tallies[step.CouponID].reference; {
+			case coupon == "MONTHLY" && spent[month] > allowance:
+				return fmt.Errorf("%s has taken off %d", month, spent[month])
+			case coupon == "BALANCE" && spent[step.DiscountID] > balance:
+				return fmt.Errorf("the balance %s has taken off %d", step.DiscountID, spent[step.DiscountID])
+			case coupon == "ATTACH" && len(monthsOf[step.DiscountID]) > cycles:
+				return fmt.Errorf("%s has lasted for %v", step.DiscountID, monthsOf[step.DiscountID])
+			}
+		}
+	}
+	for id, t := range tallies {
+		if t.spent != spent[id] {
+			return fmt.Errorf("%s has spent %d, and its grants less reversals are %d", t.reference, t.spent, spent[id])
+		}
+	}
+	return nil
+}
+
+func (s *standing) check() error {
+	paid := s.amount
+	for _, share := range s.shares {
+		paid -= share
+	}
+	switch {
+	case s.void && s.credits != 0:
+		return fmt.Errorf("is void with %d credits standing", s.credits)
+	case slices.Min(append([]domain.Amount{s.amount, s.tax, paid}, s.shares...)) < 0:
+		return fmt.Errorf("has refunded more than it charged: %d stands with the shares %v and the tax %d", s.amount, s.shares, s.tax)
+	case s.amount == 0 && s.tax != 0:
+		return fmt.Errorf("is wholly credited but for %d of tax", s.tax)
+	}
+	return nil
+}
