@@ -1,0 +1,164 @@
+package table
+
+import (
+	"iter"
+	"slices"
+	"strings"
+
+	"github.com/couponry/couponry/domain"
+)
+
+// A Schema lists the columns that a file may have.
+type Schema struct {
+	Holds   string // what the rows are, in the plural, for messages
+	Columns []Column
+}
+
+// A Column is found by its name or an alias, in any case and spacing.
+type Column struct {
+	Name     string
+	Aliases  []string
+	Required bool // in the header, and in every row
+}
+
+// Options are what a user may say about a file.
+type Options struct {
+	Sheet         string
+	IgnoreColumns []string
+}
+
+// remarks are the headings of people's own remarks, which are passed over.
+var remarks = []string{"note", "notes", "comment", "comments", "remark", "remarks"}
+
+// A Named is a table whose columns are those of a schema.
+type Named struct {
+	*Table
+	schema  Schema
+	columns map[string]int
+}
+
+// Read opens a file and matches its header to a schema. It refuses an unknown column, which may be
+// a misspelt one.
+func Read(data []byte, schema Schema, options Options) (*Named, error) {
+	names := map[string]string{}
+	var all []string
+	for _, column := range schema.Columns {
+		for _, name := range append([]string{column.Name}, column.Aliases...) {
+			names[Folded(name)] = column.Name
+		}
+		all = append(all, column.Name)
+	}
+	t, err := Open(data, Search{Holds: schema.Holds, Sheet: options.Sheet, Score: func(r Row) (known int) {
+		for _, c := range r.Cells {
+			if names[Folded(c.Text)] != "" {
+				known++
+			}
+		}
+		return known
+	}})
+	if err != nil {
+		return nil, err
+	}
+	if t.Header.Number == 0 {
+		return nil, domain.InvalidField("file", "has no header; the columns of %s are %s", schema.Holds, strings.Join(all, ", "))
+	}
+	n := &Named{Table: t, schema: schema, columns: map[string]int{}}
+	var ignored []string
+	var p domain.Problems
+	for _, c := range t.Header.Cells {
+		switch name, field := names[Folded(c.Text)], domain.RowField(t.Header.Number, ColumnName(c.Column)); {
+		case Among(c.Text, options.IgnoreColumns), name == "" && Among(c.Text, remarks):
+			ignored = append(ignored, c.Text)
+		case name == "":
+			p.Add(field, "%s is not a column of %s; rename, remove or ignore it", Quoted(c.Text), schema.Holds)
+		case n.Has(name):
+			p.Add(field, "%s is a second column for %s", Quoted(c.Text), name)
+		default:
+			n.columns[name] = c.Column
+		}
+	}
+	for _, column := range schema.Columns {
+		if column.Required && !n.Has(column.Name) {
+			p.Add(domain.RowField(t.Header.Number, "header"), "has no column named %s", column.Name)
+		}
+	}
+	if len(ignored) > 0 {
+		t.Note("These columns were ignored: %s.", QuotedList(ignored))
+	}
+	return n, p.Err()
+}
+
+// Has reports whether the file has a column of the schema.
+func (n *Named) Has(name string) bool {
+	_, found := n.columns[name]
+	return found
+}
+
+// A Record is a row whose cells are found by the names of their columns.
+type Record struct {
+	Row
+	// Problems names the row's bad cells, each as "row 7: amount".
+	Problems domain.Problems
+	columns  map[string]int
+}
+
+// Records yields the rows below the header, from the top each time. It passes over repeats of the
+// header, which files have where they were joined.
+func (n *Named) Records() iter.Seq2[*Record, error] {
+	return func(yield func(*Record, error) bool) {
+		for row, err := range n.Rows() {
+			if err != nil {
+				yield(nil, err)
+				return
+			}
+			if n.RepeatsHeader(row) {
+				continue
+			}
+			r := &Record{Row: row, columns: n.columns}
+			if i := slices.IndexFunc(row.Cells, func(c Cell) bool { return n.Header.Cell(c.Column).Text == "" }); i >= 0 {
+				r.Refuse(ColumnName(row.Cells[i].Column), "%s has no header above it", Quoted(row.Cells[i].Text))
+			}
+			for _, column := range n.schema.Columns {
+				if column.Required && r.Named(column.Name).Text == "" {
+					r.Refuse(column.Name, "is empty")
+				}
+			}
+			if !yield(r, nil) {
+				return
+			}
+		}
+	}
+}
+
+// RepeatsHeader reports whether a row has the header's texts.
+func (t *Table) RepeatsHeader(r Row) bool {
+	return slices.EqualFunc(r.Cells, t.Header.Cells, func(a, b Cell) bool { return a.Column == b.Column && strings.EqualFold(a.Text, b.Text) })
+}
+
+// Named returns the cell under a column. It is empty if the file lacks that column.
+func (r *Record) Named(name string) Cell {
+	if column, found := r.columns[name]; found {
+		return r.Cell(column)
+	}
+	return Cell{}
+}
+
+// Refuse adds a problem with one of the row's cells.
+func (r *Record) Refuse(name, format string, args ...any) {
+	r.Problems.Add(domain.RowField(r.Number, name), format, args...)
+}
+
+// Value reads the cell under a column. An empty cell gives the zero value. So does a bad one, which
+// is added to the record's problems.
+func Value[T any](r *Record, name string, read func(Cell) (T, error)) (zero T) {
+	c := r.Named(name)
+	if c.Text == "" {
+		return zero
+	}
+	value, err := read(c)
+	if err != nil {
+		r.Refuse(name, "%s %v", Quoted(c.Text), err)
+		return zero
+	}
+	return value
+}
