@@ -20,7 +20,10 @@ func (v *visit) CouponState(c projections.CouponDetails) (state, error) {
 
 // CodeState is what someone who typed the code would meet.
 func (v *visit) CodeState(c projections.CodeDetails) (state, error) {
-	return v.stateOf(domain.KindCode, c.ID)
+	s, err := v.stateOf(domain.KindCode, c.ID)
+	// The refusal repeats the code's text, which is noise in a list of a draft's codes.
+	s.Why = strings.Replace(s.Why, "Code "+c.Code.String()+" ", "It ", 1)
+	return s, err
 }
 
 // DiscountState is a discount's status or, if that is active, what keeps it off the next invoice.
