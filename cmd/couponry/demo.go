@@ -49,7 +49,12 @@ func (c *demoCommand) Run(ctx context.Context, std streams) (err error) {
 		return err
 	}
 	printExplanation(std.out, explanation)
-	return server.serve(ctx, std, func(in *instance, url string) { printSignInLink(ctx, std, in, url) })
+	return server.serve(ctx, std, func(in *instance, url string) {
+		if err := openShop(ctx, std.out, in, server.Data, url); err != nil {
+			in.logger.WarnContext(ctx, "the example shop could not be set up", "error", err)
+		}
+		printSignInLink(ctx, std, in, url)
+	})
 }
 
 func tellDemo(ctx context.Context, flags ledgerFlags) (_ domain.Explanation, err error) {
@@ -76,6 +81,23 @@ func printExplanation(w io.Writer, x domain.Explanation) {
 		fmt.Fprintf(w, "\n  %d. %s\n", i+1, strings.Join(step.Sentences, "\n     "))
 	}
 	fmt.Fprintf(w, "\n%s\n", x.Closing)
+}
+
+// openShop puts the example shop's keys in the data folder, and prints how to run it.
+func openShop(ctx context.Context, w io.Writer, in *instance, dir dataDir, url string) error {
+	shop, err := demo.OpenShop(ctx, in.service, in.adminKey.value)
+	if err != nil {
+		return err
+	}
+	if err := errors.Join(dir.write("checkout.key", shop.CheckoutKey), dir.write("billing.key", shop.BillingKey)); err != nil {
+		return err
+	}
+	fmt.Fprintf(w, `
+To try a checkout with the code %s, run the example shop from Couponry's source:
+
+  go run ./cmd/shop -api %s -keys %q
+`, shop.Code, url, dir)
+	return nil
 }
 
 // printSignInLink prints a sign-in link that expires. It says where the key is, and does not print the key.

@@ -33,6 +33,11 @@ func TestDemoExplainsAnInvoiceSignsInAndLeavesNothing(t *testing.T) {
 	if key, err := os.ReadFile(keyFiles[0]); err != nil || strings.Contains(output.String(), strings.TrimSpace(string(key))) {
 		t.Errorf("the key was printed, or is unreadable: %v", err)
 	}
+	shopKey, _ := os.ReadFile(filepath.Join(filepath.Dir(keyFiles[0]), "checkout.key"))
+	shop := testkit.Client{T: t, URL: link[1], Key: strings.TrimSpace(string(shopKey))}
+	if check := shop.OK("POST /v1/promotion-codes/check", `{"code": "SPRING-20"}`); !check.Get("valid").Bool() || !strings.Contains(output.String(), "SPRING-20") {
+		t.Errorf("the shop's code is not offered, or is refused: %s", check.Body)
+	}
 	jar, _ := cookiejar.New(nil)
 	for _, url := range link { // the link, and then the server's root
 		response, err := (&http.Client{Jar: jar}).Get(url)
