@@ -129,11 +129,10 @@ func (s *Snapshot) moveShare(id string, ended int64, before, after domain.Hold) 
 	}
 }
 
-// At returns a coupon with its count of holds at a time, which does not wait for expiries to be recorded.
+// At returns a coupon with what is held of it at a time, which does not wait for expiries to be recorded.
 func (c CouponDetails) At(s *Snapshot, now time.Time) CouponDetails {
-	if c.Counts.Held > 0 {
-		c.Counts.Held = s.SetAside(domain.Origin{CouponID: c.ID}, now).Attachments
-	}
+	c.SetAside = s.SetAside(domain.Origin{CouponID: c.ID}, now)
+	c.Counts.Held = c.SetAside.Attachments
 	return c
 }
 

@@ -27,6 +27,7 @@ func TestACouponShowsItsHoldsUntilTheyExpire(t *testing.T) {
 	s := newSale(t)
 	s.holdSale()
 	u := s.signIn(testkit.AdminKey)
+	u.get("coupons/SALE").has(http.StatusOK, "0 of 2 attachments, and 1 held", "0.00 of 10.00 EUR budget, and 2.00 held")
 	u.get("coupons/SALE/holds?open=on").has(http.StatusOK, "1 open hold", "ada", "SALE-20", "Until 15 Jan 2027, 10:30", "2.00 EUR")
 
 	s.clock.Advance(30 * time.Minute)
