@@ -87,6 +87,7 @@ type Discount struct {
 	ServiceWindow    Days         `json:"service_window,omitzero" doc:"The days of service that it is for, once it has been redeemed."`
 	ReachedWindowEnd int64        `json:"reached_window_end,omitzero" doc:"How many of its redemptions last to the end of that window."`
 	OwnEnd           *DiscountEnd `json:"own_end,omitzero" doc:"The end that a cancellation cut short, and that resuming gives back."`
+	Imported         *Imported    `json:"imported,omitzero" doc:"Set if an admin brought it from another system."`
 }
 
 // A DiscountEnd is when a discount ends and why, or neither.

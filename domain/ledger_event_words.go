@@ -46,7 +46,7 @@ func Narrate(event Event, couponBefore func(id string) Coupon) string {
 		return fmt.Sprintf("Deactivated code %s.", e.Code)
 
 	case DiscountApplied:
-		return "Attached " + coupon(e.CouponID) + " to " + e.inWords() + unlessEmpty(" with code %s", e.Code) + unlessEmpty(", until %s", e.EndsAt) + "."
+		return "Attached " + coupon(e.CouponID) + " to " + e.inWords() + unlessEmpty(" with code %s", e.Code) + e.Imported.inWords() + unlessEmpty(", until %s", e.EndsAt) + "."
 	case DiscountShortened:
 		return fmt.Sprintf("Set %s on %s to end at %s, as %s.", discount(e.DiscountRef), e.inWords(), NullTime{e.EndsAt}, reasonInWords(e.Reason))
 	case DiscountExtended:

@@ -40,7 +40,7 @@ func FormatVersion(event Event) int {
 	case SettingsUpdated:
 		newer = e.needVersion2()
 	case DiscountApplied:
-		newer = e.Progress != Progress{}
+		newer = e.Progress != Progress{} || e.Imported != nil
 	case CodeCreated:
 		newer = !isASCII(e.Code.text)
 	case CodesCreated:

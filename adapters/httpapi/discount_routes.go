@@ -30,6 +30,7 @@ func discountRoutes(s *commands.Service) []route {
 		creating("POST /v1/customers/{id}/discounts", "attachToCustomer", "Attach a coupon to a customer", access.AttachDiscount, attachTo(domain.KindCustomer)),
 		on("GET /v1/customers/{id}/discounts", "listCustomerDiscounts", "List a customer's own discounts", access.CustomerDiscounts, listOf(domain.KindCustomer)),
 		on("DELETE /v1/customers/{id}/discounts/{discount}", "removeFromCustomer", "Remove a customer's discount", access.RemoveDiscount, removeFrom(domain.KindCustomer)),
+		creating("POST /v1/discounts/import", "importDiscount", "Attach a discount that is running in another system", access.ImportDiscount, plain(s.ImportDiscount)).orRepeating(),
 		on("GET /v1/discounts/{id}", "getDiscount", "Get a discount", access.Discount, named(s.DiscountAsOf)),
 	}
 }

@@ -34,6 +34,7 @@ var everyWrite = [][2]string{
 	{"DELETE /v1/subscriptions/s/discounts/$"},
 	{"POST /v1/customers/c/discounts", `{"coupon": "TEN"}`},
 	{"DELETE /v1/customers/c/discounts/$"},
+	{"POST /v1/discounts/import", `{"customer_id": "moved", "coupon": "TEN"}`},
 	{"POST /v1/subscriptions/s/cancel", `{"at": "2099-01-01"}`},
 	{"POST /v1/subscriptions/s/resume"},
 	{"POST /v1/invoices", `{"id": "i", "customer_id": "c", ` + oneLine + `}`},

@@ -77,6 +77,7 @@ const (
 // Discounts.
 const (
 	AttachDiscount        = Rule(domain.RunBilling)
+	ImportDiscount        = Rule(domain.Administer)
 	RemoveDiscount        = Rule(domain.RunBilling)
 	Discount              = Rule(domain.ReadBusinessData)
 	CustomerDiscounts     = Rule(domain.ReadBusinessData)
