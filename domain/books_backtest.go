@@ -85,7 +85,7 @@ func (b *Backtest) Add(inv Invoice, before func() Customer) {
 func (b *Backtest) attach(inv *Invoice, before func() Customer) *backtestCustomer {
 	limits := b.coupon.Limits
 	if reached(limits.AttachmentsPerCustomer, 0) || reached(limits.Attachments, b.used.Attachments) ||
-		reached(limits.Redemptions, b.used.Redemptions) || limits.budgetExhausted(b.used, Currency{}) ||
+		reached(limits.Redemptions, b.used.Redemptions) || limits.budgetExhausted(b.used, inv.Currency) ||
 		b.coupon.NewCustomersOnly && !before().isNew(inv.NewCustomerUntil) {
 		return nil
 	}

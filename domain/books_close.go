@@ -37,10 +37,10 @@ func CloseBooks(s State, env Env, r ClosingRequest) (Decision, error) {
 	switch closed, today := full.ClosedThrough(), s.Settings().TimeZone.Date(env.Now); {
 	case r.Through == closed:
 		return decided(closed.String())
-	case r.Through >= today:
-		return Decision{}, InvalidField("through", "must be before today, %s", today)
 	case r.Through < closed:
 		return Decision{}, Refuse(AlreadyClosed, "the books are closed through %s, and cannot be opened again", closed)
+	case r.Through >= today:
+		return Decision{}, InvalidField("through", "must be before today, %s", today)
 	default:
 		e := BooksClosed{Through: r.Through, ClosedAt: env.Now}
 		if closed != 0 {

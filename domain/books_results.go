@@ -2,7 +2,6 @@ package domain
 
 import (
 	"iter"
-	"maps"
 	"slices"
 	"time"
 )
@@ -92,7 +91,12 @@ func (r *CouponResults) AddDiscount(s State, d Discount, now time.Time) {
 	}
 	coupon, _ := s.Coupon(d.CouponID)
 	subscription, _ := s.Subscription(string(d.SubscriptionID))
-	currencies := slices.Concat(coupon.Offer.Amounts.Currencies(), slices.Collect(maps.Keys(r.Totals)))
+	currencies := coupon.Offer.Amounts.Currencies()
+	for c, in := range r.Totals {
+		if in.Customers > 0 {
+			currencies = append(currencies, c)
+		}
+	}
 	for _, only := range []Currency{subscription.currency(), d.BalanceCurrency} {
 		if !only.IsZero() {
 			currencies = []Currency{only}
