@@ -42,6 +42,7 @@ var everyWrite = [][2]string{
 	{"POST /v1/credit-notes/n/void"},
 	{"POST /v1/invoices/i/void"},
 	{"POST /v1/invoices/batch", `{"id": "j", "customer_id": "c", ` + oneLine + `}`},
+	{"POST /v1/closings", `{"through": "2026-12-31"}`},
 	{"PATCH /v1/settings", `{"stacking": "most_specific"}`},
 	{"POST /v1/api-keys", `{"name": "key", "role": "billing"}`},
 	{"DELETE /v1/api-keys/$"},
@@ -79,7 +80,7 @@ func TestEveryWriteActsOnceForAnIdempotencyKey(t *testing.T) {
 
 func TestTheStoryOfWritesLeavesNoRouteOut(t *testing.T) {
 	untold := []string{
-		"POST /v1/quotes", "POST /v1/promotion-codes/check", "POST /v1/webhooks/{id}/test", // these record nothing
+		"POST /v1/quotes", "POST /v1/promotion-codes/check", "POST /v1/coupons/{coupon}/backtest", "POST /v1/webhooks/{id}/test", // these record nothing
 		"POST /v1/integrations/{name}/redeliver", // needs a broker, and is the same command as a webhook's
 	}
 	for _, route := range everyRoute() {

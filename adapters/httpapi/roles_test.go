@@ -21,6 +21,7 @@ var besidesAdmins = map[string][]string{
 		"GET /v1/coupons/{coupon}/history", "GET /v1/promotion-codes/{code}/history", "GET /v1/discounts/{id}/history",
 		"GET /v1/customers/{id}/history", "GET /v1/subscriptions/{id}/history", "GET /v1/invoices/{id}/history",
 		"GET /v1/credit-notes", "GET /v1/credit-notes/{id}", "GET /v1/credit-notes/{id}/explanation", "GET /v1/credit-notes/{id}/history",
+		"GET /v1/reports/entries", "GET /v1/reports/statement", "GET /v1/closings", "GET /v1/coupons/{coupon}/results", "POST /v1/coupons/{coupon}/backtest",
 	},
 	"billing auditor checkout": {"GET /v1/holds/{id}"},
 	"billing checkout":         {"POST /v1/promotion-codes/check", "POST /v1/holds", "DELETE /v1/holds/{id}"},
