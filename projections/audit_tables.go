@@ -20,7 +20,7 @@ var auditTables string
 //go:embed audit_credits.sql
 var auditCredits string
 
-// auditSources are what the two SQL files read. Each becomes a temporary table
+// auditSources are what the SQL files read. Each becomes a temporary table
 // with the columns seq, id and state, which is JSON.
 func (s *Snapshot) auditSources() map[string]iter.Seq[auditRow] {
 	return map[string]iter.Seq[auditRow]{
@@ -37,6 +37,8 @@ func (s *Snapshot) auditSources() map[string]iter.Seq[auditRow] {
 		"redemption_credits": auditTable(s, redemptionCredits),
 		"credit_notes":       s.auditCreditNotes,
 		"prorations":         s.auditEvents(domain.TypeInvoiceProrated),
+		"entries":            s.auditEntries,
+		"closings":           auditListed(s, closingRows),
 	}
 }
 
@@ -135,7 +137,7 @@ func (s *Snapshot) writeAuditTables(ctx context.Context, db *sql.DB, path string
 			return err
 		}
 	}
-	if _, err := tx.ExecContext(ctx, auditCredits+auditTables); err != nil {
+	if _, err := tx.ExecContext(ctx, auditBooks+auditCredits+auditTables); err != nil {
 		return err
 	}
 	var at *string

@@ -58,6 +58,11 @@ func serveAt(t *testing.T, data string, now func() time.Time) (testkit.Client, c
 	return testkit.Client{T: t, URL: server.URL, Key: testkit.AdminKey}, store
 }
 
+// shortStories are the golden ledgers that cover one subject, by their names. Any other name gets the whole story.
+var shortStories = map[string]func(*story){
+	"format-2-books": (*story).tellOfClosings,
+}
+
 // recordGolden fails on a folder that exists. A golden ledger is never recorded
 // again: a new event type or format gets one more.
 func recordGolden(t *testing.T, name string) {
@@ -68,9 +73,13 @@ func recordGolden(t *testing.T, name string) {
 		s := &story{clock: testkit.NewClock()}
 		var log commands.Log
 		s.Client, log = serveAt(t, data, s.clock.Now)
-		s.tell()
-		s.tellOfWebhooks(t, log)
-		s.listQuestions()
+		if tell, short := shortStories[name]; short {
+			tell(s)
+		} else {
+			s.tell()
+			s.tellOfWebhooks(t, log)
+			s.listQuestions()
+		}
 		for _, question := range s.questions {
 			mustDo(t, json.MarshalWrite(&answers, question.askedOf(s.Client)))
 			answers.WriteByte('\n')
