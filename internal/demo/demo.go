@@ -71,6 +71,7 @@ func (s *story) tell(adminKey string) domain.Explanation {
 		s.signUp()
 		s.bill()
 		s.changeAccounts()
+		s.closeBooks(commands.Caller{Actor: admin})
 	}
 	return s.showcase()
 }

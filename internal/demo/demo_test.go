@@ -39,6 +39,10 @@ func TestTheDemoHasSomethingOfEveryKind(t *testing.T) {
 			t.Errorf("%s was never redeemed: %v", reference, err)
 		}
 	}
+	closings, err := service.Closings(t.Context(), testkit.Admin, projections.Paging{NewestFirst: true})
+	if got := closings.Value.Data; err != nil || len(got) < 2 || got[0].Through.String() != "2028-01-31" || len(got[0].Totals) != 3 {
+		t.Errorf("want January closed in three currencies and February open; got %+v, %v", got, err)
+	}
 	notes, err := service.CreditNotes(t.Context(), testkit.Admin, projections.CreditNoteQuery{})
 	if err != nil || !slices.ContainsFunc(notes.Value.Data, func(note domain.CreditNote) bool { return note.DiscountTotal > 0 }) {
 		t.Errorf("no refund reverses a discount: %v", err)
