@@ -91,6 +91,8 @@ func (c *console) routes() {
 	c.page("coupons/{coupon}/discounts", access.CouponDiscounts, couponDiscountsPage)
 	c.page("coupons/{coupon}/holds", access.Holds, couponHoldsPage)
 	c.page("coupons/{coupon}/redemptions", access.Redemptions, redemptionsPage)
+	c.page("coupons/{coupon}/results", access.CouponResults, resultsPage)
+	c.page("coupons/{coupon}/backtest", access.Backtest, backtestPage)
 	c.page("coupons/{coupon}/timeline", access.History, timelinePage)
 
 	c.page("coupons/{coupon}/codes", access.Codes, couponCodesPage)
@@ -117,6 +119,11 @@ func (c *console) routes() {
 	c.form("check", access.CheckCode, checkCode, checkPage)
 	c.form("try", access.PreviewInvoice, tryInvoice, tryPage)
 
+	c.page("books", access.Statement, monthEndPage)
+	c.page("books.csv", access.Statement, downloadStatement)
+	c.page("books/entries", access.Entries, entriesPage)
+	c.page("books/entries.csv", access.Entries, downloadEntries)
+	c.form("books/close", access.CloseBooks, closeMonth, closeMonthPage)
 	c.page("spend", access.SpendReport, spendPage)
 	c.page("spend.csv", access.SpendReport, downloadSpend)
 	c.page("partners", access.SubscriptionReport, partnersPage)

@@ -30,6 +30,7 @@ var menu = []menuSection{
 		{Path: "try", Label: "Try an invoice"},
 	}},
 	{"Reports", []menuEntry{
+		{Path: "books", Label: "Month end"},
 		{Path: "spend", Label: "Discount spend"},
 		{Path: "partners", Label: "Partner report"},
 	}},
