@@ -18,6 +18,8 @@ type CodeRow struct {
 	CustomerID     string    `json:"customer_id,omitzero"`
 	StartsAt       SheetTime `json:"starts_at,omitzero"`
 	ExpiresAt      SheetTime `json:"expires_at,omitzero"`
+	// Used is how much of the limit in the file was used up, and is not in MaxAttachments.
+	Used int64 `json:"used,omitzero"`
 	// Unread names the cells that could not be read, so that one answer lists them with the other problems.
 	Unread Problems `json:"-"`
 }
@@ -28,7 +30,8 @@ type SheetTime struct {
 	Local  bool   `json:"local,omitzero"` // Moment holds the reading as if it were UTC
 }
 
-func (t SheetTime) in(z Zone) Moment {
+// In resolves the time in the ledger's zone.
+func (t SheetTime) In(z Zone) Moment {
 	if !t.Local {
 		return t.Moment
 	}
@@ -39,7 +42,7 @@ func (t SheetTime) in(z Zone) Moment {
 // limits resolves the row's limits and notes what is wrong with them.
 func (r CodeRow) limits(p *Problems, s State, coupon Coupon) CodeLimits {
 	zone := s.Settings().TimeZone
-	request := CodeLimitsRequest{MaxAttachments: r.MaxAttachments, CustomerID: r.CustomerID, StartsAt: r.StartsAt.in(zone), ExpiresAt: r.ExpiresAt.in(zone)}
+	request := CodeLimitsRequest{MaxAttachments: r.MaxAttachments, CustomerID: r.CustomerID, StartsAt: r.StartsAt.In(zone), ExpiresAt: r.ExpiresAt.In(zone)}
 	request.validate(p)
 	return request.resolve(p, s, coupon)
 }
@@ -91,7 +94,7 @@ func PlanImport(s State, r ImportRequest, had func(couponID string, text Code) b
 			p.Add("code", "%s repeats row %d; letter case does not count", row.Code, first)
 		case used && last.CouponID == coupon.ID && !last.Withdrawn:
 			plan.Known[i] = true
-			if row.limits(new(Problems), s, coupon).key() != last.key() {
+			if row.differsFrom(last, s, coupon) {
 				plan.Differing++
 			}
 		case used && had(coupon.ID, row.Code):
@@ -103,6 +106,15 @@ func PlanImport(s State, r ImportRequest, had func(couponID string, text Code) b
 		all.inRow(row.Row, p)
 	}
 	return plan, all.Err()
+}
+
+// differsFrom reports whether a code has other limits than the row. A code that was imported has what
+// was left of the row's limit, and a code that the row was downloaded from has all of it.
+func (r CodeRow) differsFrom(code PromotionCode, s State, coupon Coupon) bool {
+	left := r.limits(new(Problems), s, coupon).key()
+	whole := left
+	whole.maxAttachments += r.Used
+	return code.key() != left && code.key() != whole
 }
 
 func (r CodeRow) checkNew(p *Problems, s State, coupon Coupon) CodeLimits {

@@ -26,6 +26,7 @@ type Bill struct {
 type Line struct {
 	ID           string         `json:"id"`
 	Amount       Amount         `json:"amount"`
+	Description  string         `json:"description,omitzero" doc:"Comes back on the line, and has no effect on its price."`
 	Plan         string         `json:"plan,omitzero"`
 	Category     string         `json:"category,omitzero"`
 	Product      string         `json:"product,omitzero"`
@@ -96,6 +97,7 @@ func (b Bill) validateLines(p *Problems) {
 
 func (l Line) validate(p *Problems) {
 	p.name("id", l.ID)
+	p.text("description", l.Description, maxTextLength)
 	p.label("plan", l.Plan)
 	p.label("category", l.Category)
 	p.label("product", l.Product)

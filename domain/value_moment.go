@@ -1,7 +1,9 @@
 package domain
 
 import (
+	"cmp"
 	"errors"
+	"regexp"
 	"strings"
 	"time"
 )
@@ -16,10 +18,24 @@ type Moment struct {
 // At returns the moment of an instant.
 func At(t time.Time) Moment { return Moment{time: clamped(t)} }
 
-// ParseMoment reads an RFC 3339 time or a bare date.
+// looseTime matches a time as databases write it, with a space for the T or an offset without its
+// colon or minutes. The spaces may be plus signs, which is how a URL's query has them.
+var looseTime = regexp.MustCompile(`^(\d{4}-\d\d-\d\d)[T +](\d\d:\d\d:\d\d(?:\.\d+)?)[ +]?(?:Z|UTC|([+-]\d\d)(?::?(\d\d))?)$`)
+
+// ParseMoment reads an RFC 3339 time or a bare date. The time may also be spelled
+// 2027-04-17 09:30:00Z, or with an offset such as +0000 or +00.
 func ParseMoment(text string) (Moment, error) {
 	text = strings.ToUpper(strings.TrimSpace(text))
 	m, err := parseMoment(text)
+	if err != nil {
+		if parts := looseTime.FindStringSubmatch(text); parts != nil {
+			offset := "Z"
+			if parts[3] != "" {
+				offset = parts[3] + ":" + cmp.Or(parts[4], "00")
+			}
+			m, err = parseMoment(parts[1] + "T" + parts[2] + offset)
+		}
+	}
 	if err == nil && text < "1900" {
 		return Moment{}, errors.New("must be in the year 1900 or later")
 	}

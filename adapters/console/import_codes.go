@@ -22,6 +22,7 @@ func showImport(v *visit, result *wire.ImportResult) error {
 func importCodes(v *visit) error {
 	options := codefile.Options{
 		DateOrder: codefile.DateOrder(v.Form.text("date_order")), Sheet: v.Form.text("sheet"), IgnoreColumns: v.Form.text("ignore_columns"),
+		MaxAttachments: v.Form.limit("max_attachments"), Where: v.Form.text("where"),
 	}
 	domain.CheckOption(&v.Form.problems, "date_order", options.DateOrder)
 	upload, _, err := v.r.FormFile("file")

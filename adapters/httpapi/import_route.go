@@ -19,7 +19,7 @@ type importQuery struct {
 func importRoute() route {
 	return route{
 		method: http.MethodPost, path: "/v1/promotion-codes/import", id: "importCodes", needs: access.ImportCodes, creates: true, repeatable: true,
-		summary: "Import promotion codes from CSV, TSV, xlsx or a bare list; answers 200 if it adds nothing",
+		summary: "Import promotion codes from CSV, TSV, xlsx, a bare list or another product's export; answers 200 if it adds nothing",
 		query:   reflect.TypeFor[importQuery](), answer: reflect.TypeFor[wire.ImportResult](),
 		bodyTypes: []string{"application/octet-stream"}, serve: importCodes,
 	}

@@ -34,14 +34,15 @@ type Invoice struct {
 
 // A PricedLine is a line with its discount and its tax.
 type PricedLine struct {
-	ID       string                `json:"id"`
-	Amount   domain.Amount         `json:"amount"`
-	Discount domain.Amount         `json:"discount"`
-	Tax      domain.Amount         `json:"tax"`
-	Total    domain.Amount         `json:"total"`
-	Period   *domain.BillingPeriod `json:"period,omitzero"`
-	Credits  *domain.LineRef       `json:"credits,omitzero"`
-	Credited domain.Amount         `json:"credited,omitzero" doc:"How much of its amount has been taken back."`
+	ID          string                `json:"id"`
+	Amount      domain.Amount         `json:"amount"`
+	Discount    domain.Amount         `json:"discount"`
+	Tax         domain.Amount         `json:"tax"`
+	Total       domain.Amount         `json:"total"`
+	Description string                `json:"description,omitzero"`
+	Period      *domain.BillingPeriod `json:"period,omitzero"`
+	Credits     *domain.LineRef       `json:"credits,omitzero"`
+	Credited    domain.Amount         `json:"credited,omitzero" doc:"How much of its amount has been taken back."`
 }
 
 // A Source names a discount on an invoice. An offer given on the spot has no ids.
@@ -96,7 +97,7 @@ func priced(inv domain.Invoice, status string) Invoice {
 	for i, line := range inv.Lines {
 		out.Lines[i] = PricedLine{
 			ID: line.ID, Amount: line.Amount, Discount: inv.LineDiscounts[i], Tax: inv.LineTaxes[i], Total: inv.LineTotal(i),
-			Period: line.Period, Credits: line.Credits,
+			Description: line.Description, Period: line.Period, Credits: line.Credits,
 		}
 	}
 	for _, step := range inv.Steps {

@@ -8,20 +8,26 @@ import (
 
 	"github.com/couponry/couponry/adapters/wire"
 	"github.com/couponry/couponry/internal/apiclient"
-	"github.com/couponry/couponry/internal/invoicefile"
 )
 
 type finalizeCommand struct {
-	File string `arg:"" help:"Invoices and credit notes as a JSON array, JSON Lines or objects one after another; - is standard input."`
+	File          string   `arg:"" help:"Invoices and credit notes as JSON, JSON Lines, CSV or xlsx; - is standard input."`
+	Amounts       string   `enum:",major,minor" default:"" placeholder:"UNIT" help:"For a table: major if it writes 49.99, minor if it writes 4999. Needed if no amount has decimals."`
+	DateOrder     string   `enum:",day-first,month-first" default:"" placeholder:"ORDER" help:"For a table: day-first or month-first, for dates such as 03/04/2027."`
+	Sheet         string   `placeholder:"NAME" help:"Which sheet to read, if several have invoices."`
+	IgnoreColumns []string `placeholder:"NAME" help:"Columns of a table to pass over. An unknown one is otherwise refused."`
 	clientFlags
 }
 
 func (*finalizeCommand) Help() string {
 	return `Each invoice is the body of POST /v1/invoices. An entry with invoice_id and reason is a credit note, the body of POST /v1/credit-notes, and may follow its invoice in the same file. Standard output gets one line of JSON for each, in order: the priced invoice, the credit note, or its problem. A bad entry is reported with its line, the rest go on, and the exit status is 1.
 
-Example:
+A table has one row for each line, grouped by invoice_id. It needs customer_id, currency and amount, and may have the other fields of an invoice and a line, such as issued_at, line_id, description, tax_rate, period_start and period_end.
 
-    couponry finalize april.jsonl > priced.jsonl`
+Examples:
+
+    couponry finalize april.jsonl > priced.jsonl
+    couponry finalize april.csv --amounts minor > priced.jsonl`
 }
 
 func (c *finalizeCommand) Run(ctx context.Context, std streams) error {
@@ -34,16 +40,16 @@ func (c *finalizeCommand) Run(ctx context.Context, std streams) error {
 	if err != nil {
 		return err
 	}
-	bar := newLogBar(std, "finalizing", size, true)
-	if size < 0 {
-		bar.ChangeMax64(size)
+	in, err := c.input(std, file, size, remoteLedger{ctx, client})
+	if err != nil {
+		return err
 	}
-	run := billingRun{invoices: newRunTally("invoice"), creditNotes: newRunTally("credit note")}
-	err = client.Finalize(ctx, invoicefile.Read(meteredFile{file, bar}), func(results []apiclient.Result) error {
-		_ = bar.Clear() // it is drawn again as the file is read
+	run := billingRun{place: in.place, invoices: newRunTally("invoice"), creditNotes: newRunTally("credit note")}
+	err = client.Finalize(ctx, in.entries, func(results []apiclient.Result) error {
+		_ = in.bar.Clear() // it is drawn again as the file is read
 		return run.report(std, results)
 	})
-	_ = bar.Close()
+	_ = in.bar.Close()
 	if err != nil && run.entries() == 0 {
 		return err
 	}
@@ -59,6 +65,7 @@ func (c *finalizeCommand) Run(ctx context.Context, std streams) error {
 
 // A billingRun adds up the results so far.
 type billingRun struct {
+	place                 string
 	invoices, creditNotes *runTally
 	failed                int
 }
@@ -80,7 +87,7 @@ func (run *billingRun) report(std streams, results []apiclient.Result) error {
 			out.Write(result.CreditNote)
 		default:
 			run.failed++
-			fmt.Fprintln(std.err, describeFailure(result.Failure))
+			fmt.Fprintln(std.err, describeFailure(run.place, result.Failure))
 			if err := wire.Encode(&out, result.Failure); err != nil {
 				return err
 			}
@@ -90,8 +97,8 @@ func (run *billingRun) report(std streams, results []apiclient.Result) error {
 	return err
 }
 
-func describeFailure(f *wire.FailedLine) string {
-	where := fmt.Sprintf("line %d", f.Line)
+func describeFailure(place string, f *wire.FailedLine) string {
+	where := fmt.Sprintf("%s %d", place, f.Line)
 	switch {
 	case f.CreditNote && f.ID != "":
 		where += fmt.Sprintf(", credit note %.255q", f.ID)

@@ -76,16 +76,22 @@ type request struct {
 	timeout                           time.Duration
 }
 
-// post makes one attempt. The service's refusal comes back as a [domain.Refusal].
 func (c *Client) post(ctx context.Context, r request) ([]byte, error) {
+	return c.send(ctx, http.MethodPost, r)
+}
+
+// send makes one attempt. The service's refusal comes back as a [domain.Refusal].
+func (c *Client) send(ctx context.Context, method string, r request) ([]byte, error) {
 	ctx, cancel := context.WithTimeout(ctx, r.timeout)
 	defer cancel()
-	out, err := http.NewRequestWithContext(ctx, http.MethodPost, c.URL+r.path, bytes.NewReader(r.body))
+	out, err := http.NewRequestWithContext(ctx, method, c.URL+r.path, bytes.NewReader(r.body))
 	if err != nil {
 		return nil, err
 	}
 	out.Header.Set("Authorization", "Bearer "+c.Key)
-	out.Header.Set("Content-Type", r.contentType)
+	if r.contentType != "" {
+		out.Header.Set("Content-Type", r.contentType)
+	}
 	if r.idempotencyKey != "" {
 		out.Header.Set("Idempotency-Key", r.idempotencyKey)
 	}

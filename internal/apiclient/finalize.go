@@ -67,7 +67,7 @@ func (c *Client) finalizeChunk(ctx context.Context, chunk []invoicefile.Entry) (
 	results := make([]Result, len(chunk))
 	for i, entry := range chunk {
 		if entry.Err != nil {
-			results[i].Failure = &wire.FailedLine{Error: wire.ErrorOf(entry.Err), Line: entry.Line}
+			results[i].Failure = &wire.FailedLine{Error: wire.ErrorOf(entry.Err), Line: entry.Line, ID: entry.ID, CreditNote: entry.CreditNote}
 		}
 	}
 	err := c.retrying(ctx, func() error { return c.settle(ctx, chunk, results) })

@@ -1,6 +1,8 @@
-// Package invoicefile splits a file into its invoices and credit notes, in bounded
-// memory. The file may be a JSON array, JSON Lines, or objects one after another
-// in any layout. It only frames them: no value is decoded, so none can change.
+// Package invoicefile splits a file into its invoices and credit notes.
+//
+// [Read] takes a JSON array, JSON Lines, or objects one after another in any layout, in bounded
+// memory. It only frames them: no value is decoded, so none can change. [ReadTable] takes CSV or
+// xlsx with one row for each line.
 package invoicefile
 
 import (
@@ -27,9 +29,13 @@ const (
 
 // An Entry is one invoice or credit note, or the error for text that should have been one.
 type Entry struct {
-	Line int    // where it starts, from 1
+	Line int    // the line or row where it starts, from 1
 	JSON []byte // on one line
 	Err  error  // a refusal, if there is no JSON
+
+	// These are known only for a table.
+	ID         string
+	CreditNote bool
 }
 
 // Read yields every entry, and goes on after a bad one. An error ends it.

@@ -23,6 +23,11 @@ func (c Cell) Percent() (domain.Decimal, error) {
 	return domain.ParseDecimal(d.value.String())
 }
 
+// ShowsPercent reports whether a cell has a percent sign, in its text or from its format.
+func (c Cell) ShowsPercent() bool {
+	return c.kind == percentCell || strings.HasSuffix(c.Text, "%") || strings.HasSuffix(c.shown, "%")
+}
+
 // A number is a value, and how it was written.
 type number struct {
 	value  decimal.Decimal
