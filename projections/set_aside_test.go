@@ -1,0 +1,69 @@
+package projections_test
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"testing"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/couponry/couponry/adapters/testkit"
+	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/domain/journal"
+)
+
+// The totals must equal a plain sum over the holds, while the clock moves both ways.
+func TestWhatIsSetAsideIsTheSumOfTheHoldsThatHaveNotEnded(t *testing.T) {
+	tx := testkit.NewViews(t).Begin()
+	defer tx.Rollback()
+	random, now := rand.New(rand.NewPCG(1, 2)), testkit.NewClock().Now()
+	steps := func(from, to int) time.Duration {
+		return time.Duration(from+random.IntN(to-from+1)) * 40 * time.Millisecond
+	}
+	euro, _ := domain.ParseCurrency("EUR")
+	origins := []domain.Origin{{CouponID: "cpn"}, {CouponID: "cpn", CodeID: "a"}, {CouponID: "cpn", CodeID: "b"}}
+	var holds []domain.Hold
+	for n := range 1500 {
+		now = now.Add(steps(-3, 4))
+		var event domain.Event
+		switch i := len(holds) - 1 - random.IntN(8); {
+		case i < 0 || holds[i].Status != domain.HoldIsHeld:
+			holds = append(holds, domain.Hold{
+				ID: fmt.Sprint("hold_", n), Origin: origins[random.IntN(3)], CustomerID: fmt.Sprint(n), Status: domain.HoldIsHeld,
+				Currency: euro, Amount: domain.Amount(random.IntN(5)), ExpiresAt: now.Add(steps(1, 12)),
+			})
+			event = domain.HoldPlaced{Hold: holds[len(holds)-1]}
+		case holds[i].At(now).Status == domain.HoldIsHeld && n%2 == 0:
+			holds[i].Renewals, holds[i].Amount, holds[i].ExpiresAt = holds[i].Renewals+1, holds[i].Amount+1, now.Add(steps(1, 12))
+			event = domain.HoldPlaced{Hold: holds[i]}
+		default:
+			status := domain.HoldIsReleased
+			if holds[i].At(now).Status == domain.HoldIsHeld && n%3 == 0 {
+				status = domain.HoldIsUsed
+			}
+			event = domain.HoldEnded{HoldRef: domain.HoldRef{HoldID: holds[i].ID, Origin: holds[i].Origin, CustomerID: holds[i].CustomerID}, Status: status}
+			holds[i] = holds[i].Evolve(event)
+		}
+		entries, err := journal.Seal(tx.Head(), journal.Command{At: now, Actor: "admin", Events: []domain.Event{event}}, uuid.New)
+		if err != nil {
+			t.Fatal(err)
+		}
+		tx.Apply(entries)
+
+		asked, of := now.Add(steps(-6, 6)), origins[random.IntN(3)]
+		var want domain.SetAside
+		for i := range holds {
+			h := &holds[i]
+			if h.Over = h.Over || !now.Before(h.ExpiresAt); asked.Before(h.ExpiresAt) && (of.CodeID == "" || of == h.Origin) {
+				want = want.Plus(+1, *h)
+			}
+			if got, _ := tx.Hold(h.ID); got.Over != h.Over {
+				t.Fatalf("after event %d, %s is over: %t, want %t", n, h.ID, got.Over, h.Over)
+			}
+		}
+		if got := tx.SetAside(of, asked); fmt.Sprint(got) != fmt.Sprint(want) || tx.Err() != nil {
+			t.Fatalf("after event %d, %v has %v set aside (%v), want %v", n, of, got, tx.Err(), want)
+		}
+	}
+}
