@@ -17,6 +17,7 @@ type worker interface {
 
 type result struct {
 	elapsed   time.Duration
+	cpu       time.Duration // the server's, if it was measured
 	latencies []time.Duration
 }
 
@@ -30,6 +31,7 @@ func (r result) percentile(p int) time.Duration {
 
 func (r *result) add(other result) {
 	r.elapsed += other.elapsed
+	r.cpu += other.cpu
 	r.latencies = append(r.latencies, other.latencies...)
 }
 

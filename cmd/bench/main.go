@@ -26,10 +26,11 @@ type bench struct {
 
 	Duration    time.Duration `default:"5s" help:"How long each load runs. Those of RabbitMQ and the webhook run twice as long."`
 	Customers   int           `default:"10000" help:"How many customers a ledger has, except in the parts growth and scale."`
-	Rounds      int           `default:"6" help:"For limit: how many rounds each server runs."`
-	Round       time.Duration `default:"2s" help:"For limit: how long a round is."`
+	Rounds      int           `default:"6" help:"For limit and checkout: how many rounds each server runs."`
+	Round       time.Duration `default:"2s" help:"For limit and checkout: how long a round is."`
 	Grown       int           `default:"500000" help:"For growth: how many invoices the larger ledger holds."`
 	Stored      int           `default:"1000000" help:"For scale: how many invoices the larger ledger holds."`
+	Holds       int           `default:"100000" help:"For checkout: how many holds are open."`
 	Concurrency int           `default:"64" help:"For webhook: how many requests it may have in flight."`
 	Large       bool          `help:"Run only scale, with 5,000,000 invoices."`
 
@@ -44,7 +45,7 @@ func main() {
 	}
 	var b bench
 	command := kong.Parse(&b, kong.Name("bench"), kong.Description("Measure Couponry and print the figures as a Markdown table."),
-		kong.Vars{"parts": "limit,embedded,postgres,growth,scale,rabbitmq,webhook"})
+		kong.Vars{"parts": "limit,embedded,postgres,growth,scale,checkout,rabbitmq,webhook"})
 	if b.Large {
 		b.Only, b.Stored = []string{"scale"}, 5_000_000
 	}
@@ -57,8 +58,8 @@ func main() {
 // Validate refuses sizes at which a part would measure nothing. Kong calls it.
 func (b *bench) Validate() error {
 	switch {
-	case min(b.Customers, b.Rounds, b.Concurrency) < 1:
-		return errors.New("--customers, --rounds and --concurrency must be at least 1")
+	case min(b.Customers, b.Rounds, b.Holds, b.Concurrency) < 1:
+		return errors.New("--customers, --rounds, --holds and --concurrency must be at least 1")
 	case min(b.Grown, b.Stored) < 1000:
 		return errors.New("--grown and --stored must be at least 1000")
 	case min(b.Duration, b.Round) < 100*time.Millisecond:
@@ -83,6 +84,7 @@ func (b *bench) run(ctx context.Context) (err error) {
 		{b.wants("embedded") || b.wants("postgres"), b.measureStores},
 		{b.wants("growth"), b.measureGrowth},
 		{b.wants("scale"), b.measureScale},
+		{b.wants("checkout"), b.measureCheckout},
 		{b.wants("webhook"), b.measureWebhook},
 		{b.wants("rabbitmq"), b.measureRabbitMQ}, // last, because RabbitMQ stays busy after its queue is deleted
 	} {

@@ -14,7 +14,9 @@ const (
 	clients = 64
 	// invoicesPerCustomer sets the number of customers in the ledgers whose size is compared.
 	invoicesPerCustomer = 5
-	// discountPerInvoice is a quarter of the three lines of an invoice.
+	// threeLines is what every invoice and cart holds.
+	threeLines = `"currency":"EUR","lines":[{"id":"a","amount":1000},{"id":"b","amount":2000},{"id":"c","amount":500}]`
+	// discountPerInvoice is a quarter of those lines.
 	discountPerInvoice = 875
 )
 
@@ -42,7 +44,7 @@ func (w *workload) appendInvoice(body []byte) []byte {
 	body = strconv.AppendUint(body, rand.Uint64(), 16)
 	body = strconv.AppendInt(append(body, `","customer_id":"cus_`...), customer, 10)
 	body = strconv.AppendInt(append(body, `","subscription_id":"sub_`...), customer, 10)
-	return append(body, `","currency":"EUR","lines":[{"id":"a","amount":1000},{"id":"b","amount":2000},{"id":"c","amount":500}]}`+"\n"...)
+	return append(body, `",`+threeLines+"}\n"...)
 }
 
 // An invoicer sends some invoices in each request, and checks the answer to every one.
