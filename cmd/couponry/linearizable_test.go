@@ -1,18 +1,16 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"fmt"
-	"math/rand/v2"
 	"net/http"
 	"sync"
-	"sync/atomic"
 	"testing"
 	"time"
 
 	"github.com/anishathalye/porcupine"
 
+	"github.com/couponry/couponry/adapters/eventstoredb/esdbtest"
 	"github.com/couponry/couponry/adapters/postgres/pgtest"
 	"github.com/couponry/couponry/adapters/testkit"
 )
@@ -21,17 +19,19 @@ func TestThreeProcessesStayLinearizableThroughKillsAndCuts(t *testing.T) {
 	if testing.Short() {
 		t.Skip("killing and restarting three processes takes long; make test-long runs this")
 	}
-	staysLinearizable(t, 3, 6)
+	t.Run("postgres", func(t *testing.T) { staysLinearizable(t, pgtest.URL(t), 3, 6) })
+	t.Run("eventstoredb", func(t *testing.T) { staysLinearizable(t, esdbtest.Start(t, esdbtest.Options{}).URL, 3, 6) })
 }
 
 // An instance that has no rival takes no turns, so it always decides one batch while another is being appended.
 func TestOneBusyProcessStaysLinearizableThroughKillsAndCuts(t *testing.T) {
-	staysLinearizable(t, 1, 8)
+	t.Run("postgres", func(t *testing.T) { staysLinearizable(t, pgtest.URL(t), 1, 8) })
+	t.Run("embedded", func(t *testing.T) { staysLinearizable(t, "", 1, 8) })
 }
 
-func staysLinearizable(t *testing.T, instances, billers int) {
+// staysLinearizable takes a store's URL, or none for the embedded store, which has no network to cut.
+func staysLinearizable(t *testing.T, store string, instances, billers int) {
 	const rounds, stepsPerFault = 3, 60
-	store := pgtest.URL(t)
 	var (
 		processes []*process
 		networks  []*testkit.Proxy
@@ -39,9 +39,13 @@ func staysLinearizable(t *testing.T, instances, billers int) {
 	ctx, giveUp := context.WithTimeout(t.Context(), 3*time.Minute)
 	h := &history{ctx: ctx, began: time.Now(), outputs: map[string]int{}}
 	for range instances {
-		network := testkit.NewProxy(t, store)
-		p := serve(t, "--store", network.URL)
-		processes, networks, h.instances = append(processes, p), append(networks, network), append(h.instances, p.Client)
+		var flags []string
+		if store != "" {
+			network := testkit.NewProxy(t, store)
+			networks, flags = append(networks, network), []string{"--store", network.URL}
+		}
+		p := serve(t, flags...)
+		processes, h.instances = append(processes, p), append(h.instances, p.Client)
 	}
 	processes[0].OK("POST /v1/coupons", tenPercent("TEN", fmt.Sprintf(`, "limits": {"attachments": %d, "redemptions": %d}`, attachmentCap, redemptionCap)))
 
@@ -56,13 +60,17 @@ func staysLinearizable(t *testing.T, instances, billers int) {
 		testkit.Eventually(t, "more steps", func() bool { return h.steps.Load() >= goal })
 	}
 	for round := range rounds {
-		victim, network := processes[round%instances], networks[(round+1)%instances]
+		victim := processes[round%instances]
 		progress()
 		victim.kill()
 		if instances > 1 {
 			progress()
 		}
 		victim.start()
+		if store == "" {
+			continue
+		}
+		network := networks[(round+1)%instances]
 		// Let an append land unanswered, if one is on its way, and then cut the connection.
 		network.HoldReplies()
 		time.AfterFunc(50*time.Millisecond, func() {
@@ -75,7 +83,7 @@ func staysLinearizable(t *testing.T, instances, billers int) {
 		}
 	}
 	// Go on until every branch of the model has been seen.
-	testkit.Eventually(t, "every kind of answer", func() bool { return h.kinds() >= 7 })
+	testkit.Eventually(t, "every kind of answer", func() bool { return h.kinds() >= 10 })
 	h.enough.Store(true)
 	billing.Wait()
 
@@ -93,91 +101,8 @@ func staysLinearizable(t *testing.T, instances, billers int) {
 			return barrier.Status < http.StatusMultipleChoices
 		})
 		counts := p.OK("GET /v1/coupons/TEN", "", after(barrier)...).Get("counts")
-		if counts.Get("attachments").Int() != attachmentCap || counts.Get("redemptions").Int() != h.standing.Load() {
-			t.Errorf("an instance counts %s, and the answers leave %d redemptions", counts.Raw, h.standing.Load())
+		if counts.Get("attachments").Int() != int64(h.outputs["attached"]+h.outputs["used"]) || counts.Get("held").Int() != 0 || counts.Get("redemptions").Int() != h.standing.Load() {
+			t.Errorf("an instance counts %s, and the answers %v leave %d redemptions", counts.Raw, h.outputs, h.standing.Load())
 		}
 	}
-}
-
-// A history is what several billing systems asked of the instances, and were told.
-type history struct {
-	ctx       context.Context
-	instances []testkit.Client
-	began     time.Time
-
-	enough                   atomic.Bool
-	steps, resends, standing atomic.Int64
-
-	mu         sync.Mutex
-	operations []porcupine.Operation
-	outputs    map[string]int
-}
-
-func (h *history) kinds() int {
-	h.mu.Lock()
-	defer h.mu.Unlock()
-	return len(h.outputs)
-}
-
-// bill acts as one billing system. It voids often enough to keep the coupon near its cap.
-func (h *history) bill(id int) {
-	type bill struct {
-		id       string
-		redeemed bool
-	}
-	random := rand.New(rand.NewPCG(1, uint64(id)))
-	var open []bill
-	for n := 0; !h.enough.Load() && h.ctx.Err() == nil; n++ {
-		key := fmt.Sprint(id, "-", n)
-		// Customers arrive over time, so that attachments meet faults too.
-		s := step{customer: random.IntN(min(2+int(h.steps.Load())/20, 64))}
-		switch choice := random.IntN(4); {
-		case choice == 0:
-			s.verb = "attach"
-			h.do(random, s, key, fmt.Sprintf("POST /v1/customers/%d/discounts", s.customer), `{"coupon": "TEN"}`)
-		case choice == 1 && len(open) > 0 || len(open) > 2:
-			s.verb, s.redeemed = "void", open[0].redeemed
-			if h.do(random, s, key, "POST /v1/invoices/"+open[0].id+"/void", ""); s.redeemed {
-				h.standing.Add(-1)
-			}
-			open = open[1:]
-		default:
-			s.verb = "finalize"
-			redeemed := h.do(random, s, key, "POST /v1/invoices", invoiceFor(key, fmt.Sprint(s.customer))) == "redeemed"
-			if open = append(open, bill{key, redeemed}); redeemed {
-				h.standing.Add(1)
-			}
-		}
-	}
-}
-
-// do sends a request to one instance after another until it is answered. With
-// its idempotency key, all of those sends are one operation.
-func (h *history) do(random *rand.Rand, s step, key, request, body string) (output string) {
-	call := time.Since(h.began)
-	for output == "" && h.ctx.Err() == nil {
-		answer, err := h.instances[random.IntN(len(h.instances))].Try(request, body, "Idempotency-Key", key)
-		switch {
-		case err != nil || answer.Status == http.StatusServiceUnavailable:
-			h.resends.Add(1)
-			time.Sleep(5 * time.Millisecond)
-		case answer.Status >= http.StatusMultipleChoices:
-			output = cmp.Or(answer.Get("code").Str, answer.Body)
-		case s.verb == "attach":
-			output = "attached"
-		case s.verb == "void":
-			output = "voided"
-		case answer.Get("discount_total").Int() > 0:
-			output = "redeemed"
-		default:
-			output = cmp.Or(answer.Get("skipped.0.reason").Str, "no discount")
-		}
-	}
-	operation := porcupine.Operation{Input: s, Output: output, Call: int64(call), Return: int64(time.Since(h.began))}
-	h.steps.Add(1)
-	h.mu.Lock()
-	defer h.mu.Unlock()
-	h.operations = append(h.operations, operation)
-	h.outputs[output]++
-	return output
 }

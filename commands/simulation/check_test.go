@@ -20,10 +20,11 @@ type fact struct {
 	text     string
 }
 
-// An attachment is one coupon, by its reference, given to one customer.
+// An attachment is one coupon, by its reference, given to one customer. That of a hold names no customer.
 type attachment struct {
 	position         int64
 	customer, coupon string
+	fromHold         bool // and so already counted
 }
 
 func (w *world) check() {
@@ -62,7 +63,7 @@ func (w *world) check() {
 // readLog checks the caps at every position, and returns what each request recorded.
 func (w *world) readLog() (tallies map[string]*tally, recorded map[string][]fact, attachments []attachment) {
 	tallies, recorded = map[string]*tally{}, map[string][]fact{}
-	books := books{}
+	books, promised := books{}, promises{}
 	for command, err := range projections.Commands(w.t.Context(), w.store, journal.Head{}) {
 		if err != nil {
 			w.t.Fatal(err)
@@ -79,7 +80,14 @@ func (w *world) readLog() (tallies map[string]*tally, recorded map[string][]fact
 			case domain.DiscountApplied:
 				note(e.ID)
 				tallies[e.CouponID].attachments++
-				attachments = append(attachments, attachment{entry.Position, e.CustomerID, tallies[e.CouponID].reference})
+				attachments = append(attachments, attachment{entry.Position, e.CustomerID, tallies[e.CouponID].reference, e.HoldID != ""})
+			case domain.HoldPlaced:
+				note(e.ID)
+				if e.Renewals == 0 {
+					attachments = append(attachments, attachment{entry.Position, "", tallies[e.CouponID].reference, false})
+				}
+			case domain.HoldEnded:
+				w.met[string(entry.Type)]++
 			case domain.InvoiceFinalized:
 				note(summary(e.Invoice))
 			case domain.InvoiceProrated, domain.ProrationVoided:
@@ -102,10 +110,14 @@ func (w *world) readLog() (tallies map[string]*tally, recorded map[string][]fact
 				tallies[e.CouponID].spent -= int64(e.Amount)
 			}
 			books.read(entry.Event)
-			for _, t := range tallies {
+			if err := promised.read(entry.At, entry.Event); err != nil {
+				w.t.Fatalf("event %d: %v", entry.Position, err)
+			}
+			for id, used := range tallies {
+				t := promised.plusHeld(id, *used)
 				if t.reference == "ATTACH" && t.attachments > attachmentCap || t.reference == "REDEEM" && t.redemptions > redemptionCap ||
-					t.reference == "BUDGET" && t.spent > budget || t.redemptions < 0 {
-					w.t.Fatalf("event %d takes a coupon past its cap: %+v", entry.Position, *t)
+					t.reference == "BUDGET" && t.spent > budget || used.redemptions < 0 {
+					w.t.Fatalf("event %d takes a coupon past its cap: %+v is used, and %+v with its holds", entry.Position, *used, t)
 				}
 			}
 		}
@@ -125,8 +137,8 @@ func (w *world) checkRequest(r *request, recorded []fact) {
 		w.t.Errorf("%s %s was answered from stale views: %v", r.kind, r.id, err)
 	}
 	for _, answer := range r.answers {
-		// A void that another request got to first records nothing.
-		if r.kind != "void" && (len(recorded) == 0 || answer.text != recorded[0].text || answer.logHead < recorded[0].position) {
+		// A void or a release that another request got to first records nothing.
+		if r.kind != "void" && r.kind != "release" && (len(recorded) == 0 || answer.text != recorded[0].text || answer.logHead < recorded[0].position) {
 			w.t.Errorf("%s %s was acknowledged as %q when the log ended at %d, and the log has %v", r.kind, r.id, answer.text, answer.logHead, recorded)
 		}
 	}
@@ -136,10 +148,15 @@ func (w *world) checkRequest(r *request, recorded []fact) {
 func (w *world) checkRefusals(r *request, attachments []attachment) {
 	for _, refused := range r.refusals {
 		w.met[string(refused.code)]++
+		if r.kind != "attach" {
+			continue
+		}
 		count, held := 0, false
 		for _, a := range attachments {
 			if a.position <= refused.logHead && a.coupon == r.coupon {
-				count, held = count+1, held || a.customer == r.customer
+				if held = held || a.customer == r.customer; !a.fromHold {
+					count++
+				}
 			}
 		}
 		if refused.code == domain.AlreadyAttached && !held || refused.code == domain.AttachmentLimitReached && count < attachmentCap {

@@ -1,7 +1,8 @@
-// Package simulation holds one test: several instances write to one log while a
+// Package simulation holds one kind of test: several instances write to one log while a
 // seeded scheduler orders their calls to the store, loses some, lands some late,
 // crashes instances and moves their clocks. The clients attach, bill by the month,
-// prorate, refund and void. No command may pass a limit or refund more than was charged.
+// prorate, refund, void and hold. Used plus held may never pass a limit, and no command
+// may refund more than was charged. One history also runs on each shared store.
 //
 //	go test ./commands/simulation -seeds 2000   # a long run
 //	go test ./commands/simulation -seed 17      # one history again

@@ -40,14 +40,14 @@ func TestSimulation(t *testing.T) {
 	for seed := first; seed <= last; seed++ {
 		t.Run(fmt.Sprint("seed=", seed), func(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) {
-				w := &world{t: t, random: rand.New(rand.NewPCG(seed, 0)), store: testkit.NewStore(t), met: met}
-				w.run()
+				newWorld(t, seed, testkit.NewStore(t), met).run()
 			})
 		})
 	}
 	t.Logf("seeds %d to %d met: %v", first, last, met)
 	for _, want := range []string{"conflict", "lost request", "lost reply", "landed late", "crash after append", "clock jump", "conflict with a batch behind it", "outage with a batch behind it",
-		"credit_note.issued", "credit_note.voided", "invoice.prorated", "invoice.proration_voided", "over_credit", "invoice_credited"} {
+		"credit_note.issued", "credit_note.voided", "invoice.prorated", "invoice.proration_voided", "over_credit", "invoice_credited",
+		"hold.created", "hold.renewed", "hold.used", "hold.released", "hold.expired", "hold_expired"} {
 		if met[want] == 0 && last-first >= 10 {
 			t.Errorf("no history had a %s", want)
 		}
@@ -64,6 +64,10 @@ type world struct {
 	late      []*call // appends that were reported lost, and are still on their way
 	requests  []*request
 	met       map[string]int // how often each fault, command and refusal came up
+}
+
+func newWorld(t *testing.T, seed uint64, store commands.Store, met map[string]int) *world {
+	return &world{t: t, random: rand.New(rand.NewPCG(seed, 0)), store: store, met: met}
 }
 
 type instance struct {
@@ -144,22 +148,24 @@ func (w *world) calm(calm bool) {
 
 func (w *world) step() {
 	switch roll := w.random.IntN(100); {
-	case roll < 22:
+	case roll < 8:
+		w.send(w.newCheckoutRequest())
+	case roll < 26:
 		w.send(w.newRequest())
-	case roll < 28 && len(w.requests) > 0:
+	case roll < 31 && len(w.requests) > 0:
 		// A client repeats itself, whether or not it has had an answer.
 		if r := w.requests[w.random.IntN(len(w.requests))]; r.repeatable {
 			w.send(r)
 		}
-	case roll < 29:
+	case roll < 32:
 		w.met["clock jump"]++
 		w.instances[w.random.IntN(instances)].clock.Advance(time.Duration(w.random.IntN(96)-36) * time.Hour)
-	case roll < 40 && len(w.late) > 0:
+	case roll < 42 && len(w.late) > 0:
 		if w.late[0].perform() == nil {
 			w.met["landed late"]++
 		}
 		w.late = w.late[1:]
-	case roll < 48:
+	case roll < 49:
 		pass(tick)
 	default:
 		if c := w.network.take(w.random.IntN); c != nil {
