@@ -1,6 +1,8 @@
 package domain
 
-// A Role is a set of permissions that an API key holds.
+import "slices"
+
+// A Role is a set of permissions that an API key or a person holds.
 type Role string
 
 // The roles.
@@ -10,11 +12,13 @@ const (
 	PartnerRole  Role = "partner"
 	AuditorRole  Role = "auditor"
 	CheckoutRole Role = "checkout" // a shop's server
+	MarketerRole Role = "marketer"
+	SupportRole  Role = "support"
 )
 
 // Options implements [Enum].
 func (Role) Options() []string {
-	return options(AdminRole, BillingRole, PartnerRole, AuditorRole, CheckoutRole)
+	return options(AdminRole, BillingRole, PartnerRole, AuditorRole, CheckoutRole, MarketerRole, SupportRole)
 }
 
 // A Permission is something that some roles may do. The zero value is for
@@ -30,9 +34,14 @@ const (
 	ReadEvents
 	CreateSubscriptions
 	OverridePrices
-	RunBilling // write subscriptions, discounts, quotes and invoices
-	CheckOut   // check codes, and place and release holds
-	ReadHolds  // a checkout key sees its own only
+	RunBilling      // write subscriptions, and finalize invoices
+	CheckOut        // place and release holds
+	ReadHolds       // a checkout key sees its own only
+	RunCampaigns    // write coupons and codes
+	GiveDiscounts   // attach and remove them
+	CorrectInvoices // void them, and issue and void credit notes
+	QuoteInvoices
+	CheckCodes
 )
 
 // An Actor is who makes a request. Its ID is recorded with each event.
@@ -44,36 +53,44 @@ type Actor struct {
 
 // May reports whether the actor's role holds a permission.
 func (a Actor) May(p Permission) bool {
-	billing, partner, auditor := a.Role == BillingRole, a.Role == PartnerRole, a.Role == AuditorRole
-	if a.Role == AdminRole {
-		return true
-	}
+	is := func(roles ...Role) bool { return a.Role == AdminRole || slices.Contains(roles, a.Role) }
 	switch p {
 	case ReadBusinessData:
-		return billing || auditor
+		return is(BillingRole, AuditorRole, MarketerRole, SupportRole)
 	case ReadOfferings, ReadSubscriptions:
-		return billing || auditor || partner
+		return is(BillingRole, AuditorRole, MarketerRole, SupportRole, PartnerRole)
 	case ReadEvents:
-		return auditor
+		return is(AuditorRole)
 	case CreateSubscriptions:
-		return billing || partner
+		return is(BillingRole, PartnerRole)
 	case OverridePrices:
-		return partner
+		return is(PartnerRole)
 	case RunBilling:
-		return billing
+		return is(BillingRole)
 	case CheckOut:
-		return billing || a.Role == CheckoutRole
+		return is(BillingRole, CheckoutRole)
 	case ReadHolds:
-		return billing || auditor || a.Role == CheckoutRole
+		return is(BillingRole, AuditorRole, MarketerRole, SupportRole, CheckoutRole)
+	case RunCampaigns:
+		return is(MarketerRole)
+	case GiveDiscounts, CorrectInvoices:
+		return is(BillingRole, SupportRole)
+	case QuoteInvoices:
+		return is(BillingRole, MarketerRole, SupportRole)
+	case CheckCodes:
+		return is(BillingRole, MarketerRole, SupportRole, CheckoutRole)
 	case Administer:
 	}
-	return false
+	return a.Role == AdminRole
 }
 
 // Require refuses as Forbidden unless the actor holds a permission.
 func (a Actor) Require(p Permission) error {
-	if !a.May(p) {
-		return Refuse(Forbidden, "a key with the role %q may not do this", a.Role)
+	switch {
+	case a.May(p):
+		return nil
+	case IsPerson(a.ID):
+		return Refuse(Forbidden, "the role %q may not do this", a.Role)
 	}
-	return nil
+	return Refuse(Forbidden, "a key with the role %q may not do this", a.Role)
 }

@@ -38,7 +38,7 @@ func TestEachRoleCanOpenEveryLinkThatItIsShown(t *testing.T) {
 		if stocked {
 			s.stock(markup)
 		}
-		for _, role := range []string{"admin", "billing", "auditor", "partner"} {
+		for _, role := range []string{"admin", "billing", "auditor", "partner", "marketer", "support"} {
 			_, key := s.newKey(role)
 			if stocked && role == "partner" {
 				s.As(key).OK("POST /v1/subscriptions", `{"customer_id": "resold", "offering_id": "pro", "currency": "EUR", "price": 100, "payment_type": "external"}`)

@@ -29,6 +29,9 @@ func (v *visit) With(data any) view { return view{v, data} }
 
 func (v *visit) MayAdminister() bool { return v.Actor.May(domain.Administer) }
 func (v *visit) MayRead() bool       { return v.Actor.May(domain.ReadBusinessData) }
+func (v *visit) MayCampaign() bool   { return v.Actor.May(domain.RunCampaigns) }
+func (v *visit) MayDiscount() bool   { return v.Actor.May(domain.GiveDiscounts) }
+func (v *visit) MayQuote() bool      { return v.Actor.May(domain.QuoteInvoices) }
 func (v *visit) MayBill() bool       { return v.Actor.May(domain.RunBilling) }
 
 // Date is an instant's day in the ledger's zone.

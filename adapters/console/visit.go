@@ -46,7 +46,7 @@ func (v *visit) posted() bool { return v.r.Method == http.MethodPost }
 // idempotency key, so a form sent twice acts once.
 func (v *visit) readForm() error {
 	limit, parse := int64(maxFormBytes), v.r.ParseForm
-	if strings.HasPrefix(v.r.Header.Get("Content-Type"), "multipart/") && v.MayAdminister() {
+	if strings.HasPrefix(v.r.Header.Get("Content-Type"), "multipart/") && v.MayCampaign() {
 		limit, parse = limit+codefile.MaxSize, func() error { return v.r.ParseMultipartForm(maxFormBytes) }
 	}
 	v.r.Body = http.MaxBytesReader(v.w, v.r.Body, limit)

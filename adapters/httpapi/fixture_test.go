@@ -3,6 +3,7 @@ package httpapi_test
 import (
 	"log/slog"
 	"net/http/httptest"
+	"slices"
 	"strings"
 	"testing"
 
@@ -11,6 +12,7 @@ import (
 	"github.com/couponry/couponry/adapters/httpapi"
 	"github.com/couponry/couponry/adapters/testkit"
 	"github.com/couponry/couponry/commands"
+	"github.com/couponry/couponry/domain"
 )
 
 const (
@@ -32,7 +34,7 @@ func asAdmin(t *testing.T) testkit.Client {
 // withRole makes a key. "acme" and any other name that is no role gets a partner's.
 func withRole(admin testkit.Client, name string) testkit.Client {
 	role := `"role": "partner", "partner": "` + name + `"`
-	if name == "admin" || name == "billing" || name == "auditor" || name == "checkout" {
+	if name != "partner" && slices.Contains(domain.AdminRole.Options(), name) {
 		role = `"role": "` + name + `"`
 	}
 	return admin.As(admin.OK("POST /v1/api-keys", `{"name": "key", `+role+`}`).Get("key").Str)

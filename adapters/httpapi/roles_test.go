@@ -6,15 +6,17 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/couponry/couponry/domain"
 )
 
 // besidesAdmins says who else may call each route. One that is not listed is for admins alone.
 var besidesAdmins = map[string][]string{
-	"billing auditor partner": {
+	"billing auditor marketer support partner": {
 		"GET /v1/offerings", "GET /v1/offerings/{id}", "GET /v1/reports/subscriptions",
 		"GET /v1/subscriptions", "GET /v1/subscriptions/{id}", "GET /v1/subscriptions/{id}/discounts", "GET /v1/subscriptions/{id}/addons/{addon}",
 	},
-	"billing auditor": {
+	"billing auditor marketer support": {
 		"GET /v1/coupons", "GET /v1/coupons/{coupon}", "GET /v1/coupons/{coupon}/discounts", "GET /v1/coupons/{coupon}/redemptions", "GET /v1/coupons/{coupon}/holds",
 		"GET /v1/promotion-codes", "GET /v1/promotion-codes/{code}", "GET /v1/customers/{id}/discounts", "GET /v1/discounts/{id}",
 		"GET /v1/invoices", "GET /v1/invoices/{id}", "GET /v1/invoices/{id}/explanation", "GET /v1/reports/discounts", "GET /v1/settings",
@@ -23,15 +25,25 @@ var besidesAdmins = map[string][]string{
 		"GET /v1/credit-notes", "GET /v1/credit-notes/{id}", "GET /v1/credit-notes/{id}/explanation", "GET /v1/credit-notes/{id}/history",
 		"GET /v1/reports/entries", "GET /v1/reports/statement", "GET /v1/closings", "GET /v1/coupons/{coupon}/results", "POST /v1/coupons/{coupon}/backtest",
 	},
-	"billing auditor checkout": {"GET /v1/holds/{id}"},
-	"billing checkout":         {"POST /v1/promotion-codes/check", "POST /v1/holds", "DELETE /v1/holds/{id}"},
-	"billing partner":          {"POST /v1/subscriptions"},
+	"billing auditor marketer support checkout": {"GET /v1/holds/{id}"},
+	"billing checkout":                          {"POST /v1/holds", "DELETE /v1/holds/{id}"},
+	"billing marketer support checkout":         {"POST /v1/promotion-codes/check"},
+	"billing marketer support":                  {"POST /v1/quotes"},
+	"billing partner":                           {"POST /v1/subscriptions"},
 	"billing": {
 		"PATCH /v1/subscriptions/{id}", "POST /v1/subscriptions/{id}/cancel", "POST /v1/subscriptions/{id}/addons",
+		"POST /v1/subscriptions/{id}/resume", "POST /v1/invoices", "POST /v1/invoices/batch",
+	},
+	"billing support": {
 		"POST /v1/subscriptions/{id}/discounts", "DELETE /v1/subscriptions/{id}/discounts/{discount}",
 		"POST /v1/customers/{id}/discounts", "DELETE /v1/customers/{id}/discounts/{discount}",
-		"POST /v1/quotes", "POST /v1/invoices", "POST /v1/invoices/batch", "POST /v1/invoices/{id}/void",
-		"POST /v1/credit-notes", "POST /v1/credit-notes/{id}/void", "POST /v1/subscriptions/{id}/resume",
+		"POST /v1/invoices/{id}/void", "POST /v1/credit-notes", "POST /v1/credit-notes/{id}/void",
+	},
+	"marketer": {
+		"POST /v1/coupons", "PATCH /v1/coupons/{coupon}", "DELETE /v1/coupons/{coupon}",
+		"POST /v1/coupons/{coupon}/activate", "POST /v1/coupons/{coupon}/deactivate", "POST /v1/coupons/{coupon}/deprecate", "POST /v1/coupons/{coupon}/archive",
+		"POST /v1/promotion-codes", "POST /v1/promotion-codes/generate", "POST /v1/promotion-codes/import",
+		"PATCH /v1/promotion-codes/{code}", "POST /v1/promotion-codes/{code}/activate", "POST /v1/promotion-codes/{code}/deactivate",
 	},
 	"auditor": {"GET /v1/events"},
 }
@@ -48,7 +60,7 @@ func TestEveryRouteLetsInItsRolesAndNoOther(t *testing.T) {
 			}
 		}
 	}
-	for _, role := range []string{"admin", "billing", "partner", "auditor", "checkout"} {
+	for _, role := range domain.AdminRole.Options() {
 		client := withRole(admin, role)
 		for _, route := range routes {
 			got := client.Do(pathValue.ReplaceAllString(route, "x"), "")

@@ -13,7 +13,7 @@ func creatingCode(e domain.CodeCreated) reading {
 		StartsAt: domain.At(e.StartsAt.Time), ExpiresAt: domain.At(e.ExpiresAt.Time),
 	}}
 	return reading{
-		doing: "creating code " + e.ID, invalid: r.Validate(), ids: []string{e.ID},
+		doing: "creating code " + e.ID, needs: domain.RunCampaigns, invalid: r.Validate(), ids: []string{e.ID},
 		decide: func(s domain.State, env domain.Env) (domain.Decision, error) { return domain.CreateCode(s, env, r) },
 	}
 }
@@ -37,7 +37,7 @@ func importingCodes(groups []domain.CodesCreated) reading {
 		invalid = domain.InvalidField("code", "is required")
 	}
 	return reading{
-		doing: "creating codes for coupon " + r.Coupon, invalid: invalid, ids: ids,
+		doing: "creating codes for coupon " + r.Coupon, needs: domain.RunCampaigns, invalid: invalid, ids: ids,
 		decide: func(s domain.State, env domain.Env) (domain.Decision, error) {
 			_, unplanned := domain.PlanImport(s, r, func(string, domain.Code) bool { return false })
 			events, _, err := domain.ImportCodes(s, env, r.Coupon, r.Rows)
@@ -56,13 +56,13 @@ func editingCode(s domain.State, e domain.CodeUpdated) reading {
 		ExpiresAt:      setIf(!e.ExpiresAt.Equal(old.ExpiresAt.Time), domain.At(e.ExpiresAt.Time)),
 	}
 	return reading{
-		doing: "editing code " + e.CodeID, invalid: r.Validate(),
+		doing: "editing code " + e.CodeID, needs: domain.RunCampaigns, invalid: r.Validate(),
 		decide: func(s domain.State, _ domain.Env) (domain.Decision, error) { return domain.EditCode(s, e.CodeID, r) },
 	}
 }
 
 func switchingCode(e domain.CodeSwitched) reading {
-	return reading{doing: "switching code " + e.CodeID, decide: func(s domain.State, _ domain.Env) (domain.Decision, error) {
+	return reading{doing: "switching code " + e.CodeID, needs: domain.RunCampaigns, decide: func(s domain.State, _ domain.Env) (domain.Decision, error) {
 		return domain.SwitchCode(s, e.CodeID, e.Active)
 	}}
 }

@@ -14,7 +14,7 @@ func creatingCoupon(e domain.CouponCreated, activate bool) reading {
 		StartsAt: domain.At(e.StartsAt.Time), ExpiresAt: domain.At(e.ExpiresAt.Time), Activate: activate,
 	}
 	return reading{
-		doing: "creating coupon " + e.CouponID, invalid: cmp.Or(r.Validate(), checkRate(e.Offer)), ids: []string{e.CouponID},
+		doing: "creating coupon " + e.CouponID, needs: domain.RunCampaigns, invalid: cmp.Or(r.Validate(), checkRate(e.Offer)), ids: []string{e.CouponID},
 		decide: func(s domain.State, env domain.Env) (domain.Decision, error) { return domain.CreateCoupon(s, env, r) },
 	}
 }
@@ -40,7 +40,7 @@ func editingCoupon(s domain.State, e domain.CouponUpdated) reading {
 		StartsAt: domain.Set(domain.At(e.StartsAt.Time)), ExpiresAt: domain.Set(domain.At(e.ExpiresAt.Time)),
 	}
 	return reading{
-		doing: "editing coupon " + e.CouponID, invalid: cmp.Or(r.Validate(), checkRate(e.Offer)),
+		doing: "editing coupon " + e.CouponID, needs: domain.RunCampaigns, invalid: cmp.Or(r.Validate(), checkRate(e.Offer)),
 		decide: func(s domain.State, _ domain.Env) (domain.Decision, error) {
 			return domain.EditCoupon(s, e.CouponID, r)
 		},
@@ -50,7 +50,7 @@ func editingCoupon(s domain.State, e domain.CouponUpdated) reading {
 func movingCoupon(e domain.CouponStatusChanged) reading {
 	r := domain.Transition{To: e.Status, Reason: string(e.Reason)}
 	return reading{
-		doing: "making coupon " + e.CouponID + " " + string(e.Status), invalid: r.Validate(),
+		doing: "making coupon " + e.CouponID + " " + string(e.Status), needs: domain.RunCampaigns, invalid: r.Validate(),
 		decide: func(s domain.State, _ domain.Env) (domain.Decision, error) {
 			if e.Status == domain.Deleted {
 				return domain.DeleteCoupon(s, e.CouponID)

@@ -8,7 +8,7 @@ func attaching(e domain.DiscountApplied) reading {
 	}
 	requests, ids := discountRequests([]domain.DiscountApplied{e})
 	return reading{
-		doing: "attaching coupon " + e.CouponID, needs: domain.RunBilling, invalid: requests[0].Validate(), ids: ids,
+		doing: "attaching coupon " + e.CouponID, needs: domain.GiveDiscounts, invalid: requests[0].Validate(), ids: ids,
 		decide: func(s domain.State, env domain.Env) (domain.Decision, error) {
 			return domain.AttachDiscount(s, env, e.Owner(), requests[0])
 		},
@@ -34,7 +34,7 @@ func importingDiscount(e domain.DiscountApplied) reading {
 
 func removing(ref domain.DiscountRef) reading {
 	return reading{
-		doing: "removing discount " + ref.DiscountID, needs: domain.RunBilling,
+		doing: "removing discount " + ref.DiscountID, needs: domain.GiveDiscounts,
 		decide: func(s domain.State, _ domain.Env) (domain.Decision, error) {
 			return domain.RemoveDiscount(s, ref.Owner(), ref.DiscountID)
 		},

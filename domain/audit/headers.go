@@ -55,6 +55,10 @@ func actorOf(s domain.State, e journal.Entry) (domain.Actor, error) {
 	if key, found := s.APIKey(e.Actor); found {
 		return key.Actor(), nil
 	}
+	// A person's role is not in the log. They may have been an admin, and were never a partner.
+	if domain.IsPerson(e.Actor) {
+		return actor, nil
+	}
 	if e.Actor == brokerActor {
 		actor.Role = domain.BillingRole
 	}

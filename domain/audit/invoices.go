@@ -47,7 +47,7 @@ func idsOf(invoice domain.Invoice) (ids []string) {
 
 func voiding(e domain.InvoiceVoided) reading {
 	return reading{
-		doing: fmt.Sprintf("voiding invoice %q", e.InvoiceID), needs: domain.RunBilling,
+		doing: fmt.Sprintf("voiding invoice %q", e.InvoiceID), needs: domain.CorrectInvoices,
 		decide: func(s domain.State, env domain.Env) (domain.Decision, error) {
 			return domain.VoidInvoice(s, env, string(e.InvoiceID))
 		},
@@ -65,7 +65,7 @@ func crediting(e domain.CreditNoteIssued) reading {
 		}
 	}
 	return reading{
-		doing: fmt.Sprintf("issuing credit note %q", e.ID), needs: domain.RunBilling, invalid: r.Validate(),
+		doing: fmt.Sprintf("issuing credit note %q", e.ID), needs: domain.CorrectInvoices, invalid: r.Validate(),
 		decide: func(s domain.State, env domain.Env) (domain.Decision, error) {
 			return domain.IssueCreditNote(s, env, r)
 		},
@@ -74,7 +74,7 @@ func crediting(e domain.CreditNoteIssued) reading {
 
 func voidingCreditNote(e domain.CreditNoteVoided) reading {
 	return reading{
-		doing: fmt.Sprintf("voiding credit note %q", e.ID), needs: domain.RunBilling,
+		doing: fmt.Sprintf("voiding credit note %q", e.ID), needs: domain.CorrectInvoices,
 		decide: func(s domain.State, env domain.Env) (domain.Decision, error) {
 			return domain.VoidCreditNote(s, env, e.ID)
 		},

@@ -21,8 +21,8 @@ const System = Rule(domain.Administer)
 // Invoices.
 const (
 	FinalizeInvoice = Rule(domain.RunBilling)
-	Quote           = Rule(domain.RunBilling)
-	VoidInvoice     = Rule(domain.RunBilling)
+	Quote           = Rule(domain.QuoteInvoices)
+	VoidInvoice     = Rule(domain.CorrectInvoices)
 	Invoice         = Rule(domain.ReadBusinessData)
 	Invoices        = Rule(domain.ReadBusinessData)
 	ExplainInvoice  = Rule(domain.ReadBusinessData)
@@ -36,8 +36,8 @@ const (
 
 // Credit notes.
 const (
-	IssueCreditNote   = Rule(domain.RunBilling)
-	VoidCreditNote    = Rule(domain.RunBilling)
+	IssueCreditNote   = Rule(domain.CorrectInvoices)
+	VoidCreditNote    = Rule(domain.CorrectInvoices)
 	CreditNote        = Rule(domain.ReadBusinessData)
 	CreditNotes       = Rule(domain.ReadBusinessData)
 	ExplainCreditNote = Rule(domain.ReadBusinessData)
@@ -45,7 +45,7 @@ const (
 
 // Checkout.
 const (
-	CheckCode   = Rule(domain.CheckOut)
+	CheckCode   = Rule(domain.CheckCodes)
 	PlaceHold   = Rule(domain.CheckOut)
 	ReleaseHold = Rule(domain.CheckOut)
 	Hold        = Rule(domain.ReadHolds)
@@ -54,10 +54,10 @@ const (
 
 // Coupons.
 const (
-	CreateCoupon = Rule(domain.Administer)
-	EditCoupon   = Rule(domain.Administer)
-	MoveCoupon   = Rule(domain.Administer)
-	DeleteCoupon = Rule(domain.Administer)
+	CreateCoupon = Rule(domain.RunCampaigns)
+	EditCoupon   = Rule(domain.RunCampaigns)
+	MoveCoupon   = Rule(domain.RunCampaigns)
+	DeleteCoupon = Rule(domain.RunCampaigns)
 	Coupon       = Rule(domain.ReadBusinessData)
 	Coupons      = Rule(domain.ReadBusinessData)
 	Redemptions  = Rule(domain.ReadBusinessData)
@@ -65,20 +65,20 @@ const (
 
 // Promotion codes.
 const (
-	CreateCode    = Rule(domain.Administer)
-	GenerateCodes = Rule(domain.Administer)
-	ImportCodes   = Rule(domain.Administer)
-	EditCode      = Rule(domain.Administer)
-	SwitchCode    = Rule(domain.Administer)
+	CreateCode    = Rule(domain.RunCampaigns)
+	GenerateCodes = Rule(domain.RunCampaigns)
+	ImportCodes   = Rule(domain.RunCampaigns)
+	EditCode      = Rule(domain.RunCampaigns)
+	SwitchCode    = Rule(domain.RunCampaigns)
 	Code          = Rule(domain.ReadBusinessData)
 	Codes         = Rule(domain.ReadBusinessData)
 )
 
 // Discounts.
 const (
-	AttachDiscount        = Rule(domain.RunBilling)
 	ImportDiscount        = Rule(domain.Administer)
-	RemoveDiscount        = Rule(domain.RunBilling)
+	AttachDiscount        = Rule(domain.GiveDiscounts)
+	RemoveDiscount        = Rule(domain.GiveDiscounts)
 	Discount              = Rule(domain.ReadBusinessData)
 	CustomerDiscounts     = Rule(domain.ReadBusinessData)
 	CouponDiscounts       = Rule(domain.ReadBusinessData)
@@ -143,3 +143,6 @@ const (
 	RevokeAPIKey = Rule(domain.Administer)
 	APIKeys      = Rule(domain.Administer)
 )
+
+// People is for listing and forgetting those who use single sign-on.
+const People = Rule(domain.Administer)
