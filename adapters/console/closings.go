@@ -51,8 +51,8 @@ func (c confirmation) NextDay() domain.Date { return c.Month.LastDay() + 1 }
 
 func closeMonthPage(v *visit) error {
 	m := v.chosenMonth()
-	if err := v.Form.problems.Err(); err != nil && m == (month{}) {
-		return showRefusedMonth(v, err)
+	if m == (month{}) {
+		return showRefusedMonth(v, v.Form.problems.Err())
 	}
 	state, err := v.closingOf(m)
 	if err != nil {

@@ -75,10 +75,10 @@ func chartByMonth(currency domain.Currency, months map[string]*domain.Earnings, 
 	return c
 }
 
-// BacktestForm suggests the twelve months before this one.
+// BacktestForm suggests the year up to today.
 func (v *visit) BacktestForm() *form {
-	v.Form.suggest("from", v.ThisMonth().plus(-12).firstDay().String())
-	v.Form.suggest("to", v.LastMonth().LastDay().String())
+	v.Form.suggest("from", v.Zone.Day(v.Now.AddDate(-1, 0, 1)))
+	v.Form.suggest("to", v.Zone.Day(v.Now))
 	return v.Form
 }
 
