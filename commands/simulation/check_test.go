@@ -39,6 +39,7 @@ func (w *world) check() {
 	}
 	caller := testkit.Admin
 	caller.MinPosition = head
+	w.checkClosings(caller)
 	for i, in := range w.instances {
 		for id, want := range tallies {
 			coupon, err := in.Coupon(w.t.Context(), caller, id)
@@ -137,8 +138,8 @@ func (w *world) checkRequest(r *request, recorded []fact) {
 		w.t.Errorf("%s %s was answered from stale views: %v", r.kind, r.id, err)
 	}
 	for _, answer := range r.answers {
-		// A void or a release that another request got to first records nothing.
-		if r.kind != "void" && r.kind != "release" && (len(recorded) == 0 || answer.text != recorded[0].text || answer.logHead < recorded[0].position) {
+		// A void, a release or a closing that another request got to first records nothing.
+		if r.kind != "void" && r.kind != "release" && r.kind != "close" && (len(recorded) == 0 || answer.text != recorded[0].text || answer.logHead < recorded[0].position) {
 			w.t.Errorf("%s %s was acknowledged as %q when the log ended at %d, and the log has %v", r.kind, r.id, answer.text, answer.logHead, recorded)
 		}
 	}

@@ -1,8 +1,9 @@
 // Package simulation holds one kind of test: several instances write to one log while a
 // seeded scheduler orders their calls to the store, loses some, lands some late,
 // crashes instances and moves their clocks. The clients attach, bill by the month,
-// prorate, refund, void and hold. Used plus held may never pass a limit, and no command
-// may refund more than was charged. One history also runs on each shared store.
+// prorate, refund, void, hold and close the books. Used plus held may never pass a limit,
+// no command may refund more than was charged, and nothing is booked on a closed day.
+// One history also runs on each shared store.
 //
 //	go test ./commands/simulation -seeds 2000   # a long run
 //	go test ./commands/simulation -seed 17      # one history again

@@ -103,6 +103,8 @@ func (w *world) newRequest() *request {
 			answer, err := s.VoidInvoice(ctx, c, r.after.id)
 			return answer.Value.ID, err
 		}
+	case roll >= 95:
+		w.closeBooks(r)
 	default:
 		w.finalize(r, customer)
 	}

@@ -47,7 +47,8 @@ func TestSimulation(t *testing.T) {
 	t.Logf("seeds %d to %d met: %v", first, last, met)
 	for _, want := range []string{"conflict", "lost request", "lost reply", "landed late", "crash after append", "clock jump", "conflict with a batch behind it", "outage with a batch behind it",
 		"credit_note.issued", "credit_note.voided", "invoice.prorated", "invoice.proration_voided", "over_credit", "invoice_credited",
-		"hold.created", "hold.renewed", "hold.used", "hold.released", "hold.expired", "hold_expired"} {
+		"hold.created", "hold.renewed", "hold.used", "hold.released", "hold.expired", "hold_expired",
+		"books.closed", "already_closed", "entry dated in closed days"} {
 		if met[want] == 0 && last-first >= 10 {
 			t.Errorf("no history had a %s", want)
 		}
