@@ -8,6 +8,11 @@ LINT         = .tools/golangci-lint-$(LINT_VERSION)/golangci-lint
 VULN_VERSION = v1.10.0
 VULN         = .tools/govulncheck-$(VULN_VERSION)/govulncheck
 
+# The tests of the Stripe commands check their requests against this. It is kept out of go.mod.
+STRIPE_MOCK_VERSION = v0.203.0
+STRIPE_MOCK         = .tools/stripe-mock-$(STRIPE_MOCK_VERSION)/stripe-mock
+test test-long: export PATH := $(CURDIR)/$(dir $(STRIPE_MOCK)):$(PATH)
+
 # Go's vulnerability database is also a module. For the newest: make vuln VULNDB_VERSION=latest
 VULNDB_VERSION = v0.0.0-20261105234957-e22db6528018
 
@@ -26,10 +31,10 @@ build:
 
 # Vet is part of lint. Many tests wait for timers or servers, so more run at once than there are cores.
 # test, lint, typecheck and compat use the default build flags, so they share one compilation.
-test:
+test: $(STRIPE_MOCK)
 	go test -vet=off -short -parallel 6 ./...
 
-test-long:
+test-long: $(STRIPE_MOCK)
 	go test -vet=off $(RACE) -parallel 4 -timeout 20m $$(go list ./... | grep -Ev '($(SEQUENTIAL))(/|$$)')
 
 lint: $(LINT)
@@ -53,6 +58,9 @@ compat-baseline: compat
 
 $(LINT):
 	GOBIN="$(CURDIR)/$(@D)" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+
+$(STRIPE_MOCK):
+	GOBIN="$(CURDIR)/$(@D)" go install github.com/stripe/stripe-mock@$(STRIPE_MOCK_VERSION)
 
 $(VULN):
 	GOBIN="$(CURDIR)/$(@D)" go install golang.org/x/vuln/cmd/govulncheck@$(VULN_VERSION)

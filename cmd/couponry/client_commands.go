@@ -21,6 +21,9 @@ type clientCommands struct {
 	Codes    struct {
 		Import importCommand `cmd:"" help:"Add promotion codes to a coupon from CSV, TSV, xlsx or a bare list."`
 	} `cmd:"" help:"Work with promotion codes."`
+	Discounts struct {
+		Import importDiscountsCommand `cmd:"" help:"Attach discounts that are running in another system, from CSV, TSV or xlsx."`
+	} `cmd:"" help:"Work with discounts."`
 }
 
 // clientFlags say which service to call.

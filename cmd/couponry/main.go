@@ -18,6 +18,8 @@ type cli struct {
 	clientCommands `group:"Call a running service:"`
 	auditCommands  `group:"Work on a ledger's log:"`
 
+	Stripe stripeCommands `cmd:"" group:"Move from Stripe:" help:"Compare with a Stripe account, or import it."`
+
 	Version kong.VersionFlag `help:"Print the version." env:"-"`
 }
 

@@ -1,0 +1,80 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/couponry/couponry/internal/apiclient"
+	"github.com/couponry/couponry/internal/stripe/move"
+)
+
+type stripeImportCommand struct {
+	DryRun      bool `help:"Print the plan and write nothing. Needs no service."`
+	RemoveEnded bool `help:"Remove the discounts of an earlier import that Stripe no longer has. They are otherwise listed."`
+	stripeFlags
+	clientFlags
+}
+
+func (*stripeImportCommand) Help() string {
+	return `It takes Stripe's key from STRIPE_API_KEY, only reads from Stripe, and needs an admin key of Couponry's. Whatever has no exact equal is listed with its reason.
+
+Example:
+
+    couponry stripe import --dry-run`
+}
+
+func (c *stripeImportCommand) Run(ctx context.Context, std streams) error {
+	stripe, err := c.stripe(std)
+	if err != nil {
+		return err
+	}
+	var ledger *apiclient.Client
+	if !c.DryRun {
+		if ledger, err = c.client(std); err != nil {
+			return err
+		}
+	}
+	account, err := stripe.Account(ctx)
+	if err != nil {
+		return err
+	}
+	plan := move.NewPlan(account, time.Now())
+	if c.DryRun {
+		printLines(std, plan.Lines())
+		printLines(std, plan.Findings)
+		_, err := fmt.Fprintf(std.out, "coupons: %d, subscriptions: %d, discounts: %d, promotion codes: %d, with no exact equal: %d; dry run, nothing was written\n",
+			len(plan.Coupons), len(plan.Subscriptions), len(plan.Discounts), len(plan.Codes), len(plan.Findings))
+		return err
+	}
+
+	progress := newCounter(std)
+	report, err := plan.Apply(ctx, ledger, move.Options{
+		RemoveEnded: c.RemoveEnded,
+		Progress:    func(kind string, done, of int) { progress.show("imported %d of %d %s", done, of, kind) },
+	})
+	findings, refused := slices.Concat(plan.Findings, report.Findings), 0
+	printLines(std, findings)
+	for _, name := range report.Removed {
+		fmt.Fprintln(std.out, "removed:", printable(name))
+	}
+	for _, t := range report.Tallies {
+		refused += t.Refused
+		fmt.Fprintf(std.out, "%s: %d created, %d updated, %d already there, %d refused\n", t.Kind, t.Created, t.Updated, t.Unchanged, t.Refused)
+	}
+	switch {
+	case err != nil:
+		return fmt.Errorf("%w; the import stopped there, and running it again is safe", err)
+	case refused > 0:
+		return fmt.Errorf("the ledger refused %d of them; correct the above and import again", refused)
+	}
+	_, err = fmt.Fprintf(std.out, "with no exact equal: %d\n", len(findings))
+	return err
+}
+
+func printLines[T string | move.Finding](std streams, lines []T) {
+	for _, line := range lines {
+		fmt.Fprintln(std.out, printable(fmt.Sprint(line)))
+	}
+}
