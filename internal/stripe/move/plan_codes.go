@@ -48,7 +48,9 @@ func (p *Plan) addCodes(codes []object.PromotionCode) {
 func (p *Plan) codeRequest(c object.PromotionCode) (r domain.CodeRequest, err error) {
 	coupon := p.taken[domain.ReferenceKey(c.Promotion.Coupon.ID)]
 	switch {
-	case coupon.ID == "" || coupon.ID != c.Promotion.Coupon.ID:
+	case c.Promotion.Coupon.ID == "":
+		return r, errors.New("it leads to no coupon")
+	case coupon.ID != c.Promotion.Coupon.ID:
 		return r, fmt.Errorf("its coupon %s was deleted or is left out", c.Promotion.Coupon.ID)
 	case c.Restrictions.FirstTimeTransaction:
 		return r, errors.New("first_time_transaction goes by payments, which are not known here; the nearest is a coupon of its own with new_customers_only")
