@@ -39,6 +39,26 @@ func TestImportKeepsEachRowsLimitsInTheLedgersZone(t *testing.T) {
 	api.OK("POST /v1/customers/cus_1/discounts", `{"code": "open"}`)
 }
 
+func TestAnExportIsPickedFromAndLimitedByTheQuery(t *testing.T) {
+	api := newPastAPI(t)
+	api.coupon("A", fifthOff)
+	const file = "code,coupon,max_redemptions,times_redeemed\nPART,spring,5,3\nOPEN,spring,,1\nSPENT,spring,1,1\nOTHER,staff,,0\n"
+	api.Refused(422, "invalid", importInto+"A", file)
+	api.imports("A&where=coupon=spring&max_attachments=4", file, http.StatusCreated, "[3,0,0]")
+	api.imports("A&where=coupon=spring&max_attachments=4", file, http.StatusOK, "[0,3,0]")
+	for code, left := range map[string]string{"PART": "2", "OPEN": "3", "SPENT": "0"} {
+		api.expect("/v1/promotion-codes/"+code, "[max_attachments]", left)
+	}
+}
+
+func TestADownloadOfAUsedCodeDoesNotDifferFromIt(t *testing.T) {
+	api := newPastAPI(t)
+	api.coupon("A", fifthOff)
+	api.OK("POST /v1/promotion-codes", `{"coupon": "A", "code": "PART", "max_attachments": 3}`)
+	api.imports("A", "code,max_attachments,attachments,redemptions\nPART,3,2,7", http.StatusOK, "[0,1,0]")
+	api.imports("A", "code,max_attachments,attachments,redemptions\nPART,4,2,7", http.StatusOK, "[0,1,1]")
+}
+
 func TestImportingAgainAddsNothing(t *testing.T) {
 	api := newPastAPI(t)
 	api.coupon("A", fifthOff)

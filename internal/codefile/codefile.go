@@ -53,7 +53,7 @@ func Read(data []byte, options Options) (File, error) {
 	}
 	h, err := readHeader(t, options, where)
 	if err == nil {
-		err = placeConditions(where, t.Header)
+		err = placeConditions(where, t, h)
 	}
 	if err != nil {
 		return File{}, err

@@ -60,7 +60,7 @@ func (r reader) pass(keep func(domain.CodeRow)) (tally, error) {
 		if r.header.isRepeatedIn(r.table, cells) || !r.picks(cells, &found) {
 			continue
 		}
-		row := r.header.readRow(cells, r.options.DateOrder)
+		row := r.header.readRow(r.table, cells, r.options.DateOrder)
 		if row.standing == stopped && !row.shifted {
 			found.stopped++
 			continue
@@ -101,9 +101,10 @@ func (r reader) picks(cells table.Row, found *tally) bool {
 	return true
 }
 
-// isTitle reports whether a row is an automatic discount, or one that an app works out.
+// isTitle reports whether a row is an automatic discount, which has no limit per code, or one that an app works out.
 func (r reader) isTitle(cells table.Row) bool {
-	return strings.Contains(cells.Cell(r.header.placeOf[codeColumn]).Text, " ") || slices.ContainsFunc(cells.Cells, func(c table.Cell) bool {
+	name, limit := cells.Cell(r.header.placeOf[codeColumn]), cells.Cell(r.header.placeOf[limitColumn])
+	return strings.Contains(name.Text, " ") && (limit.Text == "" || !r.header.has(limitColumn)) || slices.ContainsFunc(cells.Cells, func(c table.Cell) bool {
 		return r.header.columns[c.Column].role == couponColumn && strings.EqualFold(c.Text, "app")
 	})
 }

@@ -24,18 +24,18 @@ type codeRow struct {
 	standing standing
 	used     int64
 	wasUsed  bool
-	shifted  bool // it has a cell under no heading, so its other cells may be under the wrong ones
+	shifted  bool // its cells may be under the wrong headings
 }
 
 // readRow reads each cell by its column's role.
-func (h header) readRow(r table.Row, order DateOrder) (row codeRow) {
+func (h header) readRow(t *table.Table, r table.Row, order DateOrder) (row codeRow) {
 	row.Row = r.Number
+	if c, err := h.misplaced(t, r); err != nil {
+		row.shifted = true
+		row.Unread.Add(table.ColumnName(c.Column), "%s %v", table.Quoted(c.Text), err)
+	}
 	for _, c := range r.Cells {
-		column, named := h.columns[c.Column]
-		if !named && !row.shifted {
-			row.shifted = true
-			row.Unread.Add(table.ColumnName(c.Column), "%s has no header above it", table.Quoted(c.Text))
-		} else if err := h.readCell(&row, column.role, c, order); err != nil {
+		if err := h.readCell(&row, h.columns[c.Column].role, c, order); err != nil {
 			row.Unread.Add(h.field(c.Column), "%s %v", table.Quoted(c.Text), err)
 		}
 	}
@@ -48,6 +48,19 @@ func (h header) readRow(r table.Row, order DateOrder) (row codeRow) {
 		row.Unread.Add(h.field(h.placeOf[wasUsedColumn]), "says that the code was used, but no column says how often")
 	}
 	return row
+}
+
+// misplaced is [table.Table.Misplaced] for a bare list too.
+func (h header) misplaced(t *table.Table, r table.Row) (table.Cell, error) {
+	if t.Header.Number > 0 {
+		return t.Misplaced(r)
+	}
+	for _, c := range r.Cells {
+		if c.Column != h.placeOf[codeColumn] {
+			return c, errors.New("has no header above it")
+		}
+	}
+	return table.Cell{}, nil
 }
 
 func (h header) readCell(row *codeRow, r role, c table.Cell, order DateOrder) (err error) {

@@ -13,6 +13,7 @@ import (
 type condition struct {
 	heading, value string
 	place          int
+	exact          bool // letter case counts
 }
 
 func parseWhere(text string) (all []condition, _ error) {
@@ -30,10 +31,14 @@ func (w condition) isOn(heading table.Cell) bool {
 	return table.Folded(heading.Text) == table.Folded(w.heading)
 }
 
-func (w condition) holdsFor(r table.Row) bool { return strings.EqualFold(valueIn(r, w.place), w.value) }
+func (w condition) holdsFor(r table.Row) bool {
+	value := valueIn(r, w.place)
+	return value == w.value || !w.exact && strings.EqualFold(value, w.value)
+}
 
 // placeConditions finds the column of each condition.
-func placeConditions(where []condition, names table.Row) error {
+func placeConditions(where []condition, t *table.Table, h header) error {
+	names := t.Header
 	for i, w := range where {
 		found := slices.IndexFunc(names.Cells, w.isOn)
 		switch {
@@ -42,9 +47,20 @@ func placeConditions(where []condition, names table.Row) error {
 		case found < 0:
 			return domain.InvalidField("where", "names the column %s, which is not among %s", table.Quoted(w.heading), table.QuotedList(texts(names)))
 		}
-		where[i].place = names.Cells[found].Column
+		place := names.Cells[found].Column
+		// The ids of two coupons may differ only in letter case.
+		where[i].place, where[i].exact = place, h.columns[place].role == couponColumn && occurs(t, place, w.value)
 	}
 	return nil
+}
+
+func occurs(t *table.Table, place int, value string) bool {
+	for r, err := range t.Rows() {
+		if err == nil && valueIn(r, place) == value { // reading the codes reports an error
+			return true
+		}
+	}
+	return false
 }
 
 func valueIn(r table.Row, place int) string { return plain(r.Cell(place).Text) }

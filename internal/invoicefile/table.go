@@ -2,7 +2,7 @@ package invoicefile
 
 import (
 	"errors"
-	"iter"
+	"strings"
 
 	"github.com/couponry/couponry/domain"
 	"github.com/couponry/couponry/internal/table"
@@ -89,18 +89,24 @@ func ReadTable(data []byte, options Options, ledger Ledger) (*Table, error) {
 	if len(t.documents) == 0 {
 		return nil, errors.New("the file has a header and no rows; a run of no invoices is written []")
 	}
+	t.noteInclusiveEnd()
+	return t, t.learnAmounts(options.Amounts)
+}
+
+// learnAmounts finds the file's decimal mark and, unless it was given, its unit.
+func (t *Table) learnAmounts(given table.Unit) error {
 	for _, d := range t.documents {
 		for _, r := range d.rows {
-			if currency, err := currencyIn(r.Named("currency")); err == nil && currency == d.currency || r.Named("currency").Text == "" && !d.currency.IsZero() {
+			if own := r.Named("currency").Text; !d.currency.IsZero() && (own == "" || strings.EqualFold(own, d.currency.String())) {
 				t.numbers.Observe(r.Named("amount"), d.currency)
 			}
 		}
 	}
-	unit, err := t.numbers.Unit()
-	if err == nil && options.Amounts == "" {
-		t.Note("The amounts were read in %s units, so 20 is twenty whole units of its currency.", unit)
+	_, err := t.numbers.Unit()
+	if err == nil && given == "" {
+		t.Note("The amounts were read in major units, so 20 is 20.00.")
 	}
-	return t, err
+	return err
 }
 
 // add files a row under its document, and reports whether it names one.
@@ -132,40 +138,3 @@ func currencyIn(c table.Cell) (domain.Currency, error) { return domain.ParseCurr
 
 // Len is the number of entries.
 func (t *Table) Len() int { return len(t.documents) }
-
-// Entries yields each invoice and credit note in the order of their first rows, except that a credit
-// note waits for its invoice. It goes on after a bad one. An error from the ledger ends it.
-func (t *Table) Entries() iter.Seq2[Entry, error] {
-	return func(yield func(Entry, error) bool) {
-		var waiting []*document
-		send := func(d *document) bool {
-			entry := t.entry(d)
-			if t.ledgerErr != nil {
-				yield(Entry{}, t.ledgerErr)
-				return false
-			}
-			return yield(entry, nil)
-		}
-		for _, d := range t.documents {
-			if invoice := t.invoiceCreditedBy(d); invoice != nil && invoice.rows[0].Number > d.rows[0].Number {
-				waiting = append(waiting, d)
-			} else if !send(d) {
-				return
-			}
-		}
-		for _, d := range waiting {
-			if !send(d) {
-				return
-			}
-		}
-	}
-}
-
-// invoiceCreditedBy returns a credit note's invoice, if the file has it.
-func (t *Table) invoiceCreditedBy(d *document) *document {
-	if !d.creditNote {
-		return nil
-	}
-	id, _ := d.rows[0].Named("invoice_id").ID() // a bad one is reported with the credit note
-	return t.byKey[documentKey{id: id}]
-}

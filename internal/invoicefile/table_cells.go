@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"strings"
+	"time"
 
 	"github.com/couponry/couponry/domain"
 	"github.com/couponry/couponry/internal/table"
@@ -71,6 +72,27 @@ func (t *Table) moment(c table.Cell) (domain.Moment, error) {
 
 func (t *Table) linePeriod(r *table.Record) *domain.BillingPeriod {
 	return periodOf(table.Value(r, "period_start", t.moment), table.Value(r, "period_end", t.moment))
+}
+
+// noteInclusiveEnd warns of a period such as 1 to 30 April, which is most likely meant to include the 30th.
+func (t *Table) noteInclusiveEnd() {
+	dayIn := func(c table.Cell) time.Time {
+		if c.Text == "" {
+			return time.Time{}
+		}
+		when, _ := c.Time(t.order) // a bad one is reported with its document
+		return when.Moment.Start(domain.Zone{}).Time
+	}
+	for _, d := range t.documents {
+		for _, r := range d.rows {
+			for _, period := range []string{"billing_period", "period"} {
+				if end := dayIn(r.Named(period + "_end")); end.AddDate(0, 0, 1).Day() == 1 && dayIn(r.Named(period+"_start")).Day() == 1 {
+					t.Note("A period does not include its end, so the one in row %d leaves out the month's last day. A whole month ends on the 1st of the next.", r.Number)
+					return
+				}
+			}
+		}
+	}
 }
 
 func periodOf(start, end domain.Moment) *domain.BillingPeriod {

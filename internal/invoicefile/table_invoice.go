@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"iter"
 	"slices"
 	"strconv"
 	"strings"
@@ -13,6 +14,40 @@ import (
 	"github.com/couponry/couponry/domain"
 	"github.com/couponry/couponry/internal/table"
 )
+
+// Entries yields each invoice and credit note in the order of their first rows, except that a credit
+// note above its invoice comes at the end. It goes on after a bad one. An error from the ledger ends it.
+func (t *Table) Entries() iter.Seq2[Entry, error] {
+	return func(yield func(Entry, error) bool) {
+		var first, last []*document
+		for _, d := range t.documents {
+			if invoice := t.invoiceCreditedBy(d); invoice != nil && invoice.rows[0].Number > d.rows[0].Number {
+				last = append(last, d)
+			} else {
+				first = append(first, d)
+			}
+		}
+		for _, d := range append(first, last...) {
+			entry := t.entry(d)
+			if t.ledgerErr != nil {
+				yield(Entry{}, t.ledgerErr)
+				return
+			}
+			if !yield(entry, nil) {
+				return
+			}
+		}
+	}
+}
+
+// invoiceCreditedBy returns a credit note's invoice, if the file has it.
+func (t *Table) invoiceCreditedBy(d *document) *document {
+	if !d.creditNote {
+		return nil
+	}
+	id, _ := d.rows[0].Named("invoice_id").ID() // a bad one is reported with the credit note
+	return t.byKey[documentKey{id: id}]
+}
 
 // entry turns a document's rows into the JSON of a request, or into a refusal that names the rows.
 func (t *Table) entry(d *document) Entry {

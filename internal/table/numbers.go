@@ -70,6 +70,8 @@ func (c Cell) number(mark string) (d number, err error) {
 	point, comma := withPoint.FindStringSubmatch(text), withComma.FindStringSubmatch(text)
 	parts := point
 	switch {
+	case scientific.MatchString(text):
+		return d, errors.New("has an exponent, with which a spreadsheet may have rounded it; write all its digits")
 	case text == "", len(text) > longest, point == nil && comma == nil:
 		return d, errNoNumber
 	case point == nil:

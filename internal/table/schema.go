@@ -40,19 +40,22 @@ type Named struct {
 // Read opens a file and matches its header to a schema. It refuses an unknown column, which may be
 // a misspelt one.
 func Read(data []byte, schema Schema, options Options) (*Named, error) {
-	names := map[string]string{}
+	names, required := map[string]string{}, map[string]bool{}
 	var all []string
 	for _, column := range schema.Columns {
 		for _, name := range append([]string{column.Name}, column.Aliases...) {
 			names[Folded(name)] = column.Name
 		}
-		all = append(all, column.Name)
+		all, required[column.Name] = append(all, column.Name), column.Required
 	}
 	t, err := Open(data, Search{Holds: schema.Holds, Sheet: options.Sheet, Score: func(r Row) (known int) {
 		for _, c := range r.Cells {
 			if names[Folded(c.Text)] != "" {
 				known++
 			}
+		}
+		if known == 1 && !slices.ContainsFunc(r.Cells, func(c Cell) bool { return required[names[Folded(c.Text)]] }) {
+			return 0
 		}
 		return known
 	}})
@@ -115,8 +118,8 @@ func (n *Named) Records() iter.Seq2[*Record, error] {
 				continue
 			}
 			r := &Record{Row: row, columns: n.columns}
-			if i := slices.IndexFunc(row.Cells, func(c Cell) bool { return n.Header.Cell(c.Column).Text == "" }); i >= 0 {
-				r.Refuse(ColumnName(row.Cells[i].Column), "%s has no header above it", Quoted(row.Cells[i].Text))
+			if c, err := n.Misplaced(row); err != nil {
+				r.Refuse(ColumnName(c.Column), "%s %v", Quoted(c.Text), err)
 			}
 			for _, column := range n.schema.Columns {
 				if column.Required && r.Named(column.Name).Text == "" {

@@ -27,6 +27,7 @@ type Row struct {
 	Number int    // as a spreadsheet numbers it
 	Cells  []Cell // from the left, without the empty ones
 	Hidden bool   // by a filter or by hand
+	fields int    // in a text file, the empty ones included
 }
 
 // Cell returns the cell in a column, which may be empty.
@@ -78,6 +79,7 @@ type Table struct {
 	all       rows
 	merges    []merge
 	separator rune
+	even      bool // one of the first rows has as many fields as the header
 }
 
 // Note adds a sentence to the notes, unless it is there already.
@@ -115,6 +117,7 @@ func Open(data []byte, search Search) (*Table, error) {
 	top, err := search.topOf(t.all)
 	if t.Above = top.rows; top.score > 0 {
 		t.Header, t.Above = top.rows[top.header], top.rows[:top.header]
+		t.even = slices.ContainsFunc(top.rows[top.header+1:], func(r Row) bool { return r.fields == t.Header.fields })
 		if t.MostRows -= t.Header.Number; len(t.Above) > 0 {
 			t.Note("The header is in row %d. What is above it was passed over, starting with %s.", t.Header.Number, Quoted(t.Above[0].Cells[0].Text))
 		}

@@ -90,6 +90,7 @@ func delimited(text string, separator rune) rows {
 				return
 			}
 			wrapped += strings.Count(raw, "\n")
+			r.fields = len(record)
 			for i, field := range record {
 				r.put(Cell{Column: i, Text: field})
 			}
@@ -109,6 +110,25 @@ func checkRow(number int, raw string) error {
 		return domain.Refuse(domain.TooLarge, "row %d is over the limit of %d KiB", number, maxRowSize>>10)
 	}
 	return nil
+}
+
+var beforeComma, afterComma = regexp.MustCompile(`^\W*\d[\d.]*$`), regexp.MustCompile(`^\d{1,3}(\.\d+)?\W*$`)
+
+// Misplaced returns the first cell that shows a row's cells not to be under their headings, and why.
+func (t *Table) Misplaced(r Row) (Cell, error) {
+	for _, c := range r.Cells {
+		if _, headed := t.Header.find(c.Column); !headed {
+			return c, errors.New("has no header above it")
+		}
+	}
+	if t.separator == ',' && t.even && r.fields > t.Header.fields {
+		for _, c := range r.Cells {
+			if beforeComma.MatchString(c.Text) && afterComma.MatchString(r.Cell(c.Column+1).Text) {
+				return c, errors.New("may be the start of a number with a comma, as the row is longer than the header; put the number in quotes")
+			}
+		}
+	}
+	return Cell{}, nil
 }
 
 var quotedCell = regexp.MustCompile(`"(?:[^"]|"")*" *(?:[,;\t|:^~]|$)`)
