@@ -89,6 +89,15 @@ func TestBrowserImportsAFileAllOrNothing(t *testing.T) {
 	if b.Shows("Added 0 codes", "left as they are: 2"); strings.Contains(b.Text(), "other limits") {
 		t.Error("the download does not read back as the same codes")
 	}
+
+	const export = "code,coupon,times_redeemed\nPART,spring,1\nELSE,staff,0\n"
+	b.Fill("max_attachments", "3")
+	upload(export, "Import")
+	b.Shows("holds several coupons")
+	b.Fill("where", "coupon=spring")
+	upload(export, "Import")
+	b.Shows("Added 1 code", "read as Stripe")
+	s.holds("/v1/promotion-codes/PART", "max_attachments", "2")
 }
 
 func TestBrowserShowsMarkupAsText(t *testing.T) {
