@@ -2,6 +2,7 @@ package commands
 
 import (
 	"context"
+	"crypto/rand"
 	"errors"
 	"slices"
 	"time"
@@ -26,6 +27,9 @@ type codeJob struct {
 
 // record runs one part, and answers with the resource of its decision.
 func (j *codeJob) record(ctx context.Context, part int, decide func(domain.State, domain.Env) (domain.Decision, error)) (Answer[string], error) {
+	if j.caller.RequestID == "" { // the parts are known as one batch by their request id
+		j.caller.RequestID = "job_" + rand.Text()[:16]
+	}
 	var run projections.CodeRun
 	answer, err := write(ctx, j.service, j.caller, command[string]{
 		name: j.name, needs: j.needs, part: part, requestHash: j.hash,

@@ -18,7 +18,7 @@ type HistoryEntry struct {
 	Actor     string            `json:"actor" doc:"The id of an API key, or admin, system or broker."`
 	ActorName string            `json:"actor_name" doc:"The API key's name, or else the actor again."`
 	RequestID domain.NullString `json:"request_id"`
-	Subjects  []string          `json:"subjects" doc:"The ids that the event names, less those of codes created in bulk."`
+	Subjects  []string          `json:"subjects" doc:"The ids that the event names, less those of codes created or deactivated in bulk."`
 	Sentence  string            `json:"sentence"`
 }
 
@@ -66,8 +66,8 @@ func historyEntry(view *projections.Snapshot, e journal.Entry) HistoryEntry {
 	if key, found := view.APIKey(e.Actor); found {
 		entry.ActorName = key.Name
 	}
-	if bulk, ok := e.Event.(domain.CodesCreated); ok {
-		entry.Subjects = []string{bulk.CouponID}
+	if e.Type == domain.TypeCodesCreated || e.Type == domain.TypeCodesDeactivated {
+		entry.Subjects = e.Subjects[:1] // the coupon
 	}
 	return entry
 }

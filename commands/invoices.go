@@ -34,12 +34,21 @@ func (s *Service) Quote(ctx context.Context, c Caller, r domain.QuoteRequest) (A
 	})
 }
 
-// VoidInvoice gives back what an invoice took, once.
+// VoidInvoice is [Service.VoidInvoiceWithReason] without a reason.
 func (s *Service) VoidInvoice(ctx context.Context, c Caller, id string) (Answer[projections.InvoiceDetails], error) {
+	return s.VoidInvoiceWithReason(ctx, c, id, domain.VoidRequest{})
+}
+
+// VoidInvoiceWithReason gives back what an invoice took, once.
+func (s *Service) VoidInvoiceWithReason(ctx context.Context, c Caller, id string, r domain.VoidRequest) (Answer[projections.InvoiceDetails], error) {
+	request := []any{id} // the stored hash of a void without a reason is that of its id alone
+	if r.Reason != "" {
+		request = append(request, r)
+	}
 	return write(ctx, s, c, command[projections.InvoiceDetails]{
-		name: "void_invoice", needs: access.VoidInvoice, request: []any{id}, answer: showInvoice,
+		name: "void_invoice", needs: access.VoidInvoice, request: request, answer: showInvoice,
 		decide: func(state domain.State, env domain.Env) (domain.Decision, error) {
-			return domain.VoidInvoice(state, env, id)
+			return domain.VoidInvoiceWithReason(state, env, id, r)
 		},
 	})
 }

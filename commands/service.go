@@ -117,7 +117,9 @@ func (s *Service) Run(ctx context.Context) error {
 	defer cancel()
 	defer s.Drain()
 
-	background.Go(func() { s.sweep(ctx) })
+	background.Go(func() { sweep(ctx, s.RecordExpiries) })
+	background.Go(func() { sweep(ctx, s.FinishStops) })
+	background.Go(func() { sweep(ctx, s.RecordThresholds) })
 	return s.engine.Run(ctx)
 }
 

@@ -20,10 +20,11 @@ const (
 // system is the actor of what the service does by itself.
 var system = Caller{Actor: domain.Actor{ID: "system", Role: domain.AdminRole}}
 
-func (s *Service) sweep(ctx context.Context) {
+// sweep records what has come due, twice a second until the context is done.
+func sweep(ctx context.Context, record func(context.Context) error) {
 	for retry.Sleep(ctx, sweepInterval); ctx.Err() == nil; retry.Sleep(ctx, sweepInterval) {
 		// A failure is logged where it happens, and the next round tries again.
-		_ = s.RecordExpiries(ctx)
+		_ = record(ctx)
 	}
 }
 

@@ -37,6 +37,7 @@ type PromotionCode struct {
 	Active    bool      `json:"active"`
 	CreatedAt time.Time `json:"created_at"`
 	Withdrawn bool      `json:"withdrawn,omitzero" doc:"Set if it is inactive because the generation or import that made it was refused."`
+	BatchID   string    `json:"batch_id,omitzero" doc:"The generation or import that made it."`
 }
 
 // Evolve folds in an event that names the code.

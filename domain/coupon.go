@@ -59,6 +59,7 @@ type Coupon struct {
 	Expired      bool         `json:"expired" doc:"Whether the passing of expires_at has been recorded."`
 	EverAttached bool         `json:"ever_attached"`
 	CreatedAt    time.Time    `json:"created_at"`
+	StoppedAt    NullTime     `json:"stopped_at,omitzero" doc:"When its discounts were stopped, unless it has been activated or attached since."`
 }
 
 // Evolve folds in an event that names the coupon.
@@ -71,10 +72,15 @@ func (c Coupon) Evolve(event Event) Coupon {
 		c.CouponDefinition = e.CouponDefinition
 	case CouponStatusChanged:
 		c.Status, c.StatusReason = e.Status, e.Reason
+		if e.Status == Active {
+			c.StoppedAt = NullTime{}
+		}
+	case CouponStopped:
+		c.StoppedAt = NullTime{e.StoppedAt}
 	case CouponExpired:
 		c.Expired = true
 	case DiscountApplied:
-		c.EverAttached = true
+		c.EverAttached, c.StoppedAt = true, NullTime{}
 	}
 	return c
 }

@@ -22,6 +22,7 @@ type CouponRequest struct {
 	StartsAt         Moment            `json:"starts_at,omitzero"`
 	ExpiresAt        Moment            `json:"expires_at,omitzero"`
 	Activate         bool              `json:"activate,omitzero" doc:"Skip the draft stage."`
+	Code             Code              `json:"code,omitzero" doc:"A promotion code to create with it. If that is refused, no coupon is made."`
 }
 
 func (r CouponRequest) definition(zone Zone) CouponDefinition {
@@ -51,7 +52,7 @@ func (r CouponRequest) Validate() error {
 	return p.Err()
 }
 
-// CreateCoupon makes a draft, and activates it if asked to.
+// CreateCoupon makes a draft. If asked to, it activates it and gives it a code.
 func CreateCoupon(s State, env Env, r CouponRequest) (Decision, error) {
 	ref := CouponRef{env.NewID(couponPrefix)}
 	definition := r.definition(s.Settings().TimeZone)
@@ -65,6 +66,13 @@ func CreateCoupon(s State, env Env, r CouponRequest) (Decision, error) {
 	events := []Event{CouponCreated{CouponRef: ref, CouponDefinition: definition, CreatedAt: env.Now}}
 	if r.Activate {
 		events = append(events, CouponStatusChanged{CouponRef: ref, Status: Active})
+	}
+	if !r.Code.IsZero() {
+		code, err := CreateCode(withCoupon{Full(s), Coupon{}.Evolve(events[0])}, env, CodeRequest{Coupon: ref.CouponID, Code: r.Code})
+		if err != nil {
+			return Decision{}, err
+		}
+		events = append(events, code.Events...)
 	}
 	return decided(ref.CouponID, events...)
 }

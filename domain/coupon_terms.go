@@ -17,6 +17,7 @@ type Terms struct {
 	MinimumSubtotal Amounts  `json:"minimum_subtotal"`
 	Exclusive       bool     `json:"exclusive,omitzero" doc:"Never on one invoice with another coupon."`
 	Repeatable      bool     `json:"repeatable,omitzero" doc:"Can be attached again while it is active. Its discounts take turns."`
+	Goodwill        bool     `json:"goodwill,omitzero" doc:"Holds the terms of one goodwill discount, which comes off after other coupons and displaces none."`
 }
 
 func (t Terms) validate(p *Problems) {

@@ -1,9 +1,6 @@
 package domain
 
-import (
-	"slices"
-	"strings"
-)
+import "slices"
 
 // A CreditNoteRequest asks for all or part of an invoice to be taken back.
 type CreditNoteRequest struct {
@@ -26,9 +23,7 @@ func (r CreditNoteRequest) Validate() error {
 	var p Problems
 	p.name("id", r.ID)
 	p.name("invoice_id", r.InvoiceID)
-	if p.text("reason", r.Reason, maxTextLength); strings.TrimSpace(r.Reason) == "" {
-		p.Add("reason", "is required")
-	}
+	p.reason(r.Reason)
 	if r.Lines != nil && (len(r.Lines) == 0 || len(r.Lines) > maxLines) {
 		p.Add("lines", "must have from 1 to %d lines; leave it out to credit all that stands", maxLines)
 		return p.Err()

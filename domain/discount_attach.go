@@ -79,8 +79,8 @@ func (at *attachPoint) attach(s State, env Env, ownerEnds NullTime, requests []D
 		if !ownerEnds.IsZero() && !d.EndsAt.Reached(ownerEnds.Time) {
 			d.EndsAt, d.EndReason = ownerEnds, ReasonSubscriptionCanceled
 		}
-		if settings.Stacking == MostSpecific {
-			events = append(events, at.replace(d, g.coupon.Repeatable, env)...)
+		if settings.Stacking == MostSpecific && !g.coupon.Goodwill {
+			events = append(events, at.replace(s, d, g.coupon.Repeatable, env)...)
 		}
 		events = append(events, d.applied(s)...)
 		at.open, at.attached = append(slices.Clip(at.open), d), append(at.attached, g)
@@ -101,7 +101,7 @@ func (at *attachPoint) checkProgress(i int, r Progress, terms Terms) error {
 // replace makes way for a new discount. If that has a start date, the old ones
 // cover the invoices dated before it, so no invoice falls in a gap. One whose
 // window has closed replaces nothing: as the newest, it wins within that window.
-func (at *attachPoint) replace(next Discount, repeatable bool, env Env) (events []Event) {
+func (at *attachPoint) replace(s State, next Discount, repeatable bool, env Env) (events []Event) {
 	dated := next.StartsAtGiven && env.Rules != RulesOfRelease1
 	if dated && !next.ActiveAt(env.Now) {
 		return nil
@@ -110,7 +110,7 @@ func (at *attachPoint) replace(next Discount, repeatable bool, env Env) (events 
 	for i := range at.open {
 		old := &at.open[i]
 		switch {
-		case old.Target != at.target || !old.ActiveAt(env.Now), repeatable && old.CouponID == next.CouponID:
+		case old.Target != at.target || !old.ActiveAt(env.Now), repeatable && old.CouponID == next.CouponID, old.isGoodwill(s):
 		case next.StartsAt.After(env.Now), dated && old.coversBefore(next.StartsAt):
 			events = append(events, old.endAt(next.StartsAt, ReasonReplaced, env.Now)...)
 		default:

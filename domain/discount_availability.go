@@ -40,6 +40,8 @@ func DiscountAvailability(s State, now time.Time, d Discount) Availability {
 	currency, used := cmp.Or(subscription.currency(), d.BalanceCurrency), s.Counts(coupon.ID)
 	var err error
 	switch {
+	case Full(s).Stopped(d.ID):
+		err = Refuse(Expired, "%s", reasonInWords(ReasonCouponStopped))
 	case d.EndsAt.Reached(now), subscription.CanceledAt.Reached(now):
 		err = Refuse(Expired, "%s", reasonInWords(cmp.Or(d.EndReason, ReasonSubscriptionCanceled)))
 	case !currency.IsZero() && (coupon.lack(currency) || cmp.Or(d.BalanceCurrency, currency) != currency):

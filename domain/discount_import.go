@@ -95,7 +95,7 @@ func ImportDiscount(s State, env Env, r DiscountImport) (Decision, error) {
 	}
 	var events []Event
 	if settings.Stacking == MostSpecific {
-		events = at.replace(d, g.coupon.Repeatable, env)
+		events = at.replace(s, d, g.coupon.Repeatable, env)
 	}
 	return decided(d.ID, append(events, DiscountApplied{d})...)
 }
@@ -144,6 +144,8 @@ func (at *attachPoint) checkImport(g selected, now time.Time) error {
 		return g.refuse(SubscriptionIsCanceled, "cannot be attached: subscription %q is canceled", at.target.SubscriptionID)
 	case coupon.Status == Draft:
 		return g.refuse(CouponNotActive, "is a draft, whose terms can still change; activate it first")
+	case coupon.Goodwill:
+		return g.refuse(CouponNotActive, "holds the terms of one goodwill discount, and cannot be attached again")
 	case g.code.CustomerID != "" && string(g.code.CustomerID) != at.target.CustomerID:
 		return g.refuse(WrongCustomer, "is reserved for another customer")
 	case !coupon.Repeatable && slices.ContainsFunc(active, func(d Discount) bool { return d.CouponID == coupon.ID }):

@@ -39,13 +39,17 @@ type Hold struct {
 	Over bool `json:"-"`
 }
 
-// Evolve folds in an event that names the hold, or the discount that used it.
+// Evolve folds in an event that names the hold or the discount that used it, or that stops its coupon.
 func (h Hold) Evolve(event Event) Hold {
 	switch e := event.(type) {
 	case HoldPlaced:
 		h = e.Hold
 	case HoldEnded:
 		h.Status, h.DiscountID, h.Over = e.Status, e.DiscountID, h.Over || e.Status != HoldIsUsed
+	case CouponStopped:
+		if h.Over = true; h.ExpiresAt.After(e.StoppedAt) {
+			h.ExpiresAt = e.StoppedAt
+		}
 	case CouponRedeemed, DiscountRemoved:
 		h.Over = true
 	}

@@ -15,6 +15,7 @@ func (e InvoiceFinalized) Subjects() []Subject { return DiscountRef{Target: e.ta
 type InvoiceVoided struct {
 	Target
 	VoidedAt time.Time `json:"voided_at"`
+	Reason   string    `json:"reason,omitzero"`
 }
 
 // Type implements [Event].

@@ -9,15 +9,34 @@ import (
 const (
 	// maxVoidBytes is the journal's limit on one command, less room for the void's first event.
 	maxVoidBytes = 880 << 10
+	// maxVoidReason keeps that event within its room.
+	maxVoidReason = 1000
 	// eventBytes is more than an event of a void takes beside its ids.
 	eventBytes = 600
 	// alwaysVoidable redemptions fit in a void however long their ids are.
 	alwaysVoidable = 12
 )
 
-// VoidInvoice gives back exactly what an invoice took: counts, budget, cycles
-// and balances. It undoes the invoice's prorations too. Voiding it again changes nothing.
+// A VoidRequest says why an invoice is voided.
+type VoidRequest struct {
+	Reason string `json:"reason,omitzero" doc:"Up to 1,000 characters. Only that of the first void is recorded."`
+}
+
+// Validate names every bad field.
+func (r VoidRequest) Validate() error {
+	var p Problems
+	p.text("reason", r.Reason, maxVoidReason)
+	return p.Err()
+}
+
+// VoidInvoice is [VoidInvoiceWithReason] without a reason.
 func VoidInvoice(s State, env Env, id string) (Decision, error) {
+	return VoidInvoiceWithReason(s, env, id, VoidRequest{})
+}
+
+// VoidInvoiceWithReason gives back exactly what an invoice took: counts, budget, cycles
+// and balances. It undoes the invoice's prorations too. Voiding it again changes nothing.
+func VoidInvoiceWithReason(s State, env Env, id string, r VoidRequest) (Decision, error) {
 	invoice, found := s.Invoice(id)
 	if !found {
 		return Decision{}, Missing("invoice", id)
@@ -29,7 +48,7 @@ func VoidInvoice(s State, env Env, id string) (Decision, error) {
 	if w.Credited(id).Credits > 0 {
 		return Decision{}, Refuse(InvoiceCredited, "invoice %q has been credited; void its credit notes and the invoices that prorate it first, or credit the rest", id)
 	}
-	w.record(InvoiceVoided{invoice.target(), env.Now})
+	w.record(InvoiceVoided{invoice.target(), env.Now, r.Reason})
 	for _, step := range invoice.Steps {
 		if step.RedemptionID != "" {
 			invoice.reverse(w, step, env.Now)

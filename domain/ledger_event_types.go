@@ -20,6 +20,8 @@ const (
 	TypeCouponArchived         EventType = "coupon.archived"
 	TypeCouponDeleted          EventType = "coupon.deleted"
 	TypeCouponExpired          EventType = "coupon.expired"
+	TypeCouponStopped          EventType = "coupon.stopped"
+	TypeThresholdReached       EventType = "coupon.threshold_reached"
 	TypeCouponRedeemed         EventType = "coupon.redeemed"
 	TypeRedemptionReversed     EventType = "coupon.redemption_reversed"
 	TypeRedemptionCredited     EventType = "coupon.redemption_credited"
@@ -29,6 +31,7 @@ const (
 	TypeCodeUpdated            EventType = "promotion_code.updated"
 	TypeCodeActivated          EventType = "promotion_code.activated"
 	TypeCodeDeactivated        EventType = "promotion_code.deactivated"
+	TypeCodesDeactivated       EventType = "promotion_code.bulk_deactivated"
 	TypeDiscountApplied        EventType = "discount.applied"
 	TypeDiscountShortened      EventType = "discount.shortened"
 	TypeDiscountExtended       EventType = "discount.extended"
@@ -75,6 +78,8 @@ var decoders = map[EventType]func([]byte) (Event, error){
 	TypeCouponArchived:         decodeAs[CouponStatusChanged],
 	TypeCouponDeleted:          decodeAs[CouponStatusChanged],
 	TypeCouponExpired:          decodeAs[CouponExpired],
+	TypeCouponStopped:          decodeAs[CouponStopped],
+	TypeThresholdReached:       decodeAs[ThresholdReached],
 	TypeCouponRedeemed:         decodeAs[CouponRedeemed],
 	TypeRedemptionReversed:     decodeAs[RedemptionReversed],
 	TypeRedemptionCredited:     decodeAs[RedemptionCredited],
@@ -84,6 +89,7 @@ var decoders = map[EventType]func([]byte) (Event, error){
 	TypeCodeUpdated:            decodeAs[CodeUpdated],
 	TypeCodeActivated:          decodeAs[CodeSwitched],
 	TypeCodeDeactivated:        decodeAs[CodeSwitched],
+	TypeCodesDeactivated:       decodeAs[CodesDeactivated],
 	TypeDiscountApplied:        decodeAs[DiscountApplied],
 	TypeDiscountShortened:      decodeAs[DiscountShortened],
 	TypeDiscountExtended:       decodeAs[DiscountExtended],

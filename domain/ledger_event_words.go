@@ -21,6 +21,10 @@ func Narrate(event Event, couponBefore func(id string) Coupon) string {
 		return strings.ToUpper(verb[:1]) + verb[1:] + " " + coupon(e.CouponID) + unlessEmpty(": “%s”", e.Reason) + "."
 	case CouponExpired:
 		return fmt.Sprintf("Recorded that %s expired at %s.", coupon(e.CouponID), NullTime{e.ExpiredAt})
+	case CouponStopped:
+		return fmt.Sprintf("Stopped all discounts and holds of %s: “%s”.", coupon(e.CouponID), e.Reason)
+	case ThresholdReached:
+		return e.inWords()
 	case CouponRedeemed:
 		return fmt.Sprintf("Redeemed %s for %s on invoice %s.", coupon(e.CouponID), e.Currency.Format(e.Amount), e.InvoiceID)
 	case RedemptionReversed:
@@ -34,6 +38,8 @@ func Narrate(event Event, couponBefore func(id string) Coupon) string {
 		return fmt.Sprintf("Created code %s for %s, %s.", e.Code, coupon(e.CouponID), e.inWords())
 	case CodesCreated:
 		return fmt.Sprintf("Created %s for %s, %s.", counted(len(e.Codes), "code"), coupon(e.CouponID), e.inWords())
+	case CodesDeactivated:
+		return fmt.Sprintf("Deactivated %s of %s%s.", counted(len(e.Codes), "code"), coupon(e.CouponID), unlessEmpty(": “%s”", e.Reason))
 	case CodeUpdated:
 		return fmt.Sprintf("Edited code %s, now %s.", e.Code, e.inWords())
 	case CodeSwitched:
@@ -46,6 +52,9 @@ func Narrate(event Event, couponBefore func(id string) Coupon) string {
 		return fmt.Sprintf("Deactivated code %s.", e.Code)
 
 	case DiscountApplied:
+		if c := couponBefore(e.CouponID); c.Goodwill {
+			return fmt.Sprintf("Gave goodwill to %s: “%s”. %s", e.inWords(), c.Description, c.Sentence())
+		}
 		return "Attached " + coupon(e.CouponID) + " to " + e.inWords() + unlessEmpty(" with code %s", e.Code) + e.Imported.inWords() + unlessEmpty(", until %s", e.EndsAt) + "."
 	case DiscountShortened:
 		return fmt.Sprintf("Set %s on %s to end at %s, as %s.", discount(e.DiscountRef), e.inWords(), NullTime{e.EndsAt}, reasonInWords(e.Reason))
@@ -64,7 +73,7 @@ func Narrate(event Event, couponBefore func(id string) Coupon) string {
 		money := e.Currency.Format
 		return fmt.Sprintf("Finalized invoice %s: %s off %s, for a total of %s.", e.ID, money(e.DiscountTotal), money(e.Subtotal), money(e.Total))
 	case InvoiceVoided:
-		return fmt.Sprintf("Voided invoice %s.", e.InvoiceID)
+		return fmt.Sprintf("Voided invoice %s%s.", e.InvoiceID, unlessEmpty(": “%s”", NullString(e.Reason)))
 	case InvoiceProrated:
 		return fmt.Sprintf("Took back part of %s of invoice %s, on invoice %s.", counted(len(e.Lines), "line"), e.InvoiceID, e.ProratedBy)
 	case ProrationVoided:
@@ -142,6 +151,8 @@ func reasonInWords(reason NullString) string {
 		return "another replaced it"
 	case ReasonInvoiceVoided:
 		return "the invoice was voided"
+	case ReasonCouponStopped:
+		return "the coupon was stopped"
 	case ReasonUsedUp:
 		return "it was used up"
 	case ReasonWindowClosed:

@@ -23,6 +23,10 @@ type FullState interface {
 	CustomerHolds(couponID, customerID string) []Hold
 	// SetAside is what holds keep at a time of a coupon or, if the origin names one, of its code.
 	SetAside(of Origin, now time.Time) SetAside
+	// Stopped reports whether a discount's coupon was stopped after it was attached. OpenDiscounts leaves those out.
+	Stopped(discountID string) bool
+	// UnrecordedCrossing returns the event for a crossing of a threshold, until that is recorded.
+	UnrecordedCrossing(id CrossingID) (ThresholdReached, bool)
 	// ClosedThrough is the last day that is closed, or 0.
 	ClosedThrough() Date
 	StatementTotals(days Days) map[Currency]StatementFigures
@@ -49,3 +53,8 @@ func (basicState) CustomerHolds(string, string) []Hold                { return n
 func (basicState) SetAside(Origin, time.Time) SetAside                { return SetAside{} }
 func (basicState) ClosedThrough() Date                                { return 0 }
 func (basicState) StatementTotals(Days) map[Currency]StatementFigures { return nil }
+func (basicState) Stopped(string) bool                                { return false }
+
+func (basicState) UnrecordedCrossing(CrossingID) (ThresholdReached, bool) {
+	return ThresholdReached{}, false
+}

@@ -22,7 +22,7 @@ func (s Settings) needVersion2() bool {
 }
 
 func (t Terms) needVersion2() bool {
-	return t.Offer.PerUnit || t.Duration.Type == Service || t.Exclusive || t.Repeatable
+	return t.Offer.PerUnit || t.Duration.Type == Service || t.Exclusive || t.Repeatable || t.Goodwill
 }
 
 // FormatVersion is the oldest version of the stored format that can hold an

@@ -57,7 +57,7 @@ func (w *workingState) OpenDiscounts(owner Subject) []Discount {
 		d := w.discounts[id]
 		if i := slices.IndexFunc(open, func(listed Discount) bool { return listed.ID == id }); i >= 0 {
 			open[i] = d
-		} else if d.Owner() == owner {
+		} else if d.Owner() == owner && !w.Stopped(id) {
 			newer := slices.IndexFunc(open, func(listed Discount) bool {
 				return cmp.Or(listed.AttachedAt.Compare(d.AttachedAt), cmp.Compare(listed.ID, id)) > 0
 			})

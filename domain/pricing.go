@@ -21,7 +21,8 @@ type candidate struct {
 	superseded bool
 }
 
-func (c *candidate) isCoupon() bool { return c.discount.CouponID != "" }
+// competes reports whether the candidate can displace another, or be displaced. Goodwill and offers given on the spot cannot.
+func (c *candidate) competes() bool { return c.discount.CouponID != "" && !c.terms.Goodwill }
 
 // A pricer holds an invoice part-way through pricing.
 type pricer struct {

@@ -10,6 +10,9 @@ func (s *pricer) inOrder(candidates []candidate) []candidate {
 	if s.Stacking == MostSpecific {
 		candidates = mostSpecific(candidates)
 	}
+	if slices.ContainsFunc(candidates, func(c candidate) bool { return c.terms.Goodwill }) {
+		candidates = goodwillLast(candidates)
+	}
 	if named := s.StackingOrder.first(); named != "" {
 		rank := func(c candidate) int {
 			switch c.terms.Offer.Type {
@@ -26,13 +29,26 @@ func (s *pricer) inOrder(candidates []candidate) []candidate {
 	return candidates
 }
 
+// goodwillLast moves goodwill behind the other candidates, so that it lessens none of them.
+func goodwillLast(candidates []candidate) (ordered []candidate) {
+	var goodwill []candidate
+	for _, c := range candidates {
+		if c.terms.Goodwill {
+			goodwill = append(goodwill, c)
+		} else {
+			ordered = append(ordered, c)
+		}
+	}
+	return append(ordered, goodwill...)
+}
+
 // mostSpecific puts the coupons first and marks those that lose. The candidates
 // run from wide to narrow and from old to new, so the last coupon wins. If that
 // is repeatable, its discounts take turns.
 func mostSpecific(candidates []candidate) (ordered []candidate) {
 	var onTheSpot []candidate
 	for _, c := range candidates {
-		if c.isCoupon() {
+		if c.competes() {
 			ordered = append(ordered, c)
 		} else {
 			onTheSpot = append(onTheSpot, c)
@@ -53,11 +69,11 @@ func (s *pricer) tries(candidates []candidate) (tries [][]candidate) {
 	only := func(keep func(i int) bool) []candidate {
 		try := slices.Clone(candidates)
 		for i := range try {
-			try[i].superseded = try[i].isCoupon() && !keep(i)
+			try[i].superseded = try[i].competes() && !keep(i)
 		}
 		return try
 	}
-	if slices.ContainsFunc(candidates, func(c candidate) bool { return c.isCoupon() && !c.terms.Exclusive }) {
+	if slices.ContainsFunc(candidates, func(c candidate) bool { return c.competes() && !c.terms.Exclusive }) {
 		tries = append(tries, only(func(i int) bool { return !candidates[i].terms.Exclusive }))
 	}
 	for alone, c := range candidates {

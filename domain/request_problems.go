@@ -104,6 +104,13 @@ func (p *Problems) name(field, value string) {
 	p.label(field, value)
 }
 
+// reason checks a required reason.
+func (p *Problems) reason(value string) {
+	if p.text("reason", value, maxTextLength); strings.TrimSpace(value) == "" {
+		p.Add("reason", "is required")
+	}
+}
+
 func (p *Problems) limit(field string, value *int64) {
 	if value != nil && (*value < 0 || *value > int64(MaxAmount)) {
 		p.Add(field, "must be from 0 to 10^15; leave it out for no limit")

@@ -42,14 +42,14 @@ func (d Discount) ownEnd(s State) DiscountEnd {
 	if d.OwnEnd != nil {
 		end = *d.OwnEnd
 	}
-	if s.Settings().Stacking != MostSpecific {
+	if s.Settings().Stacking != MostSpecific || coupon.Goodwill {
 		return end
 	}
 	// A replacement that starts after the cancellation had no need to shorten this one.
 	open := s.OpenDiscounts(d.Owner())
 	for _, next := range open[slices.IndexFunc(open, func(listed Discount) bool { return listed.ID == d.ID })+1:] {
 		replaces := next.Target == d.Target && next.AttachedAt.After(d.AttachedAt) && (next.CouponID != d.CouponID || !coupon.Repeatable)
-		if replaces && d.EndsAt.Reached(next.StartsAt) && !end.EndsAt.Reached(next.StartsAt) {
+		if replaces && !next.isGoodwill(s) && d.EndsAt.Reached(next.StartsAt) && !end.EndsAt.Reached(next.StartsAt) {
 			end = DiscountEnd{NullTime{next.StartsAt}, ReasonReplaced}
 		}
 	}

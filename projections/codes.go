@@ -1,6 +1,9 @@
 package projections
 
-import "github.com/couponry/couponry/domain"
+import (
+	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/domain/journal"
+)
 
 var (
 	codeRows      = newListedTable("promotion_codes", asJSON[domain.PromotionCode](), rememberFew)
@@ -10,22 +13,29 @@ var (
 	runEnds = newTable("code_run_ends", asPacked[int64](), rememberNone)
 )
 
-func (s *Snapshot) foldCodes(event domain.Event) {
-	switch e := event.(type) {
+func (s *Snapshot) foldCodes(entry *journal.Entry) {
+	switch e := entry.Event.(type) {
 	case domain.CodeCreated:
 		s.addCode(e.PromotionCode)
 	case domain.CodesCreated:
+		if len(e.Codes) == 0 {
+			return
+		}
 		var number int64
+		batchID := s.addToBatch(entry, e)
 		for created := range e.Each {
+			created.BatchID = batchID
 			number = s.addCode(created.PromotionCode)
 		}
-		if len(e.Codes) > 0 {
-			runEnds.put(s, e.Codes[len(e.Codes)-1].ID, number)
-		}
+		runEnds.put(s, e.Codes[len(e.Codes)-1].ID, number)
 	case domain.CodeUpdated:
 		s.putCode(codeRows.value(s, e.CodeID).Evolve(e))
 	case domain.CodeSwitched:
-		s.putCode(codeRows.value(s, e.CodeID).Evolve(e))
+		s.switchCode(e)
+	case domain.CodesDeactivated:
+		for switched := range e.Each {
+			s.switchCode(switched)
+		}
 	}
 }
 

@@ -14,7 +14,7 @@ var couponMarks = newTable("coupon_marks", asJSON[CouponDetails](), rememberNone
 func (s *Snapshot) foldMarks(e *journal.Entry) {
 	var id string
 	switch event := e.Event.(type) {
-	case domain.CouponCreated, domain.CouponUpdated, domain.CouponStatusChanged, domain.CouponExpired:
+	case domain.CouponCreated, domain.CouponUpdated, domain.CouponStatusChanged, domain.CouponStopped, domain.CouponExpired:
 		id = event.Subjects()[0].ID
 	case domain.DiscountEvent:
 		// The hash samples evenly, needs no counter, and picks the same events in every replay.

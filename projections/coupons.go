@@ -20,10 +20,13 @@ func (s *Snapshot) foldCoupons(event domain.Event) {
 		id = e.CouponID
 	case domain.CouponStatusChanged:
 		id = e.CouponID
+	case domain.CouponStopped:
+		id = e.CouponID
 	case domain.CouponExpired:
 		id = e.CouponID
 	case domain.DiscountApplied:
-		if id = e.CouponID; couponRows.value(s, id).EverAttached {
+		id = e.CouponID
+		if coupon := couponRows.value(s, id); coupon.EverAttached && coupon.StoppedAt.IsZero() {
 			return
 		}
 	default:

@@ -56,6 +56,7 @@ func (s *Snapshot) foldDiscounts(e *journal.Entry) {
 	} else {
 		discountRows.put(s, id, after)
 	}
+	s.countRunning(before, after)
 	switch event.(type) {
 	case domain.DiscountShortened, domain.DiscountExtended, domain.DiscountRemoved:
 		s.scheduleDiscount(after.Discount)
@@ -85,7 +86,9 @@ func (s *Snapshot) Discount(id string) (domain.Discount, bool) {
 func (s *Snapshot) OpenDiscounts(owner domain.Subject) []domain.Discount {
 	var open []domain.Discount
 	for _, d := range openDiscounts.value(s, ownerID(owner)) {
-		open = append(open, discountRows.value(s, d.ID).Discount)
+		if row := discountRows.value(s, d.ID); !s.stopped(row) {
+			open = append(open, row.Discount)
+		}
 	}
 	return open
 }

@@ -91,7 +91,7 @@ type Highlights struct {
 // Highlights reads each coupon with its running counts, and no invoice or redemption.
 func (s *Snapshot) Highlights(now time.Time) (h Highlights) {
 	for _, coupon := range couponRows.inOrder(s)(everything) {
-		if coupon.Status == domain.Deleted {
+		if coupon.Status == domain.Deleted || coupon.Goodwill {
 			continue
 		}
 		c := CouponDetails{Coupon: coupon, Counts: countRows.peek(s, coupon.ID)}

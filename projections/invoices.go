@@ -42,8 +42,9 @@ func (s *Snapshot) Voiding(invoiceID string) (domain.InvoiceVoided, bool) {
 // InvoiceDetails is an invoice, whether it still stands, and what has been credited of it.
 type InvoiceDetails struct {
 	domain.Invoice
-	VoidedAt domain.NullTime
-	Credited domain.Credited
+	VoidedAt   domain.NullTime
+	Credited   domain.Credited
+	VoidReason string
 }
 
 // InvoiceDetails adds to an invoice what has happened to it since.
@@ -51,18 +52,24 @@ func (s *Snapshot) InvoiceDetails(invoice domain.Invoice) InvoiceDetails {
 	if invoicePositions.changed(s, invoice.ID) && !voidRows.changed(s, invoice.ID) && !creditedRows.changed(s, invoice.ID) {
 		return InvoiceDetails{Invoice: invoice} // finalized in this transaction, which would know of a void or a credit
 	}
-	return InvoiceDetails{invoice, domain.NullTime{Time: voidRows.value(s, invoice.ID).VoidedAt}, s.Credited(invoice.ID)}
+	void := voidRows.value(s, invoice.ID)
+	return InvoiceDetails{invoice, domain.NullTime{Time: void.VoidedAt}, s.Credited(invoice.ID), void.Reason}
 }
 
 // An InvoiceQuery lists invoices.
 type InvoiceQuery struct {
 	CustomerID     string `json:"customer_id,omitzero"`
 	SubscriptionID string `json:"subscription_id,omitzero"`
+	Coupon         string `json:"coupon,omitzero" doc:"The id or reference of a coupon that the invoice redeemed."`
+	DayRange
 	Paging
 }
 
 // Invoices lists invoices in the order of their finalization.
 func (s *Snapshot) Invoices(q InvoiceQuery) (Page[InvoiceDetails], error) {
+	if q.Coupon != "" || q.DayRange != (DayRange{}) {
+		return s.filteredInvoices(q)
+	}
 	subject := cmp.Or(q.SubscriptionID, q.CustomerID)
 	page, err := listEvents(s, subject, q.Paging, func(e domain.InvoiceFinalized) InvoiceDetails { return s.InvoiceDetails(e.Invoice) })
 	// The feed goes by id alone, which a customer and a subscription may share.

@@ -32,10 +32,11 @@ func newSnapshot(open func() (kv.Reader, error), log Source) *Snapshot {
 }
 
 func (s *Snapshot) fold(e *journal.Entry) {
+	gauges := s.gaugesMovedBy(e.Event)
 	s.foldBooks(e)
 	s.foldSettings(e.Event)
 	s.foldCoupons(e.Event)
-	s.foldCodes(e.Event)
+	s.foldCodes(e)
 	s.foldCounts(e.Event)
 	s.foldCustomers(e.Event)
 	s.foldSubscriptions(e.Event)
@@ -43,6 +44,8 @@ func (s *Snapshot) fold(e *journal.Entry) {
 	s.foldOfferings(e.Event)
 	s.foldDiscounts(e)
 	s.foldHolds(e)
+	s.foldStops(e)
+	s.foldCrossings(e, gauges)
 	s.foldInvoices(e)
 	s.foldRedemptions(e)
 	s.foldPeriods(e.Event)

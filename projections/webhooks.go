@@ -22,7 +22,9 @@ func (s *Snapshot) foldWebhooks(entry *journal.Entry) {
 		return
 	}
 	id := entry.Event.Subjects()[0].ID
-	webhookRows.save(s, id, webhookRows.value(s, id).Evolve(entry.Event))
+	webhook := webhookRows.value(s, id).Evolve(entry.Event)
+	webhookRows.save(s, id, webhook)
+	s.watchThresholds(id, webhook.Status != domain.WebhookIsDeleted && webhook.Wants(domain.TypeThresholdReached))
 
 	starts := map[string]int64{}
 	maps.Copy(starts, s.WebhookStarts())

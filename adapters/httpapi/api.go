@@ -42,6 +42,7 @@ func routes(s *commands.Service) []route {
 		tagged("Promotion codes", codeRoutes(s)),
 		tagged("Checkout", checkoutRoutes(s)),
 		tagged("Discounts", discountRoutes(s)),
+		tagged("Support", supportRoutes(s)),
 		tagged("Subscriptions", subscriptionRoutes(s)),
 		tagged("Offerings", offeringRoutes(s)),
 		tagged("Reports", reportRoutes()),

@@ -21,5 +21,8 @@ func codeRoutes(s *commands.Service) []route {
 		on("PATCH /v1/promotion-codes/{code}", "editCode", "Edit a promotion code's limits", access.EditCode, named(s.EditCode)),
 		on("POST /v1/promotion-codes/{code}/activate", "activateCode", "Activate a promotion code", access.SwitchCode, switchTo(true)),
 		on("POST /v1/promotion-codes/{code}/deactivate", "deactivateCode", "Deactivate a promotion code, freeing its text", access.SwitchCode, switchTo(false)),
+		on("GET /v1/coupons/{coupon}/code-batches", "listCodeBatches", "List the generations and imports that made a coupon's codes", access.CodeBatches, named(s.CodeBatches)),
+		on("GET /v1/code-batches/{id}", "getCodeBatch", "Get a batch of generated or imported codes", access.CodeBatch, byID(s.CodeBatch)),
+		on("POST /v1/code-batches/{id}/deactivate", "deactivateCodeBatch", "Deactivate every code of a batch; a repeat does what is left", access.DeactivateBatch, named(s.DeactivateBatch)),
 	}
 }

@@ -27,6 +27,8 @@ func couponRoutes(s *commands.Service) []route {
 		on("POST /v1/coupons/{coupon}/deactivate", "deactivateCoupon", "Pause new attachments", access.MoveCoupon, moveTo(domain.Inactive)),
 		on("POST /v1/coupons/{coupon}/deprecate", "deprecateCoupon", "Retire a coupon for good", access.MoveCoupon, moveTo(domain.Deprecated)),
 		on("POST /v1/coupons/{coupon}/archive", "archiveCoupon", "Leave a coupon out of lists", access.MoveCoupon, moveTo(domain.Archived)),
+		on("POST /v1/coupons/{coupon}/stop", "stopCoupon", "Stop all of a coupon's discounts and holds, and deactivate it", access.StopCoupon, named(s.StopCoupon)),
+		on("GET /v1/coupons/{coupon}/running", "countRunningDiscounts", "Count the discounts that a stop would remove, or has left to remove", access.RunningDiscounts, byID(s.RunningDiscounts)),
 		redemptionsRoute(),
 		on("GET /v1/coupons/{coupon}/discounts", "listCouponDiscounts", "List who attached a coupon", access.CouponDiscounts, named(s.CouponDiscounts)),
 	}

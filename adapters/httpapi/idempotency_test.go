@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/couponry/couponry/adapters/testkit"
 )
 
 // everyWrite is a story in which each write route records something. $ is the last id answered.
@@ -23,6 +25,7 @@ var everyWrite = [][2]string{
 	{"POST /v1/promotion-codes/CODE/activate"},
 	{"POST /v1/promotion-codes/generate", `{"coupon": "TEN", "format": "G-######", "count": 3}`},
 	{"POST /v1/promotion-codes/import?coupon=TEN", "FIRST\nSECOND\n"},
+	{"POST /v1/code-batches/BATCH/deactivate"},
 	{"POST /v1/holds", `{"code": "CODE", "customer_id": "c", ` + oneLine + `}`},
 	{"DELETE /v1/holds/$"},
 	{"POST /v1/offerings", `{"name": "Plan", "prices": {"EUR": 1}}`},
@@ -35,6 +38,8 @@ var everyWrite = [][2]string{
 	{"POST /v1/customers/c/discounts", `{"coupon": "TEN"}`},
 	{"DELETE /v1/customers/c/discounts/$"},
 	{"POST /v1/discounts/import", `{"customer_id": "moved", "coupon": "TEN"}`},
+	{"POST /v1/customers/other/goodwill", `{"reason": "an outage", ` + twoEuros + `}`},
+	{"POST /v1/subscriptions/s/goodwill", `{"reason": "an outage", ` + twoEuros + `}`},
 	{"POST /v1/subscriptions/s/cancel", `{"at": "2099-01-01"}`},
 	{"POST /v1/subscriptions/s/resume"},
 	{"POST /v1/invoices", `{"id": "i", "customer_id": "c", ` + oneLine + `}`},
@@ -43,6 +48,7 @@ var everyWrite = [][2]string{
 	{"POST /v1/invoices/i/void"},
 	{"POST /v1/invoices/batch", `{"id": "j", "customer_id": "c", ` + oneLine + `}`},
 	{"POST /v1/closings", `{"through": "2026-12-31"}`},
+	{"POST /v1/coupons/TEN/stop", `{"reason": "over"}`},
 	{"PATCH /v1/settings", `{"stacking": "most_specific"}`},
 	{"POST /v1/api-keys", `{"name": "key", "role": "billing"}`},
 	{"DELETE /v1/api-keys/$"},
@@ -55,13 +61,19 @@ var everyWrite = [][2]string{
 	{"DELETE /v1/webhooks/$"},
 }
 
+// filledIn gives one of everyWrite the last id, the first batch and the server's address.
+func filledIn(admin testkit.Client, write [2]string, id string) (request, body string) {
+	batch := admin.OK("GET /v1/coupons/TEN/code-batches", "").Get("data.0.id").Str
+	return strings.NewReplacer("$", id, "BATCH", batch).Replace(write[0]), strings.Replace(write[1], "SERVER", admin.URL, 1)
+}
+
 var shownOnce = regexp.MustCompile(`,"(key|secret)":"[^"]*"`)
 
 func TestEveryWriteActsOnceForAnIdempotencyKey(t *testing.T) {
 	admin := asAdmin(t)
 	var id string
 	for _, write := range everyWrite {
-		request, body := strings.Replace(write[0], "$", id, 1), strings.Replace(write[1], "SERVER", admin.URL, 1)
+		request, body := filledIn(admin, write, id)
 		before := positionOf(admin)
 		first := admin.OK(request, body, "Idempotency-Key", write[0])
 		after := positionOf(admin)

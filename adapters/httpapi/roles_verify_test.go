@@ -44,7 +44,7 @@ func TestWhateverARoleCanRecordVerifies(t *testing.T) {
 			admin.OK("POST /v1/coupons", `{"reference": "TEN", "activate": true, `+tenPercent+`}`)
 			client, id := withRole(admin.Client, role), ""
 			for _, write := range everyWrite {
-				request, body := strings.Replace(write[0], "$", id, 1), strings.Replace(write[1], "SERVER", admin.URL, 1)
+				request, body := filledIn(admin.Client, write, id)
 				before := admin.service.Position()
 				got := client.Do(request, body)
 				if got.Status == http.StatusForbidden {

@@ -15,7 +15,7 @@ type CSVColumn[T any] struct {
 }
 
 // signed names the columns whose numbers can be negative, which must stay numbers.
-var signed = map[string]bool{"amount": true, "tax_included": true, "credited": true, "net": true}
+var signed = map[string]bool{"amount": true, "tax_included": true, "credited": true, "net": true, "subtotal": true, "discount_total": true, "tax_total": true, "total": true}
 
 // WriteCSV writes a header, and then the rows of every page. A cell that starts like a formula
 // gets a leading apostrophe, so that a spreadsheet keeps it as text.

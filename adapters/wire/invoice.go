@@ -18,6 +18,7 @@ type Invoice struct {
 	Currency       domain.Currency       `json:"currency"`
 	IssuedAt       time.Time             `json:"issued_at"`
 	VoidedAt       domain.NullTime       `json:"voided_at"`
+	VoidReason     string                `json:"void_reason,omitzero"`
 	TaxInclusive   bool                  `json:"tax_inclusive"`
 	TaxRounding    domain.TaxRounding    `json:"tax_rounding,omitzero"`
 	BillingPeriod  *domain.BillingPeriod `json:"billing_period,omitzero"`
@@ -69,10 +70,8 @@ type Skipped struct {
 
 // InvoiceOf shows a finalized or void invoice.
 func InvoiceOf(details projections.InvoiceDetails) Invoice {
-	invoice := priced(details.Invoice, "finalized")
-	if invoice.VoidedAt = details.VoidedAt; !invoice.VoidedAt.IsZero() {
-		invoice.Status = "void"
-	}
+	invoice := priced(details.Invoice, invoiceStatus(details))
+	invoice.VoidedAt, invoice.VoidReason = details.VoidedAt, details.VoidReason
 	if details.Credited.Credits > 0 {
 		invoice.Credited = &details.Credited.Totals
 		for i, line := range invoice.Lines {
@@ -80,6 +79,13 @@ func InvoiceOf(details projections.InvoiceDetails) Invoice {
 		}
 	}
 	return invoice
+}
+
+func invoiceStatus(details projections.InvoiceDetails) string {
+	if details.VoidedAt.IsZero() {
+		return "finalized"
+	}
+	return "void"
 }
 
 // QuoteOf shows a quote.

@@ -60,7 +60,8 @@ func serveAt(t *testing.T, data string, now func() time.Time) (testkit.Client, c
 
 // shortStories are the golden ledgers that cover one subject, by their names. Any other name gets the whole story.
 var shortStories = map[string]func(*story){
-	"format-2-books": (*story).tellOfClosings,
+	"format-2-books":    (*story).tellOfClosings,
+	"format-2-campaign": (*story).tellOfALeak,
 }
 
 // recordGolden fails on a folder that exists. A golden ledger is never recorded

@@ -20,6 +20,9 @@ var callersChoices = map[domain.EventType]string{
 	domain.TypeCouponArchived:       "reason",
 	domain.TypeCouponDeactivated:    "reason",
 	domain.TypeCouponDeprecated:     "reason",
+	domain.TypeCouponStopped:        "reason",
+	domain.TypeCodesDeactivated:     "reason",
+	domain.TypeInvoiceVoided:        "reason",
 	domain.TypeCodeCreated:          "id code " + codeLimits,
 	domain.TypeCodesCreated:         "codes " + codeLimits,
 	domain.TypeCodeUpdated:          codeLimits,
@@ -74,7 +77,9 @@ func isCallersChoice(entry journal.Entry, path string) bool {
 func isOptional(command []journal.Entry, i int) bool {
 	switch command[0].Type {
 	case domain.TypeCouponCreated:
-		return command[i].Type == domain.TypeCouponActivated
+		return command[i].Type == domain.TypeCouponActivated || command[i].Type == domain.TypeCodeCreated
+	case domain.TypeCouponStopped: // which leaves a deactivation
+		return i == 0
 	case domain.TypeSubscriptionCreated, domain.TypeAddonCreated:
 		return command[i].Type == domain.TypeDiscountApplied
 	default:
@@ -85,4 +90,10 @@ func isOptional(command []journal.Entry, i int) bool {
 // canRepeat reports whether asking twice has ever recorded the same event twice.
 func canRepeat(eventType domain.EventType) bool {
 	return strings.HasSuffix(string(eventType), ".updated") || eventType == domain.TypeRedeliveryRequested
+}
+
+// widensGoodwill reports whether a change gives to a customer the goodwill that their subscription got.
+func widensGoodwill(command []journal.Entry, path string) bool {
+	created, _ := command[0].Event.(domain.CouponCreated)
+	return created.Goodwill && path == "subscription_id"
 }

@@ -6,15 +6,19 @@ import (
 	"github.com/couponry/couponry/domain"
 )
 
-func creatingCoupon(e domain.CouponCreated, activate bool) reading {
+func creatingCoupon(e domain.CouponCreated, activate bool, codes []domain.CodeCreated) reading {
 	r := domain.CouponRequest{
 		Name: e.Name, Reference: e.Reference, Description: e.Description, Metadata: e.Metadata,
 		Offer: e.Offer, Duration: e.Duration, AppliesTo: e.AppliesTo, MinimumSubtotal: e.MinimumSubtotal,
 		Exclusive: e.Exclusive, Repeatable: e.Repeatable, NewCustomersOnly: e.NewCustomersOnly, Limits: e.Limits,
 		StartsAt: domain.At(e.StartsAt.Time), ExpiresAt: domain.At(e.ExpiresAt.Time), Activate: activate,
 	}
+	ids := []string{e.CouponID}
+	if len(codes) > 0 {
+		r.Code, ids = codes[0].Code, append(ids, codes[0].ID)
+	}
 	return reading{
-		doing: "creating coupon " + e.CouponID, needs: domain.RunCampaigns, invalid: cmp.Or(r.Validate(), checkRate(e.Offer)), ids: []string{e.CouponID},
+		doing: "creating coupon " + e.CouponID, needs: domain.RunCampaigns, invalid: cmp.Or(r.Validate(), checkRate(e.Offer)), ids: ids,
 		decide: func(s domain.State, env domain.Env) (domain.Decision, error) { return domain.CreateCoupon(s, env, r) },
 	}
 }

@@ -46,10 +46,11 @@ func idsOf(invoice domain.Invoice) (ids []string) {
 }
 
 func voiding(e domain.InvoiceVoided) reading {
+	r := domain.VoidRequest{Reason: e.Reason}
 	return reading{
-		doing: fmt.Sprintf("voiding invoice %q", e.InvoiceID), needs: domain.CorrectInvoices,
+		doing: fmt.Sprintf("voiding invoice %q", e.InvoiceID), needs: domain.CorrectInvoices, invalid: r.Validate(),
 		decide: func(s domain.State, env domain.Env) (domain.Decision, error) {
-			return domain.VoidInvoice(s, env, string(e.InvoiceID))
+			return domain.VoidInvoiceWithReason(s, env, string(e.InvoiceID), r)
 		},
 	}
 }

@@ -25,7 +25,14 @@ func read(s domain.State, command []journal.Entry) ([]reading, error) {
 		return one(voidingCreditNote(e))
 
 	case domain.CouponCreated:
-		return one(creatingCoupon(e, len(command) > 1))
+		if e.Goodwill && len(attached) > 0 {
+			return one(givingGoodwill(e, attached[0]))
+		}
+		return one(creatingCoupon(e, len(eventsOf[domain.CouponStatusChanged](command)) > 0, eventsOf[domain.CodeCreated](command)))
+	case domain.CouponStopped:
+		return one(stoppingCoupon(e))
+	case domain.ThresholdReached:
+		return one(recordingCrossings(eventsOf[domain.ThresholdReached](command)))
 	case domain.CouponUpdated:
 		return one(editingCoupon(s, e))
 	case domain.CouponStatusChanged:
@@ -37,6 +44,8 @@ func read(s domain.State, command []journal.Entry) ([]reading, error) {
 		return one(creatingCode(e))
 	case domain.CodesCreated:
 		return one(importingCodes(eventsOf[domain.CodesCreated](command)))
+	case domain.CodesDeactivated:
+		return one(deactivatingCodes(e))
 	case domain.CodeUpdated:
 		return one(editingCode(s, e))
 	case domain.CodeSwitched:
@@ -93,6 +102,8 @@ func read(s domain.State, command []journal.Entry) ([]reading, error) {
 		switch {
 		case len(attached) > 0:
 			return one(attaching(attached[0]))
+		case command[0].Type == domain.TypeDiscountRemoved && command[0].Actor == systemActor:
+			return one(removingStopped(eventsOf[domain.DiscountRemoved](command)))
 		case command[0].Type == domain.TypeDiscountRemoved:
 			return one(removing(e.Ref()))
 		case command[0].Type == domain.TypeDiscountExpired, command[0].Type == domain.TypeDiscountShortened, command[0].Type == domain.TypeDiscountExtended:

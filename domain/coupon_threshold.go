@@ -1,0 +1,71 @@
+package domain
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"time"
+)
+
+// A LimitName names a limit on the use of a coupon or a code.
+type LimitName string
+
+// The limits that have thresholds.
+const (
+	LimitOnAttachments LimitName = "attachments"
+	LimitOnRedemptions LimitName = "redemptions"
+	LimitOnBudget      LimitName = "budget"
+)
+
+// Options implements [Enum].
+func (LimitName) Options() []string {
+	return options(LimitOnAttachments, LimitOnRedemptions, LimitOnBudget)
+}
+
+// A CrossingID tells one crossing of a threshold from every other.
+type CrossingID struct {
+	CrossedAt time.Time  `json:"crossed_at"`
+	CrossedBy int64      `json:"crossed_by"` // the position of the event that did it
+	CodeID    NullString `json:"code_id"`    // set if the limit is a code's
+	Kind      LimitName  `json:"kind"`
+	Currency  Currency   `json:"currency,omitzero"` // of a budget
+	Percent   int64      `json:"percent"`           // 80 or 100
+}
+
+// ThresholdReached records that the use of a cap or a budget rose to a share of it.
+type ThresholdReached struct {
+	CouponID  string     `json:"coupon_id"`
+	Reference string     `json:"reference"`
+	Code      NullString `json:"code"`
+	CrossingID
+	Used  Total `json:"used"` // just after the crossing
+	Limit int64 `json:"limit"`
+}
+
+// Type implements [Event].
+func (ThresholdReached) Type() EventType { return TypeThresholdReached }
+
+// Subjects implements [Event].
+func (e ThresholdReached) Subjects() []Subject {
+	return named(Subject{KindCoupon, e.CouponID}, Subject{KindCode, string(e.CodeID)})
+}
+
+// RecordCrossings records those of the crossings that have happened and are not
+// yet recorded. It passes over the rest, so instances that race record each once.
+func RecordCrossings(s State, ids []CrossingID) (Decision, error) {
+	var events []Event
+	for _, id := range ids {
+		if crossing, found := Full(s).UnrecordedCrossing(id); found && !slices.Contains(events, Event(crossing)) {
+			events = append(events, crossing)
+		}
+	}
+	return decided("", events...)
+}
+
+func (e ThresholdReached) inWords() string {
+	limit := fmt.Sprintf("limit of %d %s", e.Limit, e.Kind)
+	if e.Kind == LimitOnBudget {
+		limit = "budget of " + e.Currency.Format(Amount(e.Limit))
+	}
+	return fmt.Sprintf("Recorded that %s reached %d%% of its %s.", cmp.Or(unlessEmpty("code %s", e.Code), "coupon "+e.Reference), e.Percent, limit)
+}
