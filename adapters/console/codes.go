@@ -8,6 +8,9 @@ import (
 	"github.com/couponry/couponry/projections"
 )
 
+// singleUse is the choice of generated codes that can each be attached once.
+const singleUse = "single"
+
 func codesPage(v *visit) error {
 	if text := v.Form.text("code"); text != "" {
 		answer, err := v.service.Code(v.ctx, v.caller, text)
@@ -50,6 +53,7 @@ func addCodesPage(way string) handler {
 			return err
 		}
 		v.Form.suggest("format", "########")
+		v.Form.suggest("use", singleUse)
 		return v.render("codes_"+way, couponTab[struct{}]{CouponDetails: coupon, Tab: way})
 	}
 }
@@ -78,6 +82,9 @@ func createCode(v *visit) error {
 
 func generateCodes(v *visit) error {
 	request := domain.GenerateRequest{Coupon: v.r.PathValue("coupon"), Format: v.Form.text("format"), Count: v.Form.count("count"), CodeLimitsRequest: v.Form.codeLimits()}
+	if v.Form.text("use") == singleUse {
+		request.MaxAttachments = new(int64(1))
+	}
 	if err := v.Form.check(request); err != nil {
 		return err
 	}

@@ -94,6 +94,7 @@ func (c *console) routes() {
 	c.page("coupons/{coupon}/results", access.CouponResults, resultsPage)
 	c.page("coupons/{coupon}/backtest", access.Backtest, backtestPage)
 	c.page("coupons/{coupon}/timeline", access.History, timelinePage)
+	c.campaignEndRoutes()
 
 	c.page("coupons/{coupon}/codes", access.Codes, couponCodesPage)
 	c.page("coupons/{coupon}/codes.csv", access.Codes, downloadCodes)
@@ -114,7 +115,10 @@ func (c *console) routes() {
 	c.action("subscriptions/{id}/remove", access.RemoveDiscount, removeDiscount(domain.KindSubscription), subscriptionPage)
 	c.action("subscriptions/{id}/resume", access.ResumeSubscription, resumeSubscription, subscriptionPage)
 	c.page("invoices", access.Invoices, invoicesPage)
+	c.page("invoices.csv", access.Invoices, downloadInvoices)
 	c.page("invoices/{id}", access.Invoice, invoicePage)
+	c.correctionRoutes()
+	c.goodwillRoutes()
 	c.page("credit-notes/{id}", access.CreditNote, creditNotePage)
 	c.form("check", access.CheckCode, checkCode, checkPage)
 	c.form("try", access.PreviewInvoice, tryInvoice, tryPage)

@@ -27,17 +27,20 @@ func newCouponPage(v *visit) error {
 
 func createCoupon(v *visit) error {
 	request := v.Form.coupon()
-	request.Activate = v.Form.checked("activate")
+	request.Activate, request.Code = v.Form.checked("activate"), read(v.Form, "code", domain.ParseCode)
 	if err := v.Form.check(request); err != nil {
 		return err
 	}
 	answer, err := v.service.CreateCoupon(v.ctx, v.caller, request)
 	if err != nil {
-		return blame(err, "reference", domain.AlreadyExists)
+		return blame(blame(err, "reference", domain.AlreadyExists), "code", domain.CodeTaken)
 	}
 	notice := "Saved as a draft. Activate it when it is ready."
 	if request.Activate {
 		notice = "Saved and activated."
+	}
+	if !request.Code.IsZero() {
+		notice += " Its code is " + request.Code.String() + "."
 	}
 	return v.done(answer.Outcome, link("coupons", answer.Value.ID), "%s", notice)
 }

@@ -5,16 +5,6 @@ import (
 	"github.com/couponry/couponry/projections"
 )
 
-func invoicesPage(v *visit) error {
-	answer, err := v.service.Invoices(v.ctx, v.caller, projections.InvoiceQuery{
-		CustomerID: v.Form.text("customer_id"), SubscriptionID: v.Form.text("subscription_id"), Paging: v.paging(),
-	})
-	if err != nil {
-		return err
-	}
-	return v.render("invoices", answer.Value)
-}
-
 func invoicePage(v *visit) error {
 	invoice, err := v.service.Invoice(v.ctx, v.caller, v.r.PathValue("id"))
 	if err != nil {
@@ -28,8 +18,13 @@ func invoicePage(v *visit) error {
 	if err != nil {
 		return err
 	}
+	events, err := v.history(domain.KindInvoice, invoice.Value.ID, newest(recentRows))
+	if err != nil {
+		return err
+	}
 	return v.render("invoice", struct {
 		Waterfall   waterfall
 		CreditNotes projections.Page[domain.CreditNote]
-	}{newWaterfall(invoice.Value, explanation.Value), notes.Value})
+		History     history
+	}{newWaterfall(invoice.Value, explanation.Value), notes.Value, events})
 }

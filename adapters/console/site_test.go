@@ -67,6 +67,7 @@ func (s *site) stock(text string) {
 		"discount": {"type": "amount", "amounts": {"EUR": 5000}, "carry_over": true}, "duration": {"type": "period", "count": 1, "unit": "year"}, "limits": {"budget": {"EUR": 9000}}}`))
 	s.OK("POST /v1/coupons", `{"name": "Draft", "reference": "DRAFT", "discount": {"type": "usage", "quantity": 5}, "duration": {"type": "forever"}}`)
 	s.OK("POST /v1/promotion-codes", `{"coupon": "SPRING", "code": "SPRING25", "max_attachments": 5}`)
+	s.OK("POST /v1/promotion-codes/import?coupon=DRAFT", "BATCHED\n")
 	s.OK("POST /v1/offerings", fill(`{"id": "pro", "name": TEXT, "plan": TEXT, "prices": {"EUR": 9900}}`))
 	s.OK("POST /v1/subscriptions", fill(`{"id": "sub_1", "customer_id": TEXT, "offering_id": "pro", "currency": "EUR", "coupon_code": TEXT,
 		"discounts": [{"code": "SPRING25"}]}`))
@@ -75,6 +76,7 @@ func (s *site) stock(text string) {
 		"billing_period": {"start": "2027-01-01", "end": "2027-02-01"},
 		"lines": [{"id": TEXT, "amount": 9900, "tax_rate": 19}], "discounts": [{"discount": {"type": "percent", "percent": 1}, "description": TEXT}]}`))
 	s.OK("POST /v1/credit-notes", fill(`{"id": "cn_1", "invoice_id": "inv_1", "reason": TEXT, "lines": [{"line_id": TEXT, "amount": 900}]}`))
+	s.OK("POST /v1/invoices", `{"id": "inv_plain", "customer_id": "cus_plain", "currency": "EUR", "lines": [{"id": "plan", "amount": 100}]}`)
 	s.OK("POST /v1/subscriptions/sub_1/cancel", `{"at": "2027-06-01"}`)
 	s.OK("POST /v1/webhooks", fill(`{"url": "https://hooks.invalid/", "description": TEXT}`)) // the service has no sender
 	s.OK("POST /v1/api-keys", fill(`{"name": TEXT, "role": "partner", "partner": TEXT}`))

@@ -9,10 +9,16 @@ import (
 // A match is something that a search found.
 type match struct{ Kind, Name, URL string }
 
+// A lookup holds what has the very name that was typed or, if nothing has, what contains it.
+type lookup struct {
+	Whole []match
+	partMatches
+}
+
 func supportPage(v *visit) error {
 	text := v.Form.text("q")
 	if text == "" {
-		return v.render("support", []match(nil))
+		return v.render("support", lookup{})
 	}
 	matches, err := v.search(text)
 	if err != nil {
@@ -21,7 +27,13 @@ func supportPage(v *visit) error {
 	if len(matches) == 1 {
 		return v.redirect(matches[0].URL)
 	}
-	return v.render("support", matches)
+	page := lookup{Whole: matches}
+	if len(matches) == 0 {
+		if page.partMatches, err = v.searchParts(text); err != nil {
+			return err
+		}
+	}
+	return v.render("support", page)
 }
 
 // search looks the text up as each kind of id. Callers choose their ids, so one text may match
