@@ -52,7 +52,7 @@ func checkCode(v *visit) error {
 	if domain.CodeOf(err) == domain.TooManyAttempts {
 		return v.render("check", &domain.Check{
 			Reason: domain.TooManyAttempts,
-			Detail: "this customer has tried too many unknown codes, so for a while every code is refused at checkout. You can still attach one for them",
+			Detail: "this customer has tried too many unknown codes, so for a while every code is refused at checkout. Support can still attach one for them",
 		})
 	} else if err != nil {
 		return err

@@ -78,7 +78,7 @@ func (s *story) setUp(admin commands.Caller) {
 	key := func(request string) commands.Caller {
 		return commands.Caller{Actor: do(s, admin, s.service.CreateAPIKey, "%s", request).Actor()}
 	}
-	s.marketing = key(`{"name": "Marketing", "role": "admin"}`)
+	s.marketing = key(`{"name": "Marketing", "role": "marketer"}`)
 	s.billing = key(`{"name": "Billing system", "role": "billing"}`)
 	s.partner = key(`{"name": "Reseller portal", "role": "partner", "partner": "reseller"}`)
 	key(`{"name": "Finance", "role": "auditor"}`)
