@@ -15,8 +15,8 @@ type HistoryEntry struct {
 	Position  int64             `json:"position"`
 	Type      domain.EventType  `json:"type"`
 	At        time.Time         `json:"at"`
-	Actor     string            `json:"actor" doc:"The id of an API key, or admin, system or broker."`
-	ActorName string            `json:"actor_name" doc:"The API key's name, or else the actor again."`
+	Actor     string            `json:"actor" doc:"The id of an API key or a person, or admin, system or broker."`
+	ActorName string            `json:"actor_name" doc:"The API key's or the person's name, or else the actor again."`
 	RequestID domain.NullString `json:"request_id"`
 	Subjects  []string          `json:"subjects" doc:"The ids that the event names, less those of codes created or deactivated in bulk."`
 	Sentence  string            `json:"sentence"`
@@ -55,7 +55,7 @@ func (s *Service) History(ctx context.Context, c Caller, of domain.Subject, p pr
 			return answer, err
 		}
 	}
-	return answer, nil
+	return answer, s.namePeople(ctx, page.Data)
 }
 
 func historyEntry(view *projections.Snapshot, e journal.Entry) HistoryEntry {

@@ -61,6 +61,7 @@ type Observer interface {
 type Service struct {
 	engine  *engine.Engine
 	history history.Reader
+	slots   Slots
 	relays  *relay.Set
 	guesses *guessing.Throttle
 
@@ -99,6 +100,7 @@ func New(config Config) *Service {
 		BeforeReady: func(ctx context.Context, position int64) error { return s.relays.PlaceCursors(ctx, position) },
 	})
 	store := storage.Timed(config.Store)
+	s.slots = store
 	s.history = history.Reader{Log: store, Views: s.engine}
 	s.relays = relay.NewSet(relay.Config{
 		Outlets: s.outlets, Log: s.history, Views: s.engine, Slots: store, Logger: s.logger, Now: s.clock,

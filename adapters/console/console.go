@@ -1,11 +1,12 @@
 // Package console serves the web pages for people who run campaigns, answer
 // customers and keep the books. It holds no rules: each page calls use cases of
-// [commands.Service] as the signed-in API key, so roles hold as they do in the API.
+// [commands.Service] as the signed-in key or person, so roles hold as they do in the API.
 //
 // Pages are rendered on the server from embedded templates, and work without scripts.
 package console
 
 import (
+	"cmp"
 	"log/slog"
 	"net/http"
 	"time"
@@ -29,19 +30,25 @@ type Config struct {
 	OpenAPI func() []byte
 	// Now is the clock for sessions and for throttling. It is optional.
 	Now func() time.Time
+	// Provider turns on single sign-on. It is optional.
+	Provider IdentityProvider
+	// PersonSession is how long a sign-in at the Provider lasts. It is an hour by default.
+	PersonSession time.Duration
 }
 
 type console struct {
-	service   *commands.Service
-	logger    *slog.Logger
-	now       func() time.Time
-	signer    signer
-	throttle  throttle
-	origins   http.CrossOriginProtection
-	reference func() (reference, error)
-	mux       http.ServeMux
-	patterns  []string               // of every route, so that a test can visit them all
-	pageRules map[string]access.Rule // by path, for the menu
+	service    *commands.Service
+	logger     *slog.Logger
+	now        func() time.Time
+	signer     signer
+	provider   IdentityProvider
+	personLife time.Duration
+	throttle   throttle
+	origins    http.CrossOriginProtection
+	reference  func() (reference, error)
+	mux        http.ServeMux
+	patterns   []string               // of every route, so that a test can visit them all
+	pageRules  map[string]access.Rule // by path, for the menu
 }
 
 // New returns the handler of every path under [Root].
@@ -49,17 +56,23 @@ func New(config Config) http.Handler { return &newConsole(config).mux }
 
 func newConsole(config Config) *console {
 	c := &console{
-		service:   config.Service,
-		logger:    config.Logger,
-		now:       config.clock(),
-		signer:    newSigner(config),
-		reference: referenceOnce(config.OpenAPI),
-		pageRules: map[string]access.Rule{},
+		service:    config.Service,
+		logger:     config.Logger,
+		now:        config.clock(),
+		signer:     newSigner(config),
+		provider:   config.Provider,
+		personLife: cmp.Or(config.PersonSession, personSessionLife),
+		reference:  referenceOnce(config.OpenAPI),
+		pageRules:  map[string]access.Rule{},
 	}
 	c.mux.HandleFunc("GET "+Root+"assets/{name}", serveAsset)
 	c.open("GET sign-in", signInPage)
 	c.open("POST sign-in", signIn)
 	c.open("POST sign-out", signOut)
+	if c.provider != nil {
+		c.open("GET sign-in/provider", goToProvider)
+		c.open("GET sign-in/callback", returnFromProvider)
+	}
 	c.routes()
 	c.page("{unknown...}", everyone, func(*visit) error { return domain.Refuse(domain.NotFound, "there is no such page") })
 	return c
@@ -138,6 +151,8 @@ func (c *console) routes() {
 	c.form("offerings/{id}", access.EditOffering, editOffering, editOfferingPage)
 	c.form("keys", access.CreateAPIKey, createKey, keysPage)
 	c.action("keys/{id}/revoke", access.RevokeAPIKey, revokeKey, keysPage)
+	c.page("people", access.People, peoplePage)
+	c.action("people/{id}/forget", access.People, forgetPerson, peoplePage)
 	c.form("webhooks", access.CreateWebhook, createWebhook, webhooksPage)
 	c.page("webhooks/{id}", access.Webhook, webhookPage)
 	c.action("webhooks/{id}/edit", access.EditWebhook, editWebhook, webhookPage)

@@ -36,6 +36,7 @@ var menu = []menuSection{
 	}},
 	{"Set-up", []menuEntry{
 		{Path: "offerings", Label: "Offerings"},
+		{Path: "people", Label: "People"},
 		{Path: "keys", Label: "API keys"},
 		{Path: "webhooks", Label: "Webhooks"},
 		{Path: "settings", Label: "Settings"},

@@ -23,14 +23,14 @@ type receipt struct {
 }
 
 // startSession gives the browser the actor's id, signed. The API key stays out of it.
-func (v *visit) startSession(actorID string) {
-	v.setCookie(sessionCookie, sign(v.signer, sessionCookie, actorID, v.now().Add(sessionLife)), sessionLife)
+func (v *visit) startSession(actorID string, life time.Duration) {
+	v.setCookie(sessionCookie, sign(v.signer, sessionCookie, actorID, v.now().Add(life)), life)
 }
 
-// resume finds who is signed in. It asks the ledger each time, so that revoking a key ends its sessions.
+// resume finds who is signed in. It asks the ledger each time, so that revoking a key or forgetting a person ends its sessions.
 func (v *visit) resume() (err error) {
 	actorID, ok := verify[string](v.signer, sessionCookie, v.cookie(sessionCookie), v.now())
-	if !ok {
+	if !ok || domain.IsPerson(actorID) && !v.SingleSignOn() {
 		return domain.Refuse(domain.Unauthorized, "sign in first")
 	}
 	if v.Standing, err = v.service.Standing(v.ctx, actorID); err != nil {

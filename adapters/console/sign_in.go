@@ -27,7 +27,7 @@ func SignInLink(ctx context.Context, config Config, life time.Duration) (string,
 func signInPage(v *visit) error {
 	if ticket := v.Form.text("ticket"); ticket != "" {
 		if actorID, ok := verify[string](v.signer, ticketPurpose, ticket, v.now()); ok {
-			v.startSession(actorID)
+			v.startSession(actorID, sessionLife)
 			return v.redirect(Root)
 		}
 		v.refused(domain.Refuse(domain.Unauthorized, "this link has expired; sign in with an API key"))
@@ -61,7 +61,7 @@ func signIn(v *visit) error {
 		return v.render("sign_in", nil)
 	}
 	v.caller.Actor = actor
-	v.startSession(actor.ID)
+	v.startSession(actor.ID, sessionLife)
 	return v.redirect(withinConsole(v.Form.text("next")))
 }
 

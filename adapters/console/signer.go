@@ -33,13 +33,13 @@ type signed[T any] struct {
 var base64URL = base64.RawURLEncoding
 
 // sign returns a token that [verify] accepts for the same purpose until it expires.
-func sign[T string | receipt](s signer, purpose string, value T, expires time.Time) string {
+func sign[T string | receipt | attempt](s signer, purpose string, value T, expires time.Time) string {
 	payload, _ := json.Marshal(signed[T]{value, expires.Unix()}) // fails only on bad UTF-8, and then does not verify
 	message := base64URL.EncodeToString(payload)
 	return message + "." + base64URL.EncodeToString(s.sum(purpose, message))
 }
 
-func verify[T string | receipt](s signer, purpose, token string, now time.Time) (value T, ok bool) {
+func verify[T string | receipt | attempt](s signer, purpose, token string, now time.Time) (value T, ok bool) {
 	message, signature, _ := strings.Cut(token, ".")
 	if !hmac.Equal([]byte(signature), []byte(base64URL.EncodeToString(s.sum(purpose, message)))) {
 		return value, false

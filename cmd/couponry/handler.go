@@ -18,5 +18,8 @@ func (in *instance) handler() http.Handler {
 }
 
 func (in *instance) consoleConfig() console.Config {
-	return console.Config{Service: in.service, Logger: in.logger, Secret: in.secret.value, AdminKey: in.adminKey.value, OpenAPI: httpapi.OpenAPI}
+	return console.Config{
+		Service: in.service, Logger: in.logger, Secret: in.secret.value, AdminKey: in.adminKey.value, OpenAPI: httpapi.OpenAPI,
+		Provider: in.provider, PersonSession: in.personSession,
+	}
 }

@@ -5,7 +5,9 @@ import (
 	"errors"
 	"log/slog"
 	"slices"
+	"time"
 
+	"github.com/couponry/couponry/adapters/console"
 	"github.com/couponry/couponry/adapters/metrics"
 	"github.com/couponry/couponry/adapters/postgres"
 	"github.com/couponry/couponry/commands"
@@ -22,6 +24,9 @@ type instance struct {
 	adminKey secret
 	secret   secret // the master secret, from which others derive
 	closers  []func() error
+
+	provider      console.IdentityProvider // nil without single sign-on
+	personSession time.Duration
 }
 
 func openInstance(ctx context.Context, flags ledgerFlags, out outletFlags, guesses commands.GuessLimit, logger *slog.Logger) (_ *instance, err error) {

@@ -13,6 +13,7 @@ type serveCommand struct {
 	ledgerFlags
 	listenFlags
 	outletFlags
+	signOnFlags
 	guessFlags
 	LogLevel slog.Level `default:"info" placeholder:"LEVEL" help:"debug, info, warn or error. Requests are logged at info."`
 }
@@ -26,11 +27,16 @@ func (c *serveCommand) serve(ctx context.Context, std streams, ready func(in *in
 	log := &logBuffer{out: std.err}
 	defer log.flush()
 	logger := slog.New(slog.NewJSONHandler(log, &slog.HandlerOptions{Level: c.LogLevel}))
+	provider, err := c.provider()
+	if err != nil {
+		return err
+	}
 	in, err := openInstance(ctx, c.ledgerFlags, c.outletFlags, c.guessLimit(), logger)
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, in.close()) }()
+	in.provider, in.personSession = provider, c.OIDCSession
 	server, err := c.listen(ctx, in.handler(), logger)
 	if err != nil {
 		return err
