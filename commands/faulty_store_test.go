@@ -90,7 +90,7 @@ func discounting(t *testing.T, store commands.Store, limits string) node {
 }
 
 func (n node) attachTen(ctx context.Context, c commands.Caller, customer string) (commands.Answer[domain.Discount], error) {
-	return n.AttachDiscount(ctx, c, domain.Subject{Kind: domain.KindCustomer, ID: customer}, domain.DiscountRequest{Claim: domain.Claim{Coupon: "TEN"}})
+	return n.AttachDiscount(ctx, c, domain.Subject{Kind: domain.KindCustomer, ID: customer}, domain.DiscountRequest{Claim: domain.CouponSelector{Coupon: "TEN"}})
 }
 
 func billOf(id string, lines int) domain.InvoiceRequest {

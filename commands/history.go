@@ -2,6 +2,7 @@ package commands
 
 import (
 	"context"
+	"strings"
 	"time"
 
 	"github.com/couponry/couponry/domain"
@@ -101,5 +102,5 @@ func findSubject(view *projections.Snapshot, name domain.Subject) (domain.Subjec
 	default:
 		known = name.ID != "" // customers need no registration
 	}
-	return found(subject, known, string(name.Kind), name.ID)
+	return found(subject, known, strings.ReplaceAll(string(name.Kind), "_", " "), name.ID)
 }

@@ -45,11 +45,12 @@ func (s *Service) RecordExpiries(ctx context.Context) error {
 			},
 			answer: noAnswer,
 		})
-		if domain.CodeOf(err) == domain.TooLarge && chunk > 1 {
+		switch {
+		case domain.CodeOf(err) == domain.TooLarge && chunk > 1:
 			chunk /= 2
-		} else if err != nil {
+		case err != nil:
 			return err
-		} else if !swept.Recorded { // another sweep may have got to these first, and more may be due
+		case !swept.Recorded: // another sweep may have got to these first, and more may be due
 			unrecorded = due.Value
 		}
 	}

@@ -77,7 +77,7 @@ func (w *workingState) limitPassed(c RedemptionCredit, now time.Time) string {
 	allowance, limited := coupon.Offer.kind().allowance(coupon.Offer, c.Currency)
 	for _, period := range c.Periods {
 		if limited && w.CountedPeriod(c.periodID(period.End)).Spent[c.Currency] > allowance {
-			return "its allowance for " + period.Days.String()
+			return "its allowance for " + period.String()
 		}
 	}
 	return ""

@@ -98,9 +98,9 @@ func (inv Invoice) placing(o Offer, p ExplainedPeriod) []string {
 	case p.absent():
 		return []string{lines + " fell in a period of this invoice's own, as it gave no billing period."}
 	case p.New:
-		return []string{lines + " fell in a new billing period, " + p.Days.String() + "."}
+		return []string{lines + " fell in a new billing period, " + p.String() + "."}
 	}
-	sentences := []string{lines + " fell in the billing period " + p.Days.String() + ", which it had already counted."}
+	sentences := []string{lines + " fell in the billing period " + p.String() + ", which it had already counted."}
 	if allowance, limited := o.kind().allowance(o, inv.Currency); limited && p.AllowanceLeft != nil {
 		return append(sentences, fmt.Sprintf("Earlier invoices had left %s of its %s for that period.", inv.Currency.Format(*p.AllowanceLeft), inv.Currency.Format(allowance)))
 	}

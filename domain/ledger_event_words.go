@@ -30,9 +30,9 @@ func Narrate(event Event, couponBefore func(id string) Coupon) string {
 	case RedemptionReversed:
 		return fmt.Sprintf("Gave %s back to %s, as invoice %s was voided.", e.Currency.Format(e.Amount), coupon(e.CouponID), e.InvoiceID)
 	case RedemptionCredited:
-		return fmt.Sprintf("Gave %s back to %s, as %s credited invoice %s.", e.Currency.Format(e.Amount), coupon(e.CouponID), e.CreditSource.inWords(), e.InvoiceID)
+		return fmt.Sprintf("Gave %s back to %s, as %s credited invoice %s.", e.Currency.Format(e.Amount), coupon(e.CouponID), e.inWords(), e.InvoiceID)
 	case RedemptionCreditVoided:
-		return fmt.Sprintf("Took %s from %s again, as %s was voided.", e.Currency.Format(e.Amount), coupon(e.CouponID), e.CreditSource.inWords())
+		return fmt.Sprintf("Took %s from %s again, as %s was voided.", e.Currency.Format(e.Amount), coupon(e.CouponID), e.inWords())
 
 	case CodeCreated:
 		return fmt.Sprintf("Created code %s for %s, %s.", e.Code, coupon(e.CouponID), e.inWords())

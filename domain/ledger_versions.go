@@ -8,7 +8,7 @@ import "slices"
 const PricingVersion = 2
 
 func (inv *Invoice) pricingVersion(candidates []candidate) int {
-	if inv.hasPeriods() || inv.hasProrations() || inv.TaxRounding != "" || inv.Settings.needVersion2() ||
+	if inv.hasPeriods() || inv.hasProrations() || inv.TaxRounding != "" || inv.needVersion2() ||
 		slices.ContainsFunc(candidates, func(c candidate) bool {
 			return c.terms.needVersion2() || c.held.Redemptions > 0 || c.discount.HoldID != ""
 		}) {

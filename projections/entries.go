@@ -75,15 +75,21 @@ type EntryQuery struct {
 	CustomerID string           `json:"customer_id,omitzero"`
 	Kind       domain.EntryKind `json:"kind,omitzero"`
 	Currency   domain.Currency  `json:"currency,omitzero"`
-	Without    Grouping         `json:"without,omitzero" doc:"coupon or code: only the entries that have none."`
+	Without    Lacking          `json:"without,omitzero" doc:"Only the entries that have no coupon, or no code."`
 	After      string           `json:"after,omitzero" doc:"The next of the page before."`
 	Limit      *int64           `json:"limit,omitzero" doc:"From 1 to 1,000. Defaults to 100."`
 }
 
+// Lacking is what an entry can be without: [ByCoupon] or [ByCode].
+type Lacking Grouping
+
+// Options implements [domain.Enum].
+func (Lacking) Options() []string { return []string{string(ByCoupon), string(ByCode)} }
+
 // picks takes a query whose Coupon is an id.
 func (q EntryQuery) picks(m *domain.Movement, part domain.MovementPart) bool {
 	return is(q.Coupon, part.CouponID) && is(q.CodeID, part.CodeID) && is(q.CustomerID, m.CustomerID) && is(q.Kind, m.Kind) && is(q.Currency, m.Currency) &&
-		(q.Without != ByCoupon || part.CouponID == "") && (q.Without != ByCode || part.CodeID == "")
+		(q.Without != Lacking(ByCoupon) || part.CouponID == "") && (q.Without != Lacking(ByCode) || part.CodeID == "")
 }
 
 // is reports whether a value is the one wanted, or none is wanted.
@@ -104,9 +110,6 @@ func (s *Snapshot) Entries(q EntryQuery) (page Page[Entry], _ error) {
 	days, err := q.days()
 	if err != nil {
 		return page, err
-	}
-	if q.Without == ByDay {
-		return page, domain.InvalidField("without", "must be coupon or code")
 	}
 	if q.Coupon != "" {
 		coupon, err := domain.FindCoupon(s, q.Coupon)

@@ -71,7 +71,7 @@ func (tx *Tx) Flush() {
 		return
 	}
 	tx.changes.changes = make(kv.Changes, 0, tx.lastLen+tx.lastLen/4)
-	tx.progress.encode(tx.changes)
+	tx.encode(tx.changes)
 	for _, b := range tx.buffers {
 		if b != nil {
 			b.encode(tx.changes)

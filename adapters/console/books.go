@@ -106,7 +106,7 @@ func (v *visit) entryQuery() (month, projections.EntryQuery, error) {
 	f, m := v.Form, v.chosenMonth()
 	query := projections.EntryQuery{
 		DayRange: m.days(), Coupon: f.text("coupon"), CodeID: f.text("code_id"), Kind: domain.EntryKind(f.text("kind")),
-		Currency: read(f, "currency", domain.ParseCurrency), Without: projections.Grouping(f.text("without")),
+		Currency: read(f, "currency", domain.ParseCurrency), Without: projections.Lacking(f.text("without")),
 	}
 	if day := read(f, "day", domain.ParseDate); day != 0 {
 		query.DayRange = projections.DayRange{From: day, To: day + 1}

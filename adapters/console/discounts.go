@@ -9,9 +9,9 @@ import (
 func attachDiscount(kind domain.Kind) handler {
 	return func(v *visit) error {
 		owner, name := domain.Subject{Kind: kind, ID: v.r.PathValue("id")}, v.Form.text("claim")
-		request := domain.DiscountRequest{Claim: domain.Claim{Code: name}, StartsAt: v.Form.date("starts_at")}
+		request := domain.DiscountRequest{Claim: domain.CouponSelector{Code: name}, StartsAt: v.Form.date("starts_at")}
 		if v.Form.text("by") == "coupon" {
-			request.Claim = domain.Claim{Coupon: name}
+			request.Claim = domain.CouponSelector{Coupon: name}
 		}
 		if name == "" {
 			v.Form.problems.Add("claim", "type a promotion code, or a coupon's reference")

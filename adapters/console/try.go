@@ -34,10 +34,10 @@ func (f *form) quote() domain.QuoteRequest {
 		bill.Lines = append(bill.Lines, row.line(bill.Currency))
 	}
 	for _, code := range f.list("codes") {
-		bill.OneOffs = append(bill.OneOffs, domain.OneOff{Claim: domain.Claim{Code: code}})
+		bill.OneOffs = append(bill.OneOffs, domain.OneOff{Claim: domain.CouponSelector{Code: code}})
 	}
 	for _, coupon := range f.list("coupons") {
-		bill.OneOffs = append(bill.OneOffs, domain.OneOff{Claim: domain.Claim{Coupon: coupon}})
+		bill.OneOffs = append(bill.OneOffs, domain.OneOff{Claim: domain.CouponSelector{Coupon: coupon}})
 	}
 	return domain.QuoteRequest{Bill: bill, IssuedAt: f.date("issued_at")}
 }

@@ -36,7 +36,8 @@ func (c *client) close() { c.conn.Close() }
 
 // do sends a request such as "GET /v1/coupons". Its answer is valid until the next request.
 func (c *client) do(request string, body []byte) ([]byte, error) {
-	r := append(c.request[:0], request...)
+	r := c.request[:0]
+	r = append(r, request...)
 	r = append(r, " HTTP/1.1\r\nHost: localhost\r\n"...)
 	r = append(r, c.credentials...)
 	r = append(r, "\r\nContent-Length: "...)

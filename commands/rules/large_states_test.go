@@ -13,7 +13,7 @@ import (
 // longID is as large as an id can be in JSON, where each control character takes six bytes.
 func longID(n int) string { return fmt.Sprintf("%03d", n) + strings.Repeat("\x01", 252) }
 
-var ten = []domain.DiscountRequest{{Claim: domain.Claim{Coupon: "ten"}}}
+var ten = []domain.DiscountRequest{{Claim: domain.CouponSelector{Coupon: "ten"}}}
 
 // manyAddons makes a subscription whose add-ons each have the coupon "ten", all with long ids.
 func (l *ledger) manyAddons(count int) (subscriptionID string) {
@@ -91,7 +91,7 @@ func TestAnInvoiceIsFinalizedOnlyIfItCanBeVoided(t *testing.T) {
 	attach := func(owner domain.Subject, first, last int) {
 		for i := first; i <= last; i++ {
 			l.api.OK("POST /coupons", object(tenPercent(fmt.Sprint("c", i)), once))
-			if _, err := l.service.AttachDiscount(t.Context(), testkit.Admin, owner, domain.DiscountRequest{Claim: domain.Claim{Coupon: fmt.Sprint("c", i)}}); err != nil {
+			if _, err := l.service.AttachDiscount(t.Context(), testkit.Admin, owner, domain.DiscountRequest{Claim: domain.CouponSelector{Coupon: fmt.Sprint("c", i)}}); err != nil {
 				t.Fatal(err)
 			}
 		}

@@ -46,7 +46,7 @@ func (w *world) shop(r *request, customer string) {
 	}
 	r.kind, r.do = "use", func(s *commands.Service, c commands.Caller) (string, error) {
 		c.IdempotencyKey = r.id
-		answer, err := s.AttachDiscount(ctx, c, domain.Subject{Kind: domain.KindCustomer, ID: held.customer}, domain.DiscountRequest{Claim: domain.Claim{Hold: id}})
+		answer, err := s.AttachDiscount(ctx, c, domain.Subject{Kind: domain.KindCustomer, ID: held.customer}, domain.DiscountRequest{Claim: domain.CouponSelector{Hold: id}})
 		return answer.Value.ID, err
 	}
 }

@@ -84,7 +84,7 @@ func (w *world) newRequest() *request {
 		r.customer, r.coupon = customer, coupon
 		r.kind, r.do = "attach", func(s *commands.Service, c commands.Caller) (string, error) {
 			c.IdempotencyKey = r.id
-			answer, err := s.AttachDiscount(ctx, c, domain.Subject{Kind: domain.KindCustomer, ID: customer}, domain.DiscountRequest{Claim: domain.Claim{Coupon: coupon}})
+			answer, err := s.AttachDiscount(ctx, c, domain.Subject{Kind: domain.KindCustomer, ID: customer}, domain.DiscountRequest{Claim: domain.CouponSelector{Coupon: coupon}})
 			return answer.Value.ID, err
 		}
 	case roll < 30:

@@ -6,8 +6,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/google/uuid"
-
 	"github.com/couponry/couponry/adapters/testkit"
 	"github.com/couponry/couponry/domain"
 	"github.com/couponry/couponry/domain/audit"
@@ -61,7 +59,7 @@ func TestCapsBlameTheEventThatPassesALimit(t *testing.T) {
 			defer state.Rollback()
 			var caps audit.Caps
 			for i, event := range events {
-				command, err := journal.Seal(state.Head(), journal.Command{Events: []domain.Event{event}}, func() uuid.UUID { return uuid.Nil })
+				command, err := journal.Seal(state.Head(), journal.Command{Events: []domain.Event{event}}, noID)
 				if err != nil {
 					t.Fatal(err)
 				}

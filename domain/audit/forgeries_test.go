@@ -59,7 +59,7 @@ type forger struct {
 
 // try seals events as the command would have been, with the right subjects and hashes, and checks them.
 func (f *forger) try(s domain.State, like journal.Entry, events []domain.Event, forged domain.EventType, change string) {
-	command, err := journal.Seal(journal.Head{Position: s.Position()}, journal.Command{At: like.At, Actor: like.Actor, Events: events}, uuid.New)
+	command, err := journal.Seal(journal.Head{Position: s.Position()}, journal.Command{At: like.At, Actor: like.Actor, Events: events}, noID)
 	if err != nil || audit.Decision(s, command) != nil {
 		f.caught[forged]++
 	} else {
@@ -122,6 +122,8 @@ func (f *forger) repeat(s domain.State, command []journal.Entry) {
 		f.try(s, entry, []domain.Event{entry.Event}, entry.Type, "repeated alone")
 	}
 }
+
+func noID() uuid.UUID { return uuid.Nil }
 
 func eventsOf(command []journal.Entry) (events []domain.Event) {
 	for _, entry := range command {

@@ -5,8 +5,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/google/uuid"
-
 	"github.com/couponry/couponry/adapters/testkit"
 	"github.com/couponry/couponry/domain"
 	"github.com/couponry/couponry/domain/audit"
@@ -18,7 +16,7 @@ func TestOnlyAnAdminsMarkedImportMayPassACap(t *testing.T) {
 	defer state.Rollback()
 	env := domain.Env{Now: testkit.NewClock().Now(), NewID: func(prefix string) string { return prefix + "1" }}
 	seal := func(actor string, events ...domain.Event) []journal.Entry {
-		command, err := journal.Seal(journal.Head{Position: state.Position()}, journal.Command{At: env.Now, Actor: actor, Events: events}, uuid.New)
+		command, err := journal.Seal(journal.Head{Position: state.Position()}, journal.Command{At: env.Now, Actor: actor, Events: events}, noID)
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -17,11 +17,12 @@ import (
 
 // Path joins the segments of a route, each of which may be any text.
 func Path(segments ...string) string {
-	path := "/v1"
+	var path strings.Builder
+	path.WriteString("/v1")
 	for _, segment := range segments {
-		path += "/" + strings.ReplaceAll(url.PathEscape(segment), ".", "%2E")
+		path.WriteString("/" + strings.ReplaceAll(url.PathEscape(segment), ".", "%2E"))
 	}
-	return path
+	return path.String()
 }
 
 // Send makes one write. All of its attempts share an idempotency key.

@@ -83,7 +83,7 @@ func (s *story) subscribe(currency string, p plan, codes ...string) *account {
 	request := decode[domain.SubscriptionRequest](s, `{"id": %q, "customer_id": %q, "offering_id": %q, "currency": %q}`,
 		a.subscription, a.customer, a.offering(), currency)
 	for _, code := range codes {
-		request.Discounts = append(request.Discounts, domain.DiscountRequest{Claim: domain.Claim{Code: code}})
+		request.Discounts = append(request.Discounts, domain.DiscountRequest{Claim: domain.CouponSelector{Code: code}})
 	}
 	_, err := s.service.CreateSubscription(s.ctx, s.billing, request)
 	if slices.Contains([]domain.RefusalCode{domain.CurrencyMismatch, domain.AttachmentLimitReached, domain.RedemptionLimitReached, domain.BudgetExhausted}, domain.CodeOf(err)) {
@@ -97,7 +97,7 @@ func (s *story) subscribe(currency string, p plan, codes ...string) *account {
 // reward gives a customer the loyalty discount, unless they have it.
 func (s *story) reward(a *account) {
 	customer := domain.Subject{Kind: domain.KindCustomer, ID: a.customer}
-	_, err := s.service.AttachDiscount(s.ctx, s.billing, customer, domain.DiscountRequest{Claim: domain.Claim{Coupon: "LOYALTY"}})
+	_, err := s.service.AttachDiscount(s.ctx, s.billing, customer, domain.DiscountRequest{Claim: domain.CouponSelector{Coupon: "LOYALTY"}})
 	if domain.CodeOf(err) != domain.AlreadyAttached {
 		s.check(err)
 	}

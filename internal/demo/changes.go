@@ -58,7 +58,7 @@ func (s *story) refund(a *account) {
 func (s *story) refer(a *account) {
 	subscription := domain.Subject{Kind: domain.KindSubscription, ID: a.subscription}
 	for range pick(s, 1, 2) {
-		_, err := s.service.AttachDiscount(s.ctx, s.billing, subscription, domain.DiscountRequest{Claim: domain.Claim{Coupon: "REFERRAL"}})
+		_, err := s.service.AttachDiscount(s.ctx, s.billing, subscription, domain.DiscountRequest{Claim: domain.CouponSelector{Coupon: "REFERRAL"}})
 		s.check(err)
 	}
 }

@@ -85,8 +85,8 @@ func (t *Table) invoice(d *document) domain.InvoiceRequest {
 	}}
 	for i, r := range d.rows {
 		request.Lines = append(request.Lines, t.line(r, i, d.currency))
-		for _, claim := range []domain.Claim{{Coupon: table.Value(r, "coupon", table.Cell.ID)}, {Code: table.Value(r, "code", table.Cell.ID)}} {
-			if oneOff := (domain.OneOff{Claim: claim}); claim != (domain.Claim{}) && !slices.Contains(request.OneOffs, oneOff) {
+		for _, claim := range []domain.CouponSelector{{Coupon: table.Value(r, "coupon", table.Cell.ID)}, {Code: table.Value(r, "code", table.Cell.ID)}} {
+			if oneOff := (domain.OneOff{Claim: claim}); claim != (domain.CouponSelector{}) && !slices.Contains(request.OneOffs, oneOff) {
 				request.OneOffs = append(request.OneOffs, oneOff)
 			}
 		}

@@ -26,7 +26,7 @@ type Plan struct {
 	taken map[string]object.Coupon
 }
 
-// A Coupon's limit of attachments is what Stripe has left. The discounts that come with it are added to that later.
+// A Coupon is one to create. Its limit of attachments is what Stripe has left. The discounts that come with it are added to that later.
 type Coupon struct {
 	domain.CouponRequest
 	// Deleted marks one that Stripe keeps only for its running discounts.

@@ -10,7 +10,7 @@ import (
 	"github.com/couponry/couponry/internal/stripe/object"
 )
 
-// A Code's limit of attachments is what Stripe has left of it.
+// A Code is one to create. Its limit of attachments is what Stripe has left of it.
 type Code struct {
 	domain.CodeRequest
 	Active bool
