@@ -85,9 +85,11 @@ func call[T any](ctx context.Context, l *link, op operation[T]) (none T, _ error
 	}()
 	select {
 	case err := <-done:
-		if err == nil || ctx.Err() == nil {
+		// gRPC can see a deadline pass a moment before the context does.
+		if deadline, set := ctx.Deadline(); err == nil || ctx.Err() == nil && (!set || time.Now().Before(deadline)) {
 			return value, err
 		}
+		<-ctx.Done()
 	case <-ctx.Done():
 	}
 	// The client's own error would not match the context's.

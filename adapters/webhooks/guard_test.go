@@ -46,7 +46,8 @@ func TestLoopbackIsRefusedAtDialTimeUnlessAllowed(t *testing.T) {
 
 func TestAnswersBecomeRejections(t *testing.T) {
 	for _, want := range []commands.Rejection{
-		{Status: 307, Reason: "redirects are not followed"}, {Status: 410, Gone: true}, {Status: 429, RetryAfter: 7 * time.Second}, {Status: 500},
+		{Status: 307, Reason: "redirects are not followed"}, {Status: 410, Gone: true, RetryAfter: 7 * time.Second},
+		{Status: 429, RetryAfter: 7 * time.Second}, {Status: 502, RetryAfter: 7 * time.Second},
 	} {
 		server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 			if r.URL.Path != "/elsewhere" {
