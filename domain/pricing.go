@@ -46,7 +46,10 @@ func newPricer(bill Bill, subscriptionPlan string, settings Settings) pricer {
 // the one-offs. It returns a step for each that is listed, in the order taken.
 func price(bill Bill, subscriptionPlan string, settings Settings, candidates []candidate) Pricing {
 	s := newPricer(bill, subscriptionPlan, settings)
-	candidates = s.inOrder(slices.DeleteFunc(slices.Clone(candidates), s.isSpent))
+	if slices.ContainsFunc(candidates, s.isSpent) {
+		candidates = slices.DeleteFunc(slices.Clone(candidates), s.isSpent)
+	}
+	candidates = s.inOrder(candidates)
 
 	var best pricer
 	for i, try := range s.tries(candidates) {

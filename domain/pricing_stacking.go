@@ -24,7 +24,7 @@ func (s *pricer) inOrder(candidates []candidate) []candidate {
 				return 2
 			}
 		}
-		slices.SortStableFunc(candidates, func(a, b candidate) int { return cmp.Compare(rank(a), rank(b)) })
+		candidates = slices.SortedStableFunc(slices.Values(candidates), func(a, b candidate) int { return cmp.Compare(rank(a), rank(b)) })
 	}
 	return candidates
 }

@@ -39,8 +39,11 @@ var _ commands.Store = (*Store)(nil)
 
 // Open opens a ledger, creating its file if need be. Every commit is synced to disk.
 func Open(ctx context.Context, path string) (*Store, error) {
+	// A new file gets large pages, so that an append is few writes. The size must be set
+	// before the journal mode, and the driver sorts its pragmas, so these two go as one.
+	const layout = "page_size(16384); PRAGMA journal_mode(WAL)"
 	// On macOS, only a full fsync gets past the drive's cache.
-	return openStore(ctx, path, false, "journal_mode(WAL)", "synchronous(FULL)", "fullfsync(1)", "checkpoint_fullfsync(1)")
+	return openStore(ctx, path, false, layout, "synchronous(FULL)", "fullfsync(1)", "checkpoint_fullfsync(1)")
 }
 
 // OpenReadOnly opens an existing ledger, which a running service may be writing to.
