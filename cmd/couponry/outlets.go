@@ -22,7 +22,7 @@ const recurlyTimeout = 30 * time.Second
 type outletFlags struct {
 	Broker              string   `placeholder:"URL" help:"Publish events to RabbitMQ (amqp://…) or NATS JetStream (nats://…)."`
 	BrokerPrefix        string   `placeholder:"NAME" help:"The start of the topics' names (default: couponry_LEDGER)."`
-	BrokerCommands      bool     `help:"Also take finalize, void and cancel commands from the broker."`
+	BrokerCommands      bool     `help:"Also take commands for invoices, credit notes and subscriptions from the broker."`
 	BrokerOneAtATime    bool     `name:"broker-one-at-a-time" help:"Have each event confirmed before the next is sent. It keeps the order when a RabbitMQ policy or a second queue refuses messages."`
 	WebhookAllowPrivate bool     `help:"Let webhooks reach private, loopback and link-local addresses."`
 	RecurlyAPIKey       string   `name:"recurly-api-key" placeholder:"KEY" help:"Redeem allowed coupon codes on Recurly. Prefer the variable, which ps does not show."`

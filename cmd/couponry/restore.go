@@ -14,7 +14,7 @@ type restoreCommand struct {
 	ledgerFlags
 	File string `arg:"" help:"An export; - is standard input."`
 	expectFlags
-	ChainOnly bool `help:"Check the hash chain but not the invoices and caps. Faster, and restores a log that verify finds fault with."`
+	ChainOnly bool `help:"Check the hash chain only, and not the rules. Faster, and restores a log that verify finds fault with."`
 }
 
 func (c *restoreCommand) Run(ctx context.Context, std streams) error {
