@@ -18,7 +18,7 @@ type CodeLimits struct {
 // validateAgainst notes the limits that promise more than the coupon allows.
 func (l CodeLimits) validateAgainst(p *Problems, coupon Coupon, zone Zone) {
 	if most := coupon.Limits.Attachments; most != nil && l.MaxAttachments != nil && *l.MaxAttachments > *most {
-		p.Add("max_attachments", "must not exceed the coupon's limit of %d attachments", *most)
+		p.Add("max_attachments", "must not exceed the coupon's limit of %s", counted(*most, "attachment"))
 	}
 	if !l.StartsAt.IsZero() && l.StartsAt.Before(coupon.StartsAt.Time) {
 		p.Add("starts_at", "must not be before the coupon's, %s", zone.spell(coupon.StartsAt, zone.Day))

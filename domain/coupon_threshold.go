@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 )
 
@@ -63,7 +64,7 @@ func RecordCrossings(s State, ids []CrossingID) (Decision, error) {
 }
 
 func (e ThresholdReached) inWords() string {
-	limit := fmt.Sprintf("limit of %d %s", e.Limit, e.Kind)
+	limit := "limit of " + counted(e.Limit, strings.TrimSuffix(string(e.Kind), "s"))
 	if e.Kind == LimitOnBudget {
 		limit = "budget of " + e.Currency.Format(Amount(e.Limit))
 	}

@@ -141,3 +141,16 @@ func TestAClockThatGoesBackRevivesNoHoldWhosePlaceWasGivenAway(t *testing.T) {
 	l.purchase("ann", 1000).skips("redemption_limit_reached")
 	l.purchase("bob", 1000, withHold("hold_2")).takes(100)
 }
+
+func TestARefusalCountsALimitOfOneInTheSingular(t *testing.T) {
+	for limit, want := range map[string]string{`"attachments": 1`: "limit of 1 attachment", `"redemptions": 1`: "limit of 1 redemption"} {
+		t.Run(want, func(t *testing.T) {
+			l := newLedger(t)
+			l.onSale(limits(limit))
+			l.hold("ann", cart(1000)).ok()
+			if got := l.hold("bob", cart(1000)).answer.Get("detail").Str; !strings.HasSuffix(got, want) {
+				t.Errorf("the refusal is %q, want it to end in %q", got, want)
+			}
+		})
+	}
+}
