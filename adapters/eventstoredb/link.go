@@ -50,19 +50,28 @@ type session struct {
 	calls     sync.WaitGroup
 }
 
+func (s *session) isConnected() bool {
+	select {
+	case <-s.connected:
+		return true
+	default:
+		return false
+	}
+}
+
 // An operation uses a client. It may run twice, and may outlive the call that started it.
 type operation[T any] func(ctx context.Context, client *esdb.Client) (T, error)
 
 // call runs an operation on the leader, and returns as soon as its context is done.
-func call[T any](ctx context.Context, l *link, op operation[T]) (none T, _ error) {
-	if err := ctx.Err(); err != nil {
+func call[T any](caller context.Context, l *link, op operation[T]) (none T, _ error) {
+	if err := caller.Err(); err != nil {
 		return none, err
 	}
 	s, err := l.beginCall()
 	if err != nil {
 		return none, err
 	}
-	ctx, cancel := context.WithCancelCause(ctx)
+	ctx, cancel := context.WithCancelCause(caller)
 	defer cancel(nil)
 	defer context.AfterFunc(s.live, func() { cancel(context.Cause(s.live)) })()
 
@@ -85,15 +94,27 @@ func call[T any](ctx context.Context, l *link, op operation[T]) (none T, _ error
 	}()
 	select {
 	case err := <-done:
-		// gRPC can see a deadline pass a moment before the context does.
-		if deadline, set := ctx.Deadline(); err == nil || ctx.Err() == nil && (!set || time.Now().Before(deadline)) {
+		if err == nil || ctx.Err() == nil && !pastDeadline(caller) {
 			return value, err
 		}
-		<-ctx.Done()
 	case <-ctx.Done():
+	}
+	// gRPC can see a deadline pass before the context does, and its error then retires the session and cancels ctx.
+	if pastDeadline(caller) {
+		<-caller.Done()
+		// The operation may not have returned yet, and the caller's next call must not join a session that is about to end.
+		if s.isConnected() && errors.Is(caller.Err(), context.DeadlineExceeded) {
+			s.retire(caller.Err())
+		}
+		return none, context.Cause(caller)
 	}
 	// The client's own error would not match the context's.
 	return none, context.Cause(ctx)
+}
+
+func pastDeadline(ctx context.Context) bool {
+	deadline, set := ctx.Deadline()
+	return set && !time.Now().Before(deadline)
 }
 
 func onLeader[T any](ctx context.Context, s *session, op operation[T]) (value T, err error) {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync"
 	"time"
 
 	"github.com/EventStore/EventStore-Client-Go/v4/esdb"
@@ -68,12 +69,15 @@ func (s *Store) writeAt(ctx context.Context, stream string, length int64, events
 func (s *Store) writeLog(ctx context.Context, last journal.Record, events []esdb.EventData) error {
 	errLanded := errors.New("the records are in the log")
 	ctx, cancel := context.WithCancelCause(ctx)
+	// A read that outlived the append could time out, and end the session under the next call.
+	var looking sync.WaitGroup
+	defer looking.Wait()
 	defer cancel(nil)
-	defer time.AfterFunc(slowAppend, func() {
-		if s.awaitRecord(ctx, last) {
+	looking.Go(func() {
+		if sleep(ctx, slowAppend) == nil && s.awaitRecord(ctx, last) {
 			cancel(errLanded)
 		}
-	}).Stop()
+	})
 
 	length, err := s.writeAt(ctx, s.logStream(), last.Position-int64(len(events)), events...)
 	switch {
