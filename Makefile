@@ -24,6 +24,9 @@ RACE = $(if $(filter 1,$(shell go env CGO_ENABLED)),-race -gcflags=modernc.org/.
 # them whole, and the race detector would only slow them down.
 SEQUENTIAL = /domain|/internal/(codefile|frozen|invoicefile|table)|/adapters/(exportfile|wire)
 
+# These take minutes under the race detector. The service's own tests use the same engine and console with it.
+WITHOUT_RACE = ./adapters/console ./commands/rules
+
 .PHONY: build test test-long lint typecheck vuln compat compat-baseline bench simulate fuzz openapi dist
 
 build:
@@ -35,7 +38,9 @@ test: $(STRIPE_MOCK)
 	go test -vet=off -short -parallel 6 ./...
 
 test-long: $(STRIPE_MOCK)
-	go test -vet=off $(RACE) -parallel 4 -timeout 20m $$(go list ./... | grep -Ev '($(SEQUENTIAL))(/|$$)')
+	go test -vet=off -parallel 4 $(WITHOUT_RACE)
+	go test -vet=off $(RACE) -parallel 4 -timeout 20m \
+		$$(go list ./... | grep -Ev '($(SEQUENTIAL))(/|$$)' | grep -vFx "$$(go list $(WITHOUT_RACE))")
 
 lint: $(LINT)
 	$(LINT) run ./...
