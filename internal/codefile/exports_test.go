@@ -109,7 +109,7 @@ func TestWherePicksOneOfSeveralCoupons(t *testing.T) {
 	wantRows(t, "two", file, where("coupon=staff\nid=p4"), "DDD||||")
 	wantRows(t, "an unknown column", "code,channel\nAAA,print\nBBB,radio", where("channel=radio"), "BBB||||")
 	wantMention(t, file, where("coupon=autumn"), `picks no row, as the column "coupon" has "spring"`)
-	wantMention(t, file, where("campain=x"), `names the column "campain", which is not among`)
+	wantMention(t, file, where("season=x"), `names the column "season", which is not among`)
 	wantMention(t, file, where("coupon"), "must be COLUMN=VALUE")
 	wantMention(t, "AAA", where("code=AAA"), "the file has no header")
 }
