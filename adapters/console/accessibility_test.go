@@ -26,10 +26,7 @@ func (s *site) everyPage() (paths []string) {
 			found[pattern] = append(found[pattern], p)
 		}
 	}
-	most := 3 // of one route, such as a draft's and an active coupon's
-	if testing.Short() {
-		most = 1
-	}
+	const most = 3 // of one route, such as a draft's and an active coupon's
 	for _, pattern := range patterns {
 		pages := found[pattern]
 		if pages == nil && strings.Contains(pattern, "{") {
@@ -47,6 +44,9 @@ func (s *site) everyPage() (paths []string) {
 }
 
 func TestBrowserFindsEveryPageAccessibleInBothThemes(t *testing.T) {
+	if testing.Short() {
+		t.Skip("checking every page takes minutes; make test-long runs it")
+	}
 	browsertest.Axe(t)
 	s := newSite(t)
 	s.stock("cus_1")
