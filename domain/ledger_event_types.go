@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/go-json-experiment/json"
+	"github.com/couponry/couponry/internal/plainjson"
 )
 
 // The event types. These names are stored and published, so none may change.
@@ -70,61 +70,61 @@ const (
 )
 
 var decoders = map[EventType]func([]byte) (Event, error){
-	TypeCouponCreated:          decodeAs[CouponCreated],
-	TypeCouponUpdated:          decodeAs[CouponUpdated],
-	TypeCouponActivated:        decodeAs[CouponStatusChanged],
-	TypeCouponDeactivated:      decodeAs[CouponStatusChanged],
-	TypeCouponDeprecated:       decodeAs[CouponStatusChanged],
-	TypeCouponArchived:         decodeAs[CouponStatusChanged],
-	TypeCouponDeleted:          decodeAs[CouponStatusChanged],
-	TypeCouponExpired:          decodeAs[CouponExpired],
-	TypeCouponStopped:          decodeAs[CouponStopped],
-	TypeThresholdReached:       decodeAs[ThresholdReached],
-	TypeCouponRedeemed:         decodeAs[CouponRedeemed],
-	TypeRedemptionReversed:     decodeAs[RedemptionReversed],
-	TypeRedemptionCredited:     decodeAs[RedemptionCredited],
-	TypeRedemptionCreditVoided: decodeAs[RedemptionCreditVoided],
-	TypeCodeCreated:            decodeAs[CodeCreated],
-	TypeCodesCreated:           decodeAs[CodesCreated],
-	TypeCodeUpdated:            decodeAs[CodeUpdated],
-	TypeCodeActivated:          decodeAs[CodeSwitched],
-	TypeCodeDeactivated:        decodeAs[CodeSwitched],
-	TypeCodesDeactivated:       decodeAs[CodesDeactivated],
-	TypeDiscountApplied:        decodeAs[DiscountApplied],
-	TypeDiscountShortened:      decodeAs[DiscountShortened],
-	TypeDiscountExtended:       decodeAs[DiscountExtended],
-	TypeDiscountRemoved:        decodeAs[DiscountRemoved],
-	TypeDiscountReleased:       decodeAs[DiscountReleased],
-	TypeDiscountExpired:        decodeAs[DiscountExpired],
-	TypeDiscountReinstated:     decodeAs[DiscountReinstated],
-	TypeInvoiceFinalized:       decodeAs[InvoiceFinalized],
-	TypeInvoiceVoided:          decodeAs[InvoiceVoided],
-	TypeInvoiceProrated:        decodeAs[InvoiceProrated],
-	TypeProrationVoided:        decodeAs[ProrationVoided],
-	TypeCreditNoteIssued:       decodeAs[CreditNoteIssued],
-	TypeCreditNoteVoided:       decodeAs[CreditNoteVoided],
-	TypeHoldCreated:            decodeAs[HoldPlaced],
-	TypeHoldRenewed:            decodeAs[HoldPlaced],
-	TypeHoldUsed:               decodeAs[HoldEnded],
-	TypeHoldReleased:           decodeAs[HoldEnded],
-	TypeHoldExpired:            decodeAs[HoldEnded],
-	TypeBooksClosed:            decodeAs[BooksClosed],
-	TypeSubscriptionCreated:    decodeAs[SubscriptionCreated],
-	TypeSubscriptionUpdated:    decodeAs[SubscriptionUpdated],
-	TypeSubscriptionCanceled:   decodeAs[SubscriptionCanceled],
-	TypeSubscriptionResumed:    decodeAs[SubscriptionResumed],
-	TypeAddonCreated:           decodeAs[AddonCreated],
-	TypeOfferingCreated:        decodeAs[OfferingCreated],
-	TypeOfferingUpdated:        decodeAs[OfferingUpdated],
-	TypeSettingsUpdated:        decodeAs[SettingsUpdated],
-	TypeAPIKeyCreated:          decodeAs[APIKeyCreated],
-	TypeAPIKeyRevoked:          decodeAs[APIKeyRevoked],
-	TypeWebhookCreated:         decodeAs[WebhookCreated],
-	TypeWebhookUpdated:         decodeAs[WebhookUpdated],
-	TypeWebhookSecretRotated:   decodeAs[WebhookSecretRotated],
-	TypeWebhookDisabled:        decodeAs[WebhookDisabled],
-	TypeWebhookDeleted:         decodeAs[WebhookDeleted],
-	TypeRedeliveryRequested:    decodeAs[RedeliveryRequested],
+	TypeCouponCreated:          decoderOf[CouponCreated](),
+	TypeCouponUpdated:          decoderOf[CouponUpdated](),
+	TypeCouponActivated:        decoderOf[CouponStatusChanged](),
+	TypeCouponDeactivated:      decoderOf[CouponStatusChanged](),
+	TypeCouponDeprecated:       decoderOf[CouponStatusChanged](),
+	TypeCouponArchived:         decoderOf[CouponStatusChanged](),
+	TypeCouponDeleted:          decoderOf[CouponStatusChanged](),
+	TypeCouponExpired:          decoderOf[CouponExpired](),
+	TypeCouponStopped:          decoderOf[CouponStopped](),
+	TypeThresholdReached:       decoderOf[ThresholdReached](),
+	TypeCouponRedeemed:         decoderOf[CouponRedeemed](),
+	TypeRedemptionReversed:     decoderOf[RedemptionReversed](),
+	TypeRedemptionCredited:     decoderOf[RedemptionCredited](),
+	TypeRedemptionCreditVoided: decoderOf[RedemptionCreditVoided](),
+	TypeCodeCreated:            decoderOf[CodeCreated](),
+	TypeCodesCreated:           decoderOf[CodesCreated](),
+	TypeCodeUpdated:            decoderOf[CodeUpdated](),
+	TypeCodeActivated:          decoderOf[CodeSwitched](),
+	TypeCodeDeactivated:        decoderOf[CodeSwitched](),
+	TypeCodesDeactivated:       decoderOf[CodesDeactivated](),
+	TypeDiscountApplied:        decoderOf[DiscountApplied](),
+	TypeDiscountShortened:      decoderOf[DiscountShortened](),
+	TypeDiscountExtended:       decoderOf[DiscountExtended](),
+	TypeDiscountRemoved:        decoderOf[DiscountRemoved](),
+	TypeDiscountReleased:       decoderOf[DiscountReleased](),
+	TypeDiscountExpired:        decoderOf[DiscountExpired](),
+	TypeDiscountReinstated:     decoderOf[DiscountReinstated](),
+	TypeInvoiceFinalized:       decoderOf[InvoiceFinalized](),
+	TypeInvoiceVoided:          decoderOf[InvoiceVoided](),
+	TypeInvoiceProrated:        decoderOf[InvoiceProrated](),
+	TypeProrationVoided:        decoderOf[ProrationVoided](),
+	TypeCreditNoteIssued:       decoderOf[CreditNoteIssued](),
+	TypeCreditNoteVoided:       decoderOf[CreditNoteVoided](),
+	TypeHoldCreated:            decoderOf[HoldPlaced](),
+	TypeHoldRenewed:            decoderOf[HoldPlaced](),
+	TypeHoldUsed:               decoderOf[HoldEnded](),
+	TypeHoldReleased:           decoderOf[HoldEnded](),
+	TypeHoldExpired:            decoderOf[HoldEnded](),
+	TypeBooksClosed:            decoderOf[BooksClosed](),
+	TypeSubscriptionCreated:    decoderOf[SubscriptionCreated](),
+	TypeSubscriptionUpdated:    decoderOf[SubscriptionUpdated](),
+	TypeSubscriptionCanceled:   decoderOf[SubscriptionCanceled](),
+	TypeSubscriptionResumed:    decoderOf[SubscriptionResumed](),
+	TypeAddonCreated:           decoderOf[AddonCreated](),
+	TypeOfferingCreated:        decoderOf[OfferingCreated](),
+	TypeOfferingUpdated:        decoderOf[OfferingUpdated](),
+	TypeSettingsUpdated:        decoderOf[SettingsUpdated](),
+	TypeAPIKeyCreated:          decoderOf[APIKeyCreated](),
+	TypeAPIKeyRevoked:          decoderOf[APIKeyRevoked](),
+	TypeWebhookCreated:         decoderOf[WebhookCreated](),
+	TypeWebhookUpdated:         decoderOf[WebhookUpdated](),
+	TypeWebhookSecretRotated:   decoderOf[WebhookSecretRotated](),
+	TypeWebhookDisabled:        decoderOf[WebhookDisabled](),
+	TypeWebhookDeleted:         decoderOf[WebhookDeleted](),
+	TypeRedeliveryRequested:    decoderOf[RedeliveryRequested](),
 }
 
 // ErrUnknownEvent marks an event that a newer release wrote.
@@ -160,10 +160,9 @@ func DecodeEvent(eventType EventType, data []byte) (Event, error) {
 	return event, nil
 }
 
-func decodeAs[E Event](data []byte) (Event, error) {
-	var event E
-	err := json.Unmarshal(data, &event)
-	return event, err
+func decoderOf[E Event]() func([]byte) (Event, error) {
+	decoder := plainjson.For[E]()
+	return func(data []byte) (Event, error) { return decoder.Decode(data) }
 }
 
 // A PublishedType is the type of a business event, as an integration asks for it.

@@ -1,20 +1,25 @@
 package wire
 
 import (
+	"bytes"
 	"io"
 
-	"github.com/go-json-experiment/json"
-	"github.com/go-json-experiment/json/jsontext"
+	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/internal/plainjson"
 )
 
 // A refusal may quote whatever bytes a caller sent, so bad UTF-8 is replaced, not an error.
-var encoding = json.JoinOptions(json.Deterministic(true), jsontext.AllowInvalidUTF8(true))
+var answers = plainjson.NewEncoder[domain.NullString](plainjson.ReplaceBadText)
 
 // Encode writes a value as one line of JSON.
 func Encode(w io.Writer, value any) error {
-	if err := json.MarshalWrite(w, value, encoding); err != nil {
-		return err
+	var line []byte
+	if buffer, ok := w.(*bytes.Buffer); ok {
+		line = buffer.AvailableBuffer()
 	}
-	_, err := io.WriteString(w, "\n")
+	line, err := answers.Append(line, value)
+	if err == nil {
+		_, err = w.Write(append(line, '\n'))
+	}
 	return err
 }

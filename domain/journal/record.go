@@ -8,10 +8,10 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/go-json-experiment/json"
 	"github.com/google/uuid"
 
 	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/internal/plainjson"
 )
 
 // Version is the newest version of the format that this release reads. Each
@@ -64,13 +64,12 @@ func (r Record) Size() int {
 	return len(r.Header) + len(r.Data) + framing
 }
 
+var headers = plainjson.For[Header]()
+
 // ParseHeader decodes the record's header.
 func (r Record) ParseHeader() (Header, error) {
-	if header, plain := parsePlainHeader(r.Header); plain {
-		return header, nil
-	}
-	var header Header
-	if err := json.Unmarshal(r.Header, &header); err != nil {
+	header, err := headers.Decode(r.Header)
+	if err != nil {
 		return Header{}, fmt.Errorf("reading the header: %w", err)
 	}
 	return header, nil

@@ -1,14 +1,16 @@
 package journal
 
 import (
+	"bytes"
 	"fmt"
 	"slices"
+	"sync"
 	"time"
 
-	"github.com/go-json-experiment/json"
 	"github.com/google/uuid"
 
 	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/internal/plainjson"
 )
 
 // A Command is the events of one decision, with who made it and when.
@@ -20,7 +22,13 @@ type Command struct {
 	Events    []domain.Event
 }
 
-var sortedKeys = json.Deterministic(true)
+// A buffer has room for most events.
+type buffer [4 << 10]byte
+
+var (
+	events  = plainjson.NewEncoder[domain.NullString](plainjson.RefuseBadText)
+	buffers = sync.Pool{New: func() any { return new(buffer) }}
+)
 
 // Seal encodes a command's events as the entries that follow head. newID must
 // return random ids: a store may take a repeated id for a repeated append.
@@ -50,9 +58,13 @@ func (e *Entry) encode(previous Head) (err error) {
 	if r.Header, err = e.Header.encode(); err != nil {
 		return err
 	}
-	if r.Data, err = json.Marshal(e.Event, sortedKeys); err != nil {
+	room := buffers.Get().(*buffer)
+	defer buffers.Put(room)
+	data, err := events.Append(room[:0], e.Event)
+	if err != nil {
 		return err
 	}
+	r.Data = bytes.Clone(data)
 	r.Hash = r.chained(previous.Hash)
 	return nil
 }

@@ -1,0 +1,15 @@
+package plainjson
+
+import "reflect"
+
+// ReadPlain reads data into what a pointer points to, and reports whether it needed no help from json.Unmarshal.
+func ReadPlain(data []byte, pointer reflect.Value) bool {
+	in := input{data: data, rest: string(data)}
+	return readerOf(pointer.Type().Elem())(&in, pointer.Elem()) && in.rest == ""
+}
+
+// WritesPlain reports whether a value needs no help from json.Marshal.
+func (e *Encoder) WritesPlain(value any) bool {
+	_, plain := e.appendPlain(nil, value)
+	return plain
+}
