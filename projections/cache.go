@@ -94,14 +94,14 @@ func (c *cache[V]) settle(sealed bool) {
 	clear(c.dirty)
 	c.dirty, c.sorted = c.dirty[:0], 0
 
-	switch remember := c.table.remember; {
-	case len(c.rows) <= remember:
-	case remember == rememberNone:
-		c.rows = make(map[string]*row[V], min(len(c.rows), rememberFew))
-	default:
+	switch {
+	case len(c.rows) == 0:
+	case c.table.remember != rememberFew:
+		c.rows = make(map[string]*row[V], min(len(c.rows), fewRows)) // an emptied map would keep its size
+	case len(c.rows) > fewRows:
 		// Map order is random, and random eviction serves as well as any here.
 		for key := range c.rows {
-			if delete(c.rows, key); len(c.rows) <= remember-remember/16 {
+			if delete(c.rows, key); len(c.rows) <= fewRows-fewRows/16 {
 				break
 			}
 		}

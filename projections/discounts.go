@@ -18,7 +18,7 @@ var (
 		return ownerID(d.Owner())
 	})
 	// openDiscounts is what finalization reads: each owner's open discounts, oldest first.
-	openDiscounts = newTable("active_discounts", asPacked[[]activeDiscount](), 2*rememberMany)
+	openDiscounts = newTable("active_discounts", asPacked[[]activeDiscount](), rememberMany)
 )
 
 type discountRow struct {

@@ -29,7 +29,7 @@ type indexEntry struct {
 	Created int64 // in microseconds, if the table is dated
 }
 
-func newListedTable[V any](name string, c codec[V], remember int) *listedTable[V] {
+func newListedTable[V any](name string, c codec[V], remember memory) *listedTable[V] {
 	t := &listedTable[V]{table: newTable(name, c, remember)}
 	t.all = t.index("order", nil)
 	return t

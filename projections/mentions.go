@@ -102,7 +102,7 @@ func (n *newMentions) settle(bool) {
 			n.topics[i].mentions = nil // or in time every list would be as long as the longest
 		}
 	}
-	if len(n.topics) > rememberFew {
+	if len(n.topics) > fewRows {
 		n.places, n.topics = map[string]int{}, nil
 	}
 	clear(n.places)

@@ -21,6 +21,8 @@ type Snapshot struct {
 	open func() (kv.Reader, error)
 	rows kv.Reader // nil until the first lookup
 	key  []byte    // reused by lookups
+	// remembered is nil except for the writer. It has rows as the last sealed transaction left them.
+	remembered *kv.Cache
 
 	sawRevocation bool // of an API key, in this transaction
 }

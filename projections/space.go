@@ -15,9 +15,10 @@ const foldVersion = 3
 
 // A space is the keys of one table, which all start with its number.
 type space struct {
-	number byte
-	name   string
-	layout string
+	number   byte
+	name     string
+	layout   string
+	remember memory
 	// show writes a stored value for a person to read.
 	show func(value []byte) string
 	// split, if set, breaks a row that depends on how commands were batched into rows that do not.

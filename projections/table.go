@@ -7,11 +7,20 @@ import (
 	"github.com/couponry/couponry/internal/kv"
 )
 
-// How many rows of a table the writer remembers between transactions.
+// A memory is what the writer remembers of a table between transactions.
+type memory int
+
 const (
-	rememberNone = 0
-	rememberFew  = 4 << 10
-	rememberMany = 16 << 10
+	rememberNone memory = iota
+	// rememberFew keeps up to fewRows as values. It suits rows that many commands share.
+	rememberFew
+	// rememberMany keeps rows as bytes, in one cache of manyRowsBytes for all tables. It suits a customer's rows.
+	rememberMany
+)
+
+const (
+	fewRows       = 4 << 10
+	manyRowsBytes = 64 << 20
 )
 
 // A table keeps one value per key, behind a write-back cache. A row that a
@@ -22,13 +31,12 @@ const (
 // Values share their slices and maps with the cache, so copy one before changing it.
 type table[V any] struct {
 	*space
-	codec    codec[V]
-	remember int
+	codec codec[V]
 }
 
 // newTable declares a table. It is for package-level variables.
-func newTable[V any](name string, c codec[V], remember int) *table[V] {
-	return &table[V]{newSpace(space{name: name, layout: c.Layout(), show: showWith(c)}), c, remember}
+func newTable[V any](name string, c codec[V], remember memory) *table[V] {
+	return &table[V]{newSpace(space{name: name, layout: c.Layout(), show: showWith(c), remember: remember}), c}
 }
 
 func (t *table[V]) cache(s *Snapshot) *cache[V] {
@@ -135,13 +143,21 @@ func (t *table[V]) first(s *Snapshot, within span) (key string, value V, found b
 
 // stored reads a row that the open transaction has not changed.
 func (s *Snapshot) stored(sp *space, key string) (data []byte, found bool) {
+	s.key = sp.appendKey(s.key[:0], key)
+	remember := sp.remember == rememberMany && s.remembered != nil
+	if remember {
+		if data, known := s.remembered.Get(s.key); known {
+			return data, data != nil
+		}
+	}
 	rows := s.reader()
 	if rows == nil {
 		return nil, false
 	}
-	s.key = sp.appendKey(s.key[:0], key)
 	data, found, err := rows.Get(s.key)
-	s.fail(err)
+	if s.fail(err); remember && err == nil && found == (data != nil) {
+		s.remembered.Set(s.key, data)
+	}
 	return data, found
 }
 

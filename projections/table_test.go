@@ -13,7 +13,11 @@ import (
 	"pgregory.net/rapid"
 )
 
-var testRows = newTable("test", asPacked[int64](), 4)
+var testTables = []*table[int64]{
+	newTable("test_none", asPacked[int64](), rememberNone),
+	newTable("test_few", asPacked[int64](), rememberFew),
+	newTable("test_many", asPacked[int64](), rememberMany),
+}
 
 func must(t *testing.T, err error) {
 	t.Helper()
@@ -39,7 +43,7 @@ func TestKeysKeepTheOrderOfTheirParts(t *testing.T) {
 
 func randomKey(random *rand.Rand) string { return fmt.Sprint(random.IntN(3), "/", random.IntN(10)) }
 
-func checkRows(t *testing.T, random *rand.Rand, s *Snapshot, model map[string]int64) {
+func checkRows(t *testing.T, testRows *table[int64], random *rand.Rand, s *Snapshot, model map[string]int64) {
 	t.Helper()
 	key := randomKey(random)
 	want, exists := model[key]
@@ -65,7 +69,15 @@ func checkRows(t *testing.T, random *rand.Rand, s *Snapshot, model map[string]in
 }
 
 func TestTheWriterSeesSealedChangesAndReadersOnlyPublishedOnes(t *testing.T) {
-	t.Parallel()
+	for _, rows := range testTables {
+		t.Run(rows.name, func(t *testing.T) {
+			t.Parallel()
+			checkTransactions(t, rows)
+		})
+	}
+}
+
+func checkTransactions(t *testing.T, testRows *table[int64]) {
 	db, err := sql.Open("sqlite", filepath.Join(t.TempDir(), "views.db")+"?_pragma=journal_mode(WAL)&_pragma=synchronous(OFF)")
 	must(t, err)
 	views, err := Open(t.Context(), db, nil)
@@ -87,7 +99,7 @@ func TestTheWriterSeesSealedChangesAndReadersOnlyPublishedOnes(t *testing.T) {
 			must(t, states[1].Publish())
 		}
 		must(t, views.Read(t.Context(), func(s *Snapshot) error {
-			if checkRows(t, random, s, states[0].rows); s.Position() != states[0].position || views.Head() != s.Head() {
+			if checkRows(t, testRows, random, s, states[0].rows); s.Position() != states[0].position || views.Head() != s.Head() {
 				t.Fatalf("a reader is at %d and the views at %d, not %d", s.Position(), views.Head().Position, states[0].position)
 			}
 			return nil
@@ -111,12 +123,12 @@ func TestTheWriterSeesSealedChangesAndReadersOnlyPublishedOnes(t *testing.T) {
 				model[key]++
 				*testRows.update(tx.Snapshot, key)++
 			default:
-				checkRows(t, random, tx.Snapshot, model)
+				checkRows(t, testRows, random, tx.Snapshot, model)
 			}
 		}
 		tx.head.Position++
 		publishSome()
-		if checkRows(t, random, tx.Snapshot, model); random.IntN(5) == 0 {
+		if checkRows(t, testRows, random, tx.Snapshot, model); random.IntN(5) == 0 {
 			tx.Rollback()
 			continue
 		}

@@ -22,7 +22,7 @@ type Tx struct {
 func newTx(v *Views, at progress) *Tx {
 	tx := &Tx{views: v, began: at}
 	tx.Snapshot = newSnapshot(tx.openReader, v.options.Log)
-	tx.progress = at
+	tx.progress, tx.remembered = at, kv.NewCache(manyRowsBytes)
 	return tx
 }
 
@@ -87,6 +87,11 @@ func (tx *Tx) Seal() (*Sealed, error) {
 	if tx.Flush(); tx.err != nil {
 		defer tx.Rollback()
 		return nil, fmt.Errorf("writing the views: %w", tx.err)
+	}
+	for _, change := range tx.changes.changes {
+		if spaces[change.Key[0]].remember == rememberMany {
+			tx.remembered.Set(change.Key, change.Value)
+		}
 	}
 	tx.views.sealed++
 	sealed := &Sealed{
