@@ -13,9 +13,10 @@ import (
 
 const (
 	lastSQL = `SELECT coalesce(max(position), 0) FROM events`
-	readSQL = `SELECT position, header, data, hash FROM events WHERE position > ? ORDER BY position`
+	readSQL = `SELECT position, CAST(header AS BLOB), CAST(data AS BLOB), hash FROM events WHERE position > ? ORDER BY position`
 
 	maxReadBytes = 4 << 20
+	usualRead    = 256 // records
 	// rowsPerInsert events share a statement, which costs about a third less than one each.
 	rowsPerInsert = 8
 )
@@ -96,12 +97,18 @@ func (s *Store) Read(ctx context.Context, after int64, limit int) (records []jou
 		return nil, err
 	}
 	defer rows.Close()
-	var hash sql.RawBytes
+	// The driver allocates each blob anew, so these can be kept without another copy.
+	var header, data, hash sql.RawBytes
+	var position int64
 	for size := 0; len(records) < limit && size < maxReadBytes && rows.Next(); {
-		var r journal.Record
-		if err := rows.Scan(&r.Position, &r.Header, &r.Data, &hash); err != nil {
+		header, data = nil, nil
+		if err := rows.Scan(&position, &header, &data, &hash); err != nil {
 			return nil, err
 		}
+		if records == nil {
+			records = make([]journal.Record, 0, min(limit, usualRead))
+		}
+		r := journal.Record{Position: position, Header: header, Data: data}
 		copy(r.Hash[:], hash)
 		records, size = append(records, r), size+r.Size()
 	}
