@@ -44,11 +44,15 @@ func (e *Engine) pipeline(ctx context.Context, stop <-chan struct{}, jobs []*Job
 	}
 }
 
+// gatherUpTo leaves some of the callers to the next batch. If one batch took
+// them all, the processors would have nothing to do while it is synced.
+const gatherUpTo = 20
+
 // gather lets the requests that are ready to run reach the queue, and adds them
 // to a batch. Much of an append's cost is the same for any size, so on a busy
 // processor that saves time. It sets no timer: when nothing else is running, it returns at once.
 func (e *Engine) gather(ctx context.Context, stop <-chan struct{}, b *batch) {
-	for b.hasRoom() && !isClosed(stop) && e.turns.idle() {
+	for len(b.jobs) < gatherUpTo && b.hasRoom() && !isClosed(stop) && e.turns.idle() {
 		runtime.Gosched()
 		if len(e.queue) == 0 {
 			return
