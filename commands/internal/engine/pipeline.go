@@ -44,22 +44,30 @@ func (e *Engine) pipeline(ctx context.Context, stop <-chan struct{}, jobs []*Job
 	}
 }
 
-// gatherUpTo leaves some of the callers to the next batch. If one batch took
-// them all, the processors would have nothing to do while it is synced.
-const gatherUpTo = 20
+// If one batch took every waiting caller, the processors would have nothing to do while it is synced.
+const (
+	// enoughJobs make a batch worth its append, unless even more are waiting.
+	enoughJobs = 20
+	// jobsPerStep are decided before the writer looks again whether to hand the batch over.
+	jobsPerStep = 8
+)
 
 // gather lets the requests that are ready to run reach the queue, and adds them
 // to a batch. Much of an append's cost is the same for any size, so on a busy
 // processor that saves time. It sets no timer: when nothing else is running, it returns at once.
 func (e *Engine) gather(ctx context.Context, stop <-chan struct{}, b *batch) {
-	for len(b.jobs) < gatherUpTo && b.hasRoom() && !isClosed(stop) && e.turns.idle() {
+	for len(b.jobs) < max(enoughJobs, len(e.queue)) && b.hasRoom() && !isClosed(stop) && e.turns.idle() {
 		runtime.Gosched()
 		if len(e.queue) == 0 {
 			return
 		}
-		b.jobs = e.take(b.jobs, MaxBatch)
+		b.jobs = e.takeStep(b.jobs)
 		e.decide(ctx, b)
 	}
+}
+
+func (e *Engine) takeStep(jobs []*Job) []*Job {
+	return e.take(jobs, min(len(jobs)+jobsPerStep, MaxBatch))
 }
 
 // decideAhead adds arriving jobs to the next batch until the appender is done
@@ -68,14 +76,14 @@ func (e *Engine) decideAhead(ctx context.Context, stop <-chan struct{}, current,
 	for {
 		e.nextBatch.Store(int64(len(next.jobs)))
 		var queue <-chan *Job
-		if next.hasRoom() && !isClosed(stop) && e.mayContinue(current) {
+		if len(e.appended) == 0 && next.hasRoom() && !isClosed(stop) && e.mayContinue(current) {
 			queue = e.queue
 		}
 		select {
 		case err := <-e.appended:
 			return err
 		case j := <-queue:
-			next.jobs = e.take(append(next.jobs, j), MaxBatch)
+			next.jobs = e.takeStep(append(next.jobs, j))
 			e.decide(ctx, next)
 		case request := <-e.turns.requests:
 			e.turns.hear(request)
