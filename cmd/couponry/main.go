@@ -27,7 +27,7 @@ type cli struct {
 type streams struct{ out, err io.Writer }
 
 func main() {
-	tuneCollector()
+	tuneRuntime()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	// After the first signal, a second one ends the process at once.
 	context.AfterFunc(ctx, stop)
