@@ -62,7 +62,7 @@ func (v *Views) adopt(store kv.Store) error {
 	if s.release(); s.err != nil {
 		return errors.Join(s.err, store.Close())
 	}
-	v.store, v.writer = store, newTx(v, s.progress)
+	v.store, v.writer, v.expired = store, newTx(v, s.progress), &expiredSums{}
 	v.reach(s.progress)
 	return nil
 }

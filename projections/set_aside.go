@@ -25,6 +25,13 @@ type setAsideRow struct {
 	// away the places of the holds that had expired, so an instance whose clock is behind must not honour them.
 	Ended int64
 	Next  int64 // there is none between Ended and this
+	// Changed differs for each state of the row and of the holdExpiries that it sums.
+	Changed int64
+}
+
+func (s *Snapshot) putSetAside(id string, row setAsideRow) {
+	row.Changed = s.head.Position
+	setAsideRows.put(s, id, row)
 }
 
 // A heldShare is what one hold sets aside.
@@ -45,6 +52,9 @@ func (s *Snapshot) SetAside(of domain.Origin, now time.Time) domain.SetAside {
 	if of.CodeID != "" && row.Redemptions > 0 {
 		id, until = string(of.CodeID), max(until, row.Ended)
 		row = setAsideRows.value(s, id)
+	}
+	if s.expired != nil && row.Redemptions > 0 && until >= row.Next {
+		return s.lessExpired(id, row, until)
 	}
 	return s.endedAt(id, row, until, 0).SetAside
 }
@@ -72,7 +82,7 @@ func (s *Snapshot) endedAt(id string, row setAsideRow, at, further int64) setAsi
 // endDueHolds ends for good the holds on a coupon that had expired when an event was recorded.
 func (s *Snapshot) endDueHolds(couponID string, at time.Time) {
 	if row := setAsideRows.value(s, couponID); row.Redemptions > 0 && at.UnixMicro() >= row.Next {
-		setAsideRows.put(s, couponID, s.endedAt(couponID, row, at.UnixMicro(), lookAhead))
+		s.putSetAside(couponID, s.endedAt(couponID, row, at.UnixMicro(), lookAhead))
 	}
 }
 
@@ -89,7 +99,7 @@ func (s *Snapshot) turnBack(couponID string) {
 	}
 	if row, found := setAsideRows.get(s, couponID); found {
 		row.Ended = 0
-		setAsideRows.put(s, couponID, row)
+		s.putSetAside(couponID, row)
 	}
 }
 
@@ -125,7 +135,7 @@ func (s *Snapshot) moveShare(id string, ended int64, before, after domain.Hold) 
 	if row.Expiries == 0 {
 		setAsideRows.delete(s, id)
 	} else {
-		setAsideRows.put(s, id, row)
+		s.putSetAside(id, row)
 	}
 }
 

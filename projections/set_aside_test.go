@@ -1,6 +1,7 @@
 package projections_test
 
 import (
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"testing"
@@ -11,12 +12,12 @@ import (
 	"github.com/couponry/couponry/adapters/testkit"
 	"github.com/couponry/couponry/domain"
 	"github.com/couponry/couponry/domain/journal"
+	"github.com/couponry/couponry/projections"
 )
 
 // The totals must equal a plain sum over the holds, while the clock moves both ways.
 func TestWhatIsSetAsideIsTheSumOfTheHoldsThatHaveNotEnded(t *testing.T) {
-	tx := testkit.NewViews(t).Begin()
-	defer tx.Rollback()
+	views := testkit.NewViews(t)
 	random, now := rand.New(rand.NewPCG(1, 2)), testkit.NewClock().Now()
 	steps := func(from, to int) time.Duration {
 		return time.Duration(from+random.IntN(to-from+1)) * 40 * time.Millisecond
@@ -45,25 +46,37 @@ func TestWhatIsSetAsideIsTheSumOfTheHoldsThatHaveNotEnded(t *testing.T) {
 			event = domain.HoldEnded{HoldRef: domain.HoldRef{HoldID: holds[i].ID, Origin: holds[i].Origin, CustomerID: holds[i].CustomerID}, Status: status}
 			holds[i] = holds[i].Evolve(event)
 		}
+		tx := views.Begin()
 		entries, err := journal.Seal(tx.Head(), journal.Command{At: now, Actor: "admin", Events: []domain.Event{event}}, uuid.New)
 		if err != nil {
 			t.Fatal(err)
 		}
 		tx.Apply(entries)
 
-		asked, of := now.Add(steps(-6, 6)), origins[random.IntN(3)]
-		var want domain.SetAside
 		for i := range holds {
 			h := &holds[i]
-			if h.Over = h.Over || !now.Before(h.ExpiresAt); asked.Before(h.ExpiresAt) && (of.CodeID == "" || of == h.Origin) {
-				want = want.Plus(+1, *h)
-			}
+			h.Over = h.Over || !now.Before(h.ExpiresAt)
 			if got, _ := tx.Hold(h.ID); got.Over != h.Over {
 				t.Fatalf("after event %d, %s is over: %t, want %t", n, h.ID, got.Over, h.Over)
 			}
 		}
-		if got := tx.SetAside(of, asked); fmt.Sprint(got) != fmt.Sprint(want) || tx.Err() != nil {
-			t.Fatalf("after event %d, %v has %v set aside (%v), want %v", n, of, got, tx.Err(), want)
+		ask := func(s *projections.Snapshot) error {
+			asked, of := now.Add(steps(-6, 12)), origins[random.IntN(3)]
+			var want domain.SetAside
+			for _, h := range holds {
+				if asked.Before(h.ExpiresAt) && (of.CodeID == "" || of == h.Origin) {
+					want = want.Plus(+1, h)
+				}
+			}
+			if got := s.SetAside(of, asked); fmt.Sprint(got) != fmt.Sprint(want) {
+				return fmt.Errorf("%v has %v set aside, want %v", of, got, want)
+			}
+			return nil
+		}
+		// Each reader starts from what the one before it summed.
+		err = errors.Join(ask(tx.Snapshot), tx.Commit(), views.Read(t.Context(), ask), views.Read(t.Context(), ask), views.Read(t.Context(), ask))
+		if err != nil {
+			t.Fatalf("after event %d: %v", n, err)
 		}
 	}
 }

@@ -23,6 +23,8 @@ type Snapshot struct {
 	key  []byte    // reused by lookups
 	// remembered is nil except for the writer. It has rows as the last sealed transaction left them.
 	remembered *kv.Cache
+	expired    *expiredSums // nil except for readers
+	openSums   []openSum
 
 	sawRevocation bool // of an API key, in this transaction
 }

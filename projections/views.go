@@ -31,6 +31,7 @@ type Views struct {
 	options Options
 	readers *semaphore.Weighted
 	health  health
+	expired *expiredSums
 
 	writer *Tx
 	sealed int64 // how many transactions have been
@@ -79,6 +80,7 @@ func (v *Views) Read(ctx context.Context, query func(*Snapshot) error) (err erro
 		return fmt.Errorf("%w, and are being rebuilt", ErrCorrupt)
 	}
 	s := newSnapshot(v.openReader, v.options.Log)
+	s.expired = v.expired
 	defer func() {
 		if s.release(); s.err != nil {
 			v.health.note(s.err)

@@ -1,0 +1,72 @@
+package projections
+
+import (
+	"slices"
+	"sync"
+
+	"github.com/couponry/couponry/domain"
+)
+
+// maxExpiredSums bounds how many coupons and codes have their sum remembered.
+const maxExpiredSums = 1024
+
+// expiredSums lets readers share the work of summing the holds that have expired since
+// their coupon's last event. After a sale or an outage, those can be all that it had.
+type expiredSums struct {
+	mu   sync.Mutex
+	byID map[string]expiredSum
+}
+
+// An expiredSum is of the holds that one state of a setAsideRow counts, and that expire by some time.
+type expiredSum struct {
+	domain.SetAside
+	changed, until int64
+}
+
+// An openSum is what a snapshot has found a coupon or a code to set aside at some time.
+type openSum struct {
+	domain.SetAside
+	id string
+	at int64
+}
+
+// lessExpired returns what a row sets aside at a time that is not before its Next. One query
+// asks several times, and by then other readers may have taken the shared sum far ahead.
+func (s *Snapshot) lessExpired(id string, row setAsideRow, at int64) domain.SetAside {
+	i := slices.IndexFunc(s.openSums, func(sum openSum) bool { return sum.id == id && sum.at == at })
+	if i < 0 {
+		i, s.openSums = len(s.openSums), append(s.openSums, openSum{s.expired.lessExpired(s, id, row, at), id, at})
+	}
+	return s.openSums[i].SetAside
+}
+
+func (e *expiredSums) lessExpired(s *Snapshot, id string, row setAsideRow, at int64) domain.SetAside {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	sum, known := e.byID[id]
+	if !known || sum.changed != row.Changed {
+		sum = expiredSum{changed: row.Changed, until: row.Next - 1}
+	}
+	var stillOpen domain.SetAside // for this reader, if an earlier one asked about a later time
+	if at < sum.until {
+		s.addExpiring(&stillOpen, id, at, sum.until)
+	} else {
+		s.addExpiring(&sum.SetAside, id, sum.until, at)
+		sum.until = at
+	}
+	if e.byID == nil || len(e.byID) >= maxExpiredSums {
+		e.byID = map[string]expiredSum{}
+	}
+	if e.byID[id] = sum; s.err != nil {
+		delete(e.byID, id)
+	}
+	return row.Less(sum.Less(stillOpen))
+}
+
+// addExpiring adds the holds that expire after one time and no later than another.
+func (s *Snapshot) addExpiring(sum *domain.SetAside, id string, after, until int64) {
+	for key, share := range holdExpiries.scan(s, span{prefix: textKey(id), from: numberKey(after + 1), to: numberKey(until + 1)}) {
+		_, hold := cutNumber(key)
+		sum.Add(share.of(hold))
+	}
+}
