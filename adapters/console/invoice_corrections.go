@@ -12,10 +12,13 @@ import (
 func (c *console) correctionRoutes() {
 	c.form("invoices/{id}/void", access.VoidInvoice, voidInvoice, correctionPage("invoice_void"))
 	c.form("invoices/{id}/credit", access.IssueCreditNote, creditInvoice, correctionPage("invoice_credit"))
+	c.action("credit-notes/{id}/void", access.VoidCreditNote, voidCreditNote, creditNotePage)
 }
 
 func (v *visit) MayVoid() bool   { return access.VoidInvoice.Allows(v.Actor) }
 func (v *visit) MayCredit() bool { return access.IssueCreditNote.Allows(v.Actor) }
+
+func (v *visit) MayVoidCredit() bool { return access.VoidCreditNote.Allows(v.Actor) }
 
 // A correction is an invoice that is about to be voided or credited.
 type correction struct{ projections.InvoiceDetails }
@@ -95,6 +98,18 @@ func creditInvoice(v *visit) error {
 		return blame(err, "id", domain.CreditNoteConflict, domain.CreditNoteVoid)
 	}
 	return v.done(answer.Outcome, link("credit-notes", answer.Value.ID), "Issued the credit note. Refund %s in your billing system.", money(answer.Value.Total, invoice.Currency))
+}
+
+func voidCreditNote(v *visit) error {
+	answer, err := v.service.VoidCreditNote(v.ctx, v.caller, v.r.PathValue("id"))
+	if err != nil {
+		return err
+	}
+	notice := "Voided the credit note. What it took back stands on the invoice again."
+	if !answer.Recorded {
+		notice = "The credit note had already been voided."
+	}
+	return v.done(answer.Outcome, link("credit-notes", answer.Value.ID), "%s", notice)
 }
 
 func lineField(index int) string { return fmt.Sprintf("line[%d]", index) }

@@ -61,10 +61,15 @@ func TestSupportFindsACustomerAndPutsThingsRight(t *testing.T) {
 	credit := u.get("invoices/inv_1").follow("Issue a credit note").has(http.StatusOK, "Up to 90.00").form("Issue the credit note", "reason", "A refund")
 	credit.send().has(http.StatusUnprocessableEntity, "at least one line")
 	credit.with("line[0]", "10.00").send().has(http.StatusOK, "Issued the credit note", "A refund")
-	u.get("invoices/inv_1/credit").has(http.StatusOK, "Up to 80.00").form("Issue the credit note", "extent", "all", "reason", "The rest").send().has(http.StatusOK, "The rest")
+	rest := u.get("invoices/inv_1/credit").has(http.StatusOK, "Up to 80.00").form("Issue the credit note", "extent", "all", "reason", "The rest").send().has(http.StatusOK, "The rest")
 	if got := s.OK("GET /v1/invoices/inv_1", "").Get("lines.0.credited").Int(); got != 9900 {
 		t.Errorf("%d of the line is credited", got)
 	}
+
+	otherTab := u.get(strings.TrimPrefix(rest.url.Path, "/console/")).form("Void the credit note")
+	rest.form("Void the credit note").send().has(http.StatusOK, "Voided the credit note")
+	otherTab.send().has(http.StatusOK, "already been voided")
+	u.get("invoices/inv_1/credit").has(http.StatusOK, "Up to 80.00")
 }
 
 func TestFinanceFiltersInvoicesAndDownloadsThem(t *testing.T) {
