@@ -1,6 +1,8 @@
 package simulation
 
 import (
+	"slices"
+
 	"github.com/couponry/couponry/adapters/testkit"
 	"github.com/couponry/couponry/commands"
 	"github.com/couponry/couponry/domain"
@@ -39,7 +41,9 @@ func (w *world) check() {
 	}
 	caller := testkit.Admin
 	caller.MinPosition = head
-	w.checkClosings(caller)
+	if w.checkClosings(caller); w.campaign != nil {
+		w.checkCampaign()
+	}
 	for i, in := range w.instances {
 		for id, want := range tallies {
 			coupon, err := in.Coupon(w.t.Context(), caller, id)
@@ -82,6 +86,10 @@ func (w *world) readLog() (tallies map[string]*tally, recorded map[string][]fact
 				note(e.ID)
 				tallies[e.CouponID].attachments++
 				attachments = append(attachments, attachment{entry.Position, e.CustomerID, tallies[e.CouponID].reference, e.HoldID != ""})
+			case domain.DiscountReleased:
+				tallies[e.CouponID].attachments--
+			case domain.CouponStopped:
+				note(e.CouponID)
 			case domain.HoldPlaced:
 				note(e.ID)
 				if e.Renewals == 0 {
@@ -138,8 +146,9 @@ func (w *world) checkRequest(r *request, recorded []fact) {
 		w.t.Errorf("%s %s was answered from stale views: %v", r.kind, r.id, err)
 	}
 	for _, answer := range r.answers {
-		// A void, a release or a closing that another request got to first records nothing.
-		if r.kind != "void" && r.kind != "release" && r.kind != "close" && (len(recorded) == 0 || answer.text != recorded[0].text || answer.logHead < recorded[0].position) {
+		// These record nothing if another request got there first.
+		mayBeDone := slices.Contains([]string{"void", "release", "close", "stop", "activate", "deactivate"}, r.kind)
+		if !mayBeDone && (len(recorded) == 0 || answer.text != recorded[0].text || answer.logHead < recorded[0].position) {
 			w.t.Errorf("%s %s was acknowledged as %q when the log ended at %d, and the log has %v", r.kind, r.id, answer.text, answer.logHead, recorded)
 		}
 	}

@@ -3,7 +3,8 @@
 // crashes instances and moves their clocks. The clients attach, bill by the month,
 // prorate, refund, void, hold and close the books. Used plus held may never pass a limit,
 // no command may refund more than was charged, and nothing is booked on a closed day.
-// One history also runs on each shared store.
+// One history also runs on each shared store. In a second set of histories, a campaign
+// has its discounts imported and stopped and its codes deactivated, and support gives goodwill.
 //
 //	go test ./commands/simulation -seeds 2000   # a long run
 //	go test ./commands/simulation -seed 17      # one history again

@@ -29,6 +29,15 @@ const (
 )
 
 func TestSimulation(t *testing.T) {
+	simulate(t, func(*world) {},
+		"conflict", "lost request", "lost reply", "landed late", "crash after append", "clock jump", "conflict with a batch behind it", "outage with a batch behind it",
+		"credit_note.issued", "credit_note.voided", "invoice.prorated", "invoice.proration_voided", "over_credit", "invoice_credited",
+		"hold.created", "hold.renewed", "hold.used", "hold.released", "hold.expired", "hold_expired",
+		"books.closed", "already_closed", "entry dated in closed days")
+}
+
+// simulate runs some histories. If there are enough, each of the wanted things must come up in one.
+func simulate(t *testing.T, prepare func(*world), wanted ...string) {
 	first, last := uint64(1), *seeds
 	if testing.Short() {
 		last = min(last, 3)
@@ -40,15 +49,14 @@ func TestSimulation(t *testing.T) {
 	for seed := first; seed <= last; seed++ {
 		t.Run(fmt.Sprint("seed=", seed), func(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) {
-				newWorld(t, seed, testkit.NewStore(t), met).run()
+				w := newWorld(t, seed, testkit.NewStore(t), met)
+				prepare(w)
+				w.run()
 			})
 		})
 	}
 	t.Logf("seeds %d to %d met: %v", first, last, met)
-	for _, want := range []string{"conflict", "lost request", "lost reply", "landed late", "crash after append", "clock jump", "conflict with a batch behind it", "outage with a batch behind it",
-		"credit_note.issued", "credit_note.voided", "invoice.prorated", "invoice.proration_voided", "over_credit", "invoice_credited",
-		"hold.created", "hold.renewed", "hold.used", "hold.released", "hold.expired", "hold_expired",
-		"books.closed", "already_closed", "entry dated in closed days"} {
+	for _, want := range wanted {
 		if met[want] == 0 && last-first >= 10 {
 			t.Errorf("no history had a %s", want)
 		}
@@ -64,6 +72,7 @@ type world struct {
 	instances [instances]*instance
 	late      []*call // appends that were reported lost, and are still on their way
 	requests  []*request
+	campaign  *campaign      // if set, its requests take the place of the shoppers'
 	met       map[string]int // how often each fault, command and refusal came up
 }
 
@@ -87,7 +96,9 @@ func (w *world) run() {
 		defer w.instances[i].shutDown(w.t)
 	}
 	w.calm(true)
-	w.createCoupons()
+	if w.createCoupons(); w.campaign != nil {
+		w.startCampaign()
+	}
 
 	w.calm(false)
 	for range steps {
@@ -149,6 +160,8 @@ func (w *world) calm(calm bool) {
 
 func (w *world) step() {
 	switch roll := w.random.IntN(100); {
+	case roll < 14 && w.campaign != nil:
+		w.send(w.newCampaignRequest())
 	case roll < 8:
 		w.send(w.newCheckoutRequest())
 	case roll < 26:
