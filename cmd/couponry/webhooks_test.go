@@ -91,6 +91,20 @@ func awaitField(p *process, path, field, want string) {
 	testkit.Eventually(p.T, field+" of "+path+" to be "+want, func() bool { return p.OK("GET "+path, "").Get(field).String() == want })
 }
 
+func TestWebhookIsToldOfThresholds(t *testing.T) {
+	t.Parallel()
+	p, e := serve(t, "--webhook-allow-private"), newEndpoint(t, accepting)
+	e.register(p, `,"types":["coupon.threshold_reached"]`)
+	p.OK("POST /v1/coupons", `{"name":"One","reference":"ONE","activate":true,"discount":{"type":"percent","percent":10},"duration":{"type":"once"},"limits":{"attachments":1}}`)
+	p.OK("POST /v1/customers/c/discounts", `{"coupon":"ONE"}`)
+	testkit.Eventually(t, "both deliveries", func() bool { return len(e.accepted()) >= 2 })
+	for i, want := range []string{`["ONE","attachments",80]`, `["ONE","attachments",100]`} {
+		if got := e.accepted()[i].Get("data.[reference,kind,percent]").Raw; got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+}
+
 func TestWebhookGetsSignedBusinessEventsFromItsCreation(t *testing.T) {
 	t.Parallel()
 	p, all, some := serve(t, "--webhook-allow-private"), newEndpoint(t, accepting), newEndpoint(t, accepting)
