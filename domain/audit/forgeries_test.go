@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"testing"
 
@@ -71,7 +72,8 @@ func (f *forger) mutate(s domain.State, command []journal.Entry) {
 	for i, entry := range command {
 		for path, data := range mutations(f.t, entry.Record.Data, f.random) {
 			event, err := domain.DecodeEvent(entry.Type, data)
-			if err == nil && !isCallersChoice(entry, path) && !widensGoodwill(command, path) {
+			unchanged := reflect.DeepEqual(event, entry.Event) // a time zone of null is UTC
+			if err == nil && !unchanged && !isCallersChoice(entry, path) && !widensGoodwill(command, path) {
 				f.try(s, command[0], slices.Replace(eventsOf(command), i, i+1, event), entry.Type, path)
 			}
 		}
