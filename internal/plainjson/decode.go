@@ -144,7 +144,7 @@ func sliceReader(t reflect.Type) reader {
 }
 
 func mapReader(t reflect.Type) reader {
-	if t.Key().Kind() != reflect.String && !reflect.PointerTo(t.Key()).Implements(reflect.TypeFor[encoding.TextUnmarshaler]()) {
+	if t.Key().Kind() != reflect.String && !has[encoding.TextUnmarshaler](t.Key()) {
 		return notPlain
 	}
 	readKey, readValue := readerOf(t.Key()), readerOf(t.Elem())

@@ -1,5 +1,5 @@
-// Package plainjson reads and writes the usual JSON of events and answers several
-// times faster than package json, which matters to finalizing and to a replay.
+// Package plainjson reads and writes the usual JSON of events and answers
+// faster than package json, which matters to finalizing and to a replay.
 //
 // It handles only the simple cases itself, and hands the rest to package json.
 // So a value, its bytes and any error are always what that package gives.
