@@ -142,3 +142,30 @@ func checkTransactions(t *testing.T, testRows *table[int64]) {
 		}
 	}
 }
+
+func TestTheWriterReadsAgainTheRowsThatItHadNoRoomFor(t *testing.T) {
+	db, err := sql.Open("sqlite", filepath.Join(t.TempDir(), "views.db"))
+	must(t, err)
+	views, err := Open(t.Context(), db, nil)
+	must(t, err)
+	defer views.Close()
+
+	const count = fewRows + 100
+	rows, tx := testTables[rememberFew], views.Begin()
+	for n := range int64(count) {
+		rows.put(tx.Snapshot, numberKey(n), n)
+	}
+	tx.head.Position++
+	must(t, tx.Commit())
+
+	tx = views.Begin()
+	defer tx.Rollback()
+	if kept := len(rows.cache(tx.Snapshot).rows); kept == 0 || kept > fewRows {
+		t.Errorf("%d rows are kept, and there is room for %d", kept, fewRows)
+	}
+	for n := range int64(count) {
+		if got, found := rows.get(tx.Snapshot, numberKey(n)); got != n || !found {
+			t.Fatalf("row %d: got %d, %t", n, got, found)
+		}
+	}
+}
