@@ -30,22 +30,28 @@ func (out *output) text(s string) {
 // After an error it is empty, and gives zeros.
 type input struct {
 	data string
+	at   int
 	err  error
 }
 
 func (in *input) fail(err error) {
 	if err != nil && in.err == nil {
-		in.data, in.err = "", err
+		in.at, in.err = len(in.data), err
 	}
 }
 
 func (in *input) unsigned() uint64 {
-	n, size := binary.Uvarint([]byte(in.data[:min(len(in.data), binary.MaxVarintLen64)]))
+	rest := in.data[in.at:]
+	if rest != "" && rest[0] < 0x80 { // most numbers take one byte
+		in.at++
+		return uint64(rest[0])
+	}
+	n, size := binary.Uvarint([]byte(rest[:min(len(rest), binary.MaxVarintLen64)]))
 	if size <= 0 {
 		in.fail(errMalformed)
 		return 0
 	}
-	in.data = in.data[size:]
+	in.at += size
 	return n
 }
 
@@ -58,15 +64,15 @@ func (in *input) signed() int64 {
 // length reads the number of things that follow, each of which takes at least a byte.
 func (in *input) length() int {
 	n := in.unsigned()
-	if n > uint64(len(in.data)) {
+	if n > uint64(len(in.data)-in.at) {
 		in.fail(errMalformed)
 		return 0
 	}
 	return int(n)
 }
 
-func (in *input) text() (s string) {
+func (in *input) text() string {
 	n := in.length()
-	s, in.data = in.data[:n], in.data[n:]
-	return s
+	in.at += n
+	return in.data[in.at-n : in.at]
 }

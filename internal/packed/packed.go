@@ -10,6 +10,7 @@ import (
 	"encoding/binary"
 	"reflect"
 	"time"
+	"unsafe"
 
 	"github.com/go-json-experiment/json"
 )
@@ -26,33 +27,39 @@ func (c Codec[V]) Layout() string { return c.layout }
 // Append adds a value's encoding to data.
 func (c Codec[V]) Append(data []byte, value *V) ([]byte, error) {
 	out := output{data: data}
-	c.write(&out, reflect.ValueOf(value).Elem())
+	c.write(&out, unsafe.Pointer(value))
 	return out.data, out.err
 }
 
 // Decode reads data into a zero value, which then shares no memory with it.
 func (c Codec[V]) Decode(data []byte, value *V) error {
 	in := input{data: string(data)}
-	if c.read(&in, reflect.ValueOf(value).Elem()); in.err == nil && in.data != "" {
+	if c.read(&in, unsafe.Pointer(value)); in.err == nil && in.at < len(in.data) {
 		return errMalformed
 	}
 	return in.err
 }
 
+// A coder's functions must be given pointers to the type that it was made for.
+// Going through package reflect for each field would take twice as long.
 type coder struct {
 	layout string
-	write  func(*output, reflect.Value)
-	read   func(*input, reflect.Value)
+	write  func(*output, unsafe.Pointer)
+	read   func(*input, unsafe.Pointer)
 }
 
 func coderOf(t reflect.Type) coder {
 	switch t.Kind() {
 	case reflect.Bool:
-		return coder{"bool", func(out *output, v reflect.Value) { out.flag(v.Bool()) }, func(in *input, v reflect.Value) { v.SetBool(in.unsigned() != 0) }}
-	case reflect.Int, reflect.Int32, reflect.Int64:
-		return coder{"int", func(out *output, v reflect.Value) { out.signed(v.Int()) }, func(in *input, v reflect.Value) { v.SetInt(in.signed()) }}
+		return coder{"bool", writeBool, readBool}
+	case reflect.Int:
+		return intCoder[int]()
+	case reflect.Int32:
+		return intCoder[int32]()
+	case reflect.Int64:
+		return intCoder[int64]()
 	case reflect.String:
-		return coder{"text", func(out *output, v reflect.Value) { out.text(v.String()) }, func(in *input, v reflect.Value) { v.SetString(in.text()) }}
+		return coder{"text", writeText, readText}
 	case reflect.Pointer:
 		return pointerCoder(t)
 	case reflect.Slice:
@@ -64,33 +71,52 @@ func coderOf(t reflect.Type) coder {
 	}
 }
 
+func writeBool(out *output, p unsafe.Pointer) { out.flag(*(*bool)(p)) }
+
+func readBool(in *input, p unsafe.Pointer) { *(*bool)(p) = in.unsigned() != 0 }
+
+func writeText(out *output, p unsafe.Pointer) { out.text(*(*string)(p)) }
+
+func readText(in *input, p unsafe.Pointer) { *(*string)(p) = in.text() }
+
+func intCoder[N int | int32 | int64]() coder {
+	return coder{"int", func(out *output, p unsafe.Pointer) {
+		out.signed(int64(*(*N)(p)))
+	}, func(in *input, p unsafe.Pointer) {
+		*(*N)(p) = N(in.signed())
+	}}
+}
+
 func pointerCoder(t reflect.Type) coder {
 	elem := coderOf(t.Elem())
-	return coder{"*" + elem.layout, func(out *output, v reflect.Value) {
-		if out.flag(!v.IsNil()); !v.IsNil() {
-			elem.write(out, v.Elem())
+	return coder{"*" + elem.layout, func(out *output, p unsafe.Pointer) {
+		target := *(*unsafe.Pointer)(p)
+		if out.flag(target != nil); target != nil {
+			elem.write(out, target)
 		}
-	}, func(in *input, v reflect.Value) {
+	}, func(in *input, p unsafe.Pointer) {
 		if in.unsigned() != 0 {
-			v.Set(reflect.New(t.Elem()))
-			elem.read(in, v.Elem())
+			target := reflect.New(t.Elem()).UnsafePointer()
+			*(*unsafe.Pointer)(p) = target
+			elem.read(in, target)
 		}
 	}}
 }
 
 func sliceCoder(t reflect.Type) coder {
-	elem := coderOf(t.Elem())
-	return coder{"[]" + elem.layout, func(out *output, v reflect.Value) {
-		out.data = binary.AppendUvarint(out.data, uint64(v.Len()))
-		for i := range v.Len() {
-			elem.write(out, v.Index(i))
+	elem, size := coderOf(t.Elem()), int(t.Elem().Size())
+	return coder{"[]" + elem.layout, func(out *output, p unsafe.Pointer) {
+		list := reflect.NewAt(t, p).Elem()
+		out.data = binary.AppendUvarint(out.data, uint64(list.Len()))
+		for i := range list.Len() {
+			elem.write(out, unsafe.Add(list.UnsafePointer(), i*size))
 		}
-	}, func(in *input, v reflect.Value) {
-		n := in.length()
-		v.Grow(n)
-		v.SetLen(n)
+	}, func(in *input, p unsafe.Pointer) {
+		list, n := reflect.NewAt(t, p).Elem(), in.length()
+		list.Grow(n)
+		list.SetLen(n)
 		for i := range n {
-			elem.read(in, v.Index(i))
+			elem.read(in, unsafe.Add(list.UnsafePointer(), i*size))
 		}
 	}}
 }
@@ -99,22 +125,22 @@ func structCoder(t reflect.Type) coder {
 	if t == reflect.TypeFor[time.Time]() {
 		return coder{"time", writeTime, readTime}
 	}
-	layout, fields := "{", make([]coder, t.NumField())
+	layout, fields, offsets := "{", make([]coder, t.NumField()), make([]uintptr, t.NumField())
 	for i := range fields {
 		field := t.Field(i)
 		if !field.IsExported() {
 			return opaqueCoder(t)
 		}
-		fields[i] = coderOf(field.Type)
+		fields[i], offsets[i] = coderOf(field.Type), field.Offset
 		layout += field.Name + " " + fields[i].layout + ";"
 	}
-	return coder{layout + "}", func(out *output, v reflect.Value) {
+	return coder{layout + "}", func(out *output, p unsafe.Pointer) {
 		for i := range fields {
-			fields[i].write(out, v.Field(i))
+			fields[i].write(out, unsafe.Add(p, offsets[i]))
 		}
-	}, func(in *input, v reflect.Value) {
+	}, func(in *input, p unsafe.Pointer) {
 		for i := range fields {
-			fields[i].read(in, v.Field(i))
+			fields[i].read(in, unsafe.Add(p, offsets[i]))
 		}
 	}}
 }
@@ -122,31 +148,56 @@ func structCoder(t reflect.Type) coder {
 // opaqueCoder is for a struct with unexported fields, which has to encode itself.
 func opaqueCoder(t reflect.Type) coder {
 	switch reflect.New(t).Interface().(type) {
-	case json.Marshaler, json.MarshalerTo, encoding.TextMarshaler:
+	case json.Marshaler, json.MarshalerTo:
 		return jsonCoder(t)
+	case textual:
+		return textCoder(t)
 	}
 	panic("packed: the unexported fields of " + t.String() + " would be lost")
 }
 
+type textual interface {
+	encoding.TextMarshaler
+	encoding.TextUnmarshaler
+}
+
+func textCoder(t reflect.Type) coder {
+	return marshalingCoder("text", t, func(v reflect.Value) ([]byte, error) {
+		return v.Interface().(textual).MarshalText()
+	}, func(data []byte, v reflect.Value) error {
+		return v.Interface().(textual).UnmarshalText(data)
+	})
+}
+
 func jsonCoder(t reflect.Type) coder {
-	return coder{"json " + t.String(), func(out *output, v reflect.Value) {
-		if v.IsZero() || t.Kind() == reflect.Map && v.Len() == 0 {
+	return marshalingCoder("json", t, func(v reflect.Value) ([]byte, error) {
+		return json.Marshal(v.Interface(), json.Deterministic(true))
+	}, func(data []byte, v reflect.Value) error {
+		return json.Unmarshal(data, v.Interface())
+	})
+}
+
+// marshalingCoder stores what marshal makes of a pointer to a value, or nothing for a zero value.
+func marshalingCoder(format string, t reflect.Type, marshal func(reflect.Value) ([]byte, error), unmarshal func([]byte, reflect.Value) error) coder {
+	return coder{format + " " + t.String(), func(out *output, p unsafe.Pointer) {
+		pointer := reflect.NewAt(t, p)
+		if v := pointer.Elem(); v.IsZero() || t.Kind() == reflect.Map && v.Len() == 0 {
 			out.text("")
 			return
 		}
-		encoded, err := json.Marshal(v.Addr().Interface(), json.Deterministic(true))
+		encoded, err := marshal(pointer)
 		if out.text(string(encoded)); err != nil {
 			out.err = err
 		}
-	}, func(in *input, v reflect.Value) {
+	}, func(in *input, p unsafe.Pointer) {
 		if encoded := in.text(); encoded != "" {
-			in.fail(json.Unmarshal([]byte(encoded), v.Addr().Interface()))
+			in.fail(unmarshal([]byte(encoded), reflect.NewAt(t, p)))
 		}
 	}}
 }
 
-func writeTime(out *output, v reflect.Value) {
-	t, _ := reflect.TypeAssert[*time.Time](v.Addr())
+func writeTime(out *output, p unsafe.Pointer) {
+	t := *(*time.Time)(p)
 	if out.flag(!t.IsZero()); !t.IsZero() {
 		_, offset := t.Zone()
 		out.signed(t.Unix())
@@ -155,13 +206,13 @@ func writeTime(out *output, v reflect.Value) {
 	}
 }
 
-func readTime(in *input, v reflect.Value) {
+func readTime(in *input, p unsafe.Pointer) {
 	if in.unsigned() == 0 {
 		return
 	}
-	t, _ := reflect.TypeAssert[*time.Time](v.Addr())
-	*t = time.Unix(in.signed(), in.signed()).UTC()
+	t := time.Unix(in.signed(), in.signed()).UTC()
 	if offset := in.signed(); offset != 0 {
-		*t = t.In(time.FixedZone("", int(offset)))
+		t = t.In(time.FixedZone("", int(offset)))
 	}
+	*(*time.Time)(p) = t
 }

@@ -3,9 +3,9 @@ package plainjson
 import (
 	"encoding"
 	"reflect"
-	"strconv"
-	"strings"
+	"sync"
 	"time"
+	"unsafe"
 
 	"github.com/go-json-experiment/json"
 )
@@ -15,176 +15,133 @@ const maxSize = 4 << 10
 
 // A Decoder reads values of one type, which must not contain itself. It is fast
 // if the members are in the order of their fields, without white space or escapes.
-type Decoder[V any] struct{ read reader }
+type Decoder[V any] struct {
+	read  reader
+	spare *sync.Pool // of *decoding[V]
+}
+
+// A decoding is what the readers point to, and so must be on the heap.
+type decoding[V any] struct {
+	in    input
+	value V
+}
 
 // For returns the decoder of a type.
-func For[V any]() Decoder[V] { return Decoder[V]{readerOf(reflect.TypeFor[V]())} }
+func For[V any]() Decoder[V] {
+	return Decoder[V]{readerOf(reflect.TypeFor[V]()), &sync.Pool{New: func() any { return new(decoding[V]) }}}
+}
 
 // Decode returns what json.Unmarshal makes of data. The value shares no memory with it.
 func (d Decoder[V]) Decode(data []byte) (value V, err error) {
-	if !d.decodePlain(data, &value) {
-		value = *new(V)
-		err = json.Unmarshal(data, &value)
+	if d.decodePlain(data, &value) {
+		return value, nil
 	}
-	return value, err
+	general := new(V)
+	err = json.Unmarshal(data, general)
+	return *general, err
 }
 
-func (d Decoder[V]) decodePlain(data []byte, value *V) bool {
-	if len(data) > maxSize {
+func (d Decoder[V]) decodePlain(data []byte, value *V) (plain bool) {
+	if len(data) > maxSize || !isPlainText(data) {
 		return false
 	}
-	in := input{data: data, rest: string(data)}
-	return d.read(&in, reflect.ValueOf(value).Elem()) && in.rest == ""
+	work := d.spare.Get().(*decoding[V])
+	work.in = input{data: data, copy: string(data)}
+	if plain = d.read(&work.in, unsafe.Pointer(&work.value)) && work.in.done(); plain {
+		*value = work.value
+	}
+	*work = decoding[V]{}
+	d.spare.Put(work)
+	return plain
 }
 
-// A reader reads the next value of the input into a zero value, and reports whether it was plain.
-type reader func(*input, reflect.Value) bool
+// A reader reads the next value of the input, and reports whether it was plain.
+// Its pointer must be to a zero value of the type that it was made for.
+type reader func(*input, unsafe.Pointer) bool
 
 // notPlain is the reader of the types that are left to json.Unmarshal.
-func notPlain(*input, reflect.Value) bool { return false }
+func notPlain(*input, unsafe.Pointer) bool { return false }
 
 func readerOf(t reflect.Type) reader {
 	switch reflect.New(t).Interface().(type) {
 	case *time.Time:
-		return orNull(readTime)
+		return readTime
 	case json.UnmarshalerFrom, *time.Duration:
 		return notPlain
 	case json.Unmarshaler:
-		return readUnmarshaler
+		return unmarshalerReader(t)
 	case encoding.TextUnmarshaler:
-		return orNull(readTextUnmarshaler)
+		return textUnmarshalerReader(t)
 	}
 	switch t.Kind() {
 	case reflect.Bool:
-		return orNull(readBool)
-	case reflect.Int, reflect.Int32, reflect.Int64:
-		return orNull(readInt)
+		return readBool
+	case reflect.Int:
+		return readInt[int]
+	case reflect.Int32:
+		return readInt[int32]
+	case reflect.Int64:
+		return readInt[int64]
 	case reflect.String:
-		return orNull(readString)
+		return readString
 	case reflect.Pointer:
-		return orNull(pointerReader(t))
+		return pointerReader(t)
 	case reflect.Slice:
-		return orNull(sliceReader(t))
+		return sliceReader(t)
 	case reflect.Map:
-		return orNull(mapReader(t))
+		return mapReader(t)
 	case reflect.Struct:
-		return orNull(structReader(t))
+		return structReader(t)
 	default:
 		return notPlain
 	}
 }
 
-func orNull(read reader) reader {
-	return func(in *input, v reflect.Value) bool { return in.skip("null") || read(in, v) }
+func readBool(in *input, p unsafe.Pointer) bool {
+	set := in.skip("true")
+	*(*bool)(p) = set
+	return set || in.skip("false") || in.skip("null")
 }
 
-func readBool(in *input, v reflect.Value) bool {
-	v.SetBool(in.skip("true"))
-	return v.Bool() || in.skip("false")
+func readInt[N int | int32 | int64](in *input, p unsafe.Pointer) bool {
+	if in.sees('n') {
+		return in.skip("null")
+	}
+	n, plain := in.integer()
+	*(*N)(p) = N(n)
+	return plain && int64(N(n)) == n
 }
 
-func readInt(in *input, v reflect.Value) bool {
-	n, err := strconv.ParseInt(in.integer(), 10, v.Type().Bits())
-	v.SetInt(n)
-	return err == nil
-}
-
-func readString(in *input, v reflect.Value) bool {
-	text, plain := in.text()
-	v.SetString(text)
+func readString(in *input, p unsafe.Pointer) (plain bool) {
+	if in.sees('n') {
+		return in.skip("null")
+	}
+	*(*string)(p), plain = in.text()
 	return plain
 }
 
 // readTime reads times in UTC. Package time alone would also accept an hour of one digit, and a comma before the fraction.
-func readTime(in *input, v reflect.Value) bool {
+func readTime(in *input, p unsafe.Pointer) bool {
+	if in.sees('n') {
+		return in.skip("null")
+	}
 	text, plain := in.textBytes()
-	t, _ := reflect.TypeAssert[*time.Time](v.Addr())
-	return plain && len(text) > 19 && text[13] == ':' && text[19] != ',' && text[len(text)-1] == 'Z' && t.UnmarshalText(text) == nil
+	return plain && len(text) > 19 && text[13] == ':' && text[19] != ',' && text[len(text)-1] == 'Z' && (*time.Time)(p).UnmarshalText(text) == nil
 }
 
-func readTextUnmarshaler(in *input, v reflect.Value) bool {
-	text, plain := in.textBytes()
-	value, _ := reflect.TypeAssert[encoding.TextUnmarshaler](v.Addr())
-	return plain && value.UnmarshalText(text) == nil
-}
-
-func readUnmarshaler(in *input, v reflect.Value) bool {
-	literal, plain := in.literal()
-	value, _ := reflect.TypeAssert[json.Unmarshaler](v.Addr())
-	return plain && value.UnmarshalJSON(literal) == nil
-}
-
-func pointerReader(t reflect.Type) reader {
-	read := readerOf(t.Elem())
-	return func(in *input, v reflect.Value) bool {
-		v.Set(reflect.New(t.Elem()))
-		return read(in, v.Elem())
+func textUnmarshalerReader(t reflect.Type) reader {
+	return func(in *input, p unsafe.Pointer) bool {
+		if in.sees('n') {
+			return in.skip("null")
+		}
+		text, plain := in.textBytes()
+		return plain && as[encoding.TextUnmarshaler](t, p).UnmarshalText(text) == nil
 	}
 }
 
-func sliceReader(t reflect.Type) reader {
-	if t.Elem().Kind() == reflect.Uint8 {
-		return notPlain
-	}
-	read, room := readerOf(t.Elem()), max(1, 512/max(64, int(t.Elem().Size())))
-	return func(in *input, v reflect.Value) bool {
-		if in.skip("[]") {
-			v.Set(reflect.MakeSlice(t, 0, 0))
-			return true
-		}
-		v.Grow(room)
-		for i, before := 0, "["; in.skip(before); i, before = i+1, "," {
-			v.Grow(1)
-			if v.SetLen(i + 1); !read(in, v.Index(i)) {
-				return false
-			}
-		}
-		return v.Len() > 0 && in.skip("]")
-	}
-}
-
-func mapReader(t reflect.Type) reader {
-	if t.Key().Kind() != reflect.String && !has[encoding.TextUnmarshaler](t.Key()) {
-		return notPlain
-	}
-	readKey, readValue := readerOf(t.Key()), readerOf(t.Elem())
-	return func(in *input, v reflect.Value) bool {
-		if v.Set(reflect.MakeMap(t)); in.skip("{}") {
-			return true
-		}
-		for before := "{"; in.skip(before); before = "," {
-			key, value := reflect.New(t.Key()).Elem(), reflect.New(t.Elem()).Elem()
-			if !strings.HasPrefix(in.rest, `"`) || !readKey(in, key) || v.MapIndex(key).IsValid() || !in.skip(":") || !readValue(in, value) {
-				return false
-			}
-			v.SetMapIndex(key, value)
-		}
-		return v.Len() > 0 && in.skip("}")
-	}
-}
-
-func structReader(t reflect.Type) reader {
-	fields, plain := appendFields(nil, t, nil)
-	if !plain {
-		return notPlain
-	}
-	readers := make([]reader, len(fields))
-	for i, f := range fields {
-		readers[i] = readerOf(f.typ)
-	}
-	return func(in *input, v reflect.Value) bool {
-		if in.skip("{}") {
-			return true
-		}
-		i := 0
-		for before := "{"; in.skip(before); i, before = i+1, "," {
-			for i < len(fields) && !in.skip(fields[i].name) {
-				i++
-			}
-			if i == len(fields) || !readers[i](in, v.FieldByIndex(fields[i].index)) {
-				return false
-			}
-		}
-		return i > 0 && in.skip("}")
+func unmarshalerReader(t reflect.Type) reader {
+	return func(in *input, p unsafe.Pointer) bool {
+		literal, plain := in.literal()
+		return plain && as[json.Unmarshaler](t, p).UnmarshalJSON(literal) == nil
 	}
 }

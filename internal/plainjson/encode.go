@@ -6,9 +6,9 @@ import (
 	"reflect"
 	"slices"
 	"strconv"
-	"strings"
 	"sync"
 	"time"
+	"unsafe"
 
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
@@ -18,7 +18,7 @@ import (
 type Encoder struct {
 	nullable reflect.Type
 	options  json.Options
-	writers  sync.Map // by reflect.Type
+	types    sync.Map // a *typeEncoder for each reflect.Type
 }
 
 // BadText is what an encoder does with text that is not UTF-8.
@@ -48,23 +48,38 @@ func (e *Encoder) Append(b []byte, value any) ([]byte, error) {
 	return out.Bytes(), err
 }
 
+// A typeEncoder writes the values of one type.
+type typeEncoder struct {
+	write writer
+	spare sync.Pool // of pointers to zero values, since a value in an interface has no address
+}
+
 func (e *Encoder) appendPlain(b []byte, value any) (_ []byte, plain bool) {
 	if value == nil {
 		return b, false
 	}
 	t := reflect.TypeOf(value)
-	write, known := e.writers.Load(t)
+	stored, known := e.types.Load(t)
 	if !known {
-		write, _ = e.writers.LoadOrStore(t, e.writerOf(t, nil))
+		made := &typeEncoder{write: e.writerOf(t, nil)}
+		made.spare.New = func() any { return reflect.New(t).Interface() }
+		stored, _ = e.types.LoadOrStore(t, made)
 	}
-	return write.(writer)(b, reflect.ValueOf(value))
+	encoder := stored.(*typeEncoder)
+	spare := encoder.spare.Get()
+	pointer := reflect.ValueOf(spare)
+	pointer.Elem().Set(reflect.ValueOf(value))
+	b, plain = encoder.write(b, pointer.UnsafePointer())
+	pointer.Elem().SetZero()
+	encoder.spare.Put(spare)
+	return b, plain
 }
 
-// A writer appends a value, and reports whether it was plain.
-type writer func([]byte, reflect.Value) ([]byte, bool)
+// A writer appends a value, and reports whether it was plain. Its pointer must be to the type that it was made for.
+type writer func([]byte, unsafe.Pointer) ([]byte, bool)
 
 // writeNothing is the writer of the types that are left to json.Marshal.
-func writeNothing(b []byte, _ reflect.Value) ([]byte, bool) { return b, false }
+func writeNothing(b []byte, _ unsafe.Pointer) ([]byte, bool) { return b, false }
 
 // writerOf returns the writer of a type that lies within some others.
 func (e *Encoder) writerOf(t reflect.Type, within []reflect.Type) writer {
@@ -76,25 +91,31 @@ func (e *Encoder) writerOf(t reflect.Type, within []reflect.Type) writer {
 	case t == reflect.TypeFor[time.Duration](), slices.Contains(within, t), has[json.MarshalerTo](t):
 		return writeNothing
 	case has[json.Marshaler](t):
-		return writeMarshaler
-	case has[encoding.TextMarshaler](t), has[encoding.TextAppender](t):
-		return writeTextMarshaler
+		return marshalerWriter(t)
+	case has[encoding.TextMarshaler](t):
+		return textMarshalerWriter(t)
+	case has[encoding.TextAppender](t):
+		return writeNothing
 	}
 	switch within = append(within, t); t.Kind() {
 	case reflect.Bool:
-		return func(b []byte, v reflect.Value) ([]byte, bool) { return strconv.AppendBool(b, v.Bool()), true }
-	case reflect.Int, reflect.Int32, reflect.Int64:
-		return func(b []byte, v reflect.Value) ([]byte, bool) { return strconv.AppendInt(b, v.Int(), 10), true }
+		return writeBool
+	case reflect.Int:
+		return writeInt[int]
+	case reflect.Int32:
+		return writeInt[int32]
+	case reflect.Int64:
+		return writeInt[int64]
 	case reflect.String:
 		return writeString
 	case reflect.Pointer:
 		return pointerWriter(e.writerOf(t.Elem(), within))
 	case reflect.Slice:
 		if t.Elem().Kind() != reflect.Uint8 {
-			return sliceWriter(e.writerOf(t.Elem(), within))
+			return sliceWriter(t, e.writerOf(t.Elem(), within))
 		}
 	case reflect.Map:
-		return mapWriter(e.writerOf(t.Key(), within), e.writerOf(t.Elem(), within))
+		return mapWriter(t, e.writerOf(t.Key(), within), e.writerOf(t.Elem(), within))
 	case reflect.Struct:
 		return e.structWriter(t, within)
 	default:
@@ -105,108 +126,47 @@ func (e *Encoder) writerOf(t reflect.Type, within []reflect.Type) writer {
 // has reports whether a type has an interface's methods, on its value or on a pointer to it.
 func has[I any](t reflect.Type) bool { return reflect.PointerTo(t).Implements(reflect.TypeFor[I]()) }
 
-// as returns a value as an interface, without copying it. It fails if only a pointer has the methods and there is none.
-func as[I any](v reflect.Value) (I, bool) {
-	if v.CanAddr() {
-		v = v.Addr()
-	}
-	return reflect.TypeAssert[I](v)
+// as returns a pointer to a type that [has] an interface's methods as that interface.
+func as[I any](t reflect.Type, p unsafe.Pointer) I { return reflect.NewAt(t, p).Interface().(I) }
+
+func writeBool(b []byte, p unsafe.Pointer) ([]byte, bool) {
+	return strconv.AppendBool(b, *(*bool)(p)), true
 }
 
-func writeString(b []byte, v reflect.Value) ([]byte, bool) {
-	b, err := jsontext.AppendQuote(b, v.String())
+func writeInt[N int | int32 | int64](b []byte, p unsafe.Pointer) ([]byte, bool) {
+	return strconv.AppendInt(b, int64(*(*N)(p)), 10), true
+}
+
+func writeString(b []byte, p unsafe.Pointer) ([]byte, bool) {
+	b, err := jsontext.AppendQuote(b, *(*string)(p))
 	return b, err == nil
 }
 
-func writeNullable(b []byte, v reflect.Value) ([]byte, bool) {
-	if v.Len() == 0 {
+func writeNullable(b []byte, p unsafe.Pointer) ([]byte, bool) {
+	if *(*string)(p) == "" {
 		return append(b, "null"...), true
 	}
-	return writeString(b, v)
+	return writeString(b, p)
 }
 
-func writeTime(b []byte, v reflect.Value) ([]byte, bool) {
-	t, _ := reflect.TypeAssert[time.Time](v)
-	b, err := t.AppendText(append(b, '"'))
+func writeTime(b []byte, p unsafe.Pointer) ([]byte, bool) {
+	b, err := (*time.Time)(p).AppendText(append(b, '"'))
 	return append(b, '"'), err == nil
 }
 
-func writeMarshaler(b []byte, v reflect.Value) ([]byte, bool) {
-	value, ok := as[json.Marshaler](v)
-	if !ok {
-		return b, false
-	}
-	data, err := value.MarshalJSON()
-	in := input{data: data, rest: string(data)}
-	_, plain := in.literal()
-	return append(b, data...), err == nil && plain && in.rest == ""
-}
-
-func writeTextMarshaler(b []byte, v reflect.Value) ([]byte, bool) {
-	value, ok := as[encoding.TextMarshaler](v)
-	if !ok {
-		return b, false
-	}
-	text, err := value.MarshalText()
-	b, invalid := jsontext.AppendQuote(b, text)
-	return b, err == nil && invalid == nil
-}
-
-func pointerWriter(write writer) writer {
-	return func(b []byte, v reflect.Value) ([]byte, bool) {
-		if v.IsNil() {
-			return append(b, "null"...), true
-		}
-		return write(b, v.Elem())
+func marshalerWriter(t reflect.Type) writer {
+	return func(b []byte, p unsafe.Pointer) ([]byte, bool) {
+		data, err := as[json.Marshaler](t, p).MarshalJSON()
+		in := input{data: data, copy: string(data)}
+		_, plain := in.literal()
+		return append(b, data...), err == nil && plain && in.done() && isPlainText(data)
 	}
 }
 
-func sliceWriter(write writer) writer {
-	return func(b []byte, v reflect.Value) (_ []byte, plain bool) {
-		b = append(b, '[')
-		for i := range v.Len() {
-			if b, plain = write(b, v.Index(i)); !plain {
-				return b, false
-			}
-			b = append(b, ',')
-		}
-		return closeWith(b, ']'), true
+func textMarshalerWriter(t reflect.Type) writer {
+	return func(b []byte, p unsafe.Pointer) ([]byte, bool) {
+		text, err := as[encoding.TextMarshaler](t, p).MarshalText()
+		b, invalid := jsontext.AppendQuote(b, text)
+		return b, err == nil && invalid == nil
 	}
-}
-
-// mapWriter takes keys that are written as strings without escapes, since those sort as their text does.
-func mapWriter(writeKey, writeValue writer) writer {
-	type pair struct {
-		name  string
-		value reflect.Value
-	}
-	return func(b []byte, v reflect.Value) (_ []byte, plain bool) {
-		pairs := make([]pair, 0, 8)
-		for entry := v.MapRange(); entry.Next(); {
-			longer, plain := writeKey(b, entry.Key())
-			key := longer[len(b):]
-			if !plain || key[0] != '"' || bytes.IndexByte(key, '\\') >= 0 {
-				return b, false
-			}
-			pairs = append(pairs, pair{string(key[1 : len(key)-1]), entry.Value()})
-		}
-		slices.SortFunc(pairs, func(x, y pair) int { return strings.Compare(x.name, y.name) })
-		b = append(b, '{')
-		for i, p := range pairs {
-			b = append(append(append(b, '"'), p.name...), `":`...)
-			if b, plain = writeValue(b, p.value); !plain || i > 0 && p.name == pairs[i-1].name {
-				return b, false
-			}
-			b = append(b, ',')
-		}
-		return closeWith(b, '}'), true
-	}
-}
-
-// closeWith ends a list or an object, in which a comma follows every item so far.
-func closeWith(b []byte, bracket byte) []byte {
-	if b[len(b)-1] == ',' {
-		b = b[:len(b)-1]
-	}
-	return append(b, bracket)
 }

@@ -1,19 +1,22 @@
 package plainjson
 
-import "reflect"
+import (
+	"reflect"
+	"unsafe"
+)
 
 // A member writes one field of a struct.
 type member struct {
 	field
 	write     writer
-	isZero    func(reflect.Value) bool // nil without omitzero
+	isZero    func(unsafe.Pointer) bool // nil without omitzero
 	omitEmpty bool
 }
 
 type zeroer interface{ IsZero() bool }
 
 func (e *Encoder) structWriter(t reflect.Type, within []reflect.Type) writer {
-	fields, plain := appendFields(nil, t, nil)
+	fields, plain := appendFields(nil, t, 0)
 	members := make([]member, len(fields))
 	for i, f := range fields {
 		m := member{field: f, write: e.writerOf(f.typ, within), omitEmpty: f.option == "omitempty"}
@@ -26,11 +29,11 @@ func (e *Encoder) structWriter(t reflect.Type, within []reflect.Type) writer {
 	if !plain {
 		return writeNothing
 	}
-	return func(b []byte, v reflect.Value) (_ []byte, plain bool) {
+	return func(b []byte, p unsafe.Pointer) (_ []byte, plain bool) {
 		b = append(b, '{')
 		for i := range members {
 			m, start := &members[i], len(b)
-			value := v.FieldByIndex(m.index)
+			value := unsafe.Add(p, m.offset)
 			if m.isZero != nil && m.isZero(value) {
 				continue
 			}
@@ -48,17 +51,30 @@ func (e *Encoder) structWriter(t reflect.Type, within []reflect.Type) writer {
 }
 
 // zeroTest returns what omitzero asks of a type's values, or nil if that is not plain.
-func zeroTest(t reflect.Type) func(reflect.Value) bool {
-	switch ownTest := t.Implements(reflect.TypeFor[zeroer]()); {
-	case !ownTest && !has[zeroer](t):
-		return reflect.Value.IsZero
-	case !ownTest || t.Kind() == reflect.Pointer || t.Kind() == reflect.Interface:
+func zeroTest(t reflect.Type) func(unsafe.Pointer) bool {
+	switch {
+	case has[zeroer](t):
+		return func(p unsafe.Pointer) bool { return as[zeroer](t, p).IsZero() }
+	case t.Implements(reflect.TypeFor[zeroer]()): // a pointer or an interface, which may be nil
 		return nil
 	}
-	return func(v reflect.Value) bool {
-		value, _ := as[zeroer](v)
-		return value.IsZero()
+	switch t.Kind() {
+	case reflect.Bool:
+		return isZero[bool]
+	case reflect.Int64:
+		return isZero[int64]
+	case reflect.String:
+		return isZero[string]
+	case reflect.Pointer:
+		return isZero[unsafe.Pointer]
+	default:
+		return func(p unsafe.Pointer) bool { return reflect.NewAt(t, p).Elem().IsZero() }
 	}
+}
+
+func isZero[V comparable](p unsafe.Pointer) bool {
+	var zero V
+	return *(*V)(p) == zero
 }
 
 func isEmpty(encoded []byte) bool {
