@@ -2,6 +2,7 @@ package projections
 
 import (
 	"cmp"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -13,6 +14,8 @@ import (
 type cache[V any] struct {
 	table  *table[V]
 	rows   map[string]*row[V]
+	room   int     // the most that rows has held
+	last   *row[V] // folds ask for one row several times in turn
 	dirty  []*row[V]
 	sorted int // how many of the first dirty rows are in order
 }
@@ -20,18 +23,28 @@ type cache[V any] struct {
 type row[V any] struct {
 	key          string
 	value        V
+	bytes        int32 // as it was stored
 	found, dirty bool
 }
 
-func (c *cache[V]) set(key string, value V, found bool) {
-	r, cached := c.rows[key]
-	if !cached {
-		r = &row[V]{key: key}
-		c.rows[key] = r
+// newRow copies the key, which may be a small part of an event's text.
+func newRow[V any](key string) *row[V] { return &row[V]{key: strings.Clone(key)} }
+
+// find returns nil for a row that the cache does not hold.
+func (c *cache[V]) find(key string) *row[V] {
+	if c.last == nil || c.last.key != key {
+		c.last = c.rows[key]
 	}
-	r.value, r.found = value, found
-	c.markDirty(r)
+	return c.last
 }
+
+// add returns about how much memory the row takes, until its changes are published.
+func (c *cache[V]) add(r *row[V]) (bytes int) {
+	c.rows[r.key], c.last = r, r
+	return changeBytes + int(reflect.TypeFor[row[V]]().Size()) + 2*(len(r.key)+int(r.bytes))
+}
+
+func (c *cache[V]) size() int { return len(c.dirty) }
 
 func (c *cache[V]) markDirty(r *row[V]) {
 	if !r.dirty {
@@ -75,13 +88,15 @@ func (c *cache[V]) encode(list *changeList) {
 }
 
 func (c *cache[V]) encodeRows(list *changeList, rows []*row[V]) {
+	key := make([]byte, 0, 128)
 	for _, r := range rows {
 		if list.scratch = list.scratch[:0]; r.found {
 			var err error
 			list.scratch, err = c.table.codec.Append(list.scratch, &r.value)
 			list.err = cmp.Or(list.err, err)
 		}
-		list.add(c.table.space, r.key, list.scratch, !r.found)
+		key = c.table.appendKey(key[:0], r.key)
+		list.add(key, list.scratch, !r.found)
 	}
 }
 
@@ -92,12 +107,13 @@ func (c *cache[V]) settle(sealed bool) {
 		}
 	}
 	clear(c.dirty)
-	c.dirty, c.sorted = c.dirty[:0], 0
+	c.dirty, c.sorted, c.last = c.dirty[:0], 0, nil
 
-	switch {
-	case len(c.rows) == 0:
+	switch c.room = max(c.room, len(c.rows)); {
+	case c.table.remember != rememberFew && oversized(c.room, len(c.rows)):
+		c.rows, c.dirty, c.room = map[string]*row[V]{}, nil, 0
 	case c.table.remember != rememberFew:
-		c.rows = make(map[string]*row[V], min(len(c.rows), fewRows)) // an emptied map would keep its size
+		clear(c.rows)
 	case len(c.rows) > fewRows:
 		// Map order is random, and random eviction serves as well as any here.
 		for key := range c.rows {

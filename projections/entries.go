@@ -8,7 +8,7 @@ import (
 	"github.com/couponry/couponry/domain/journal"
 )
 
-var movements = newTable("entries", asPacked[domain.Movement](), rememberNone) // by the day booked and position
+var movements = newWriteOnceTable("entries", asPacked[domain.Movement]()) // by the day booked and position
 
 // foldBooks must come before the folds that change what [domain.MovementOf] reads.
 func (s *Snapshot) foldBooks(e *journal.Entry) {

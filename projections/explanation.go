@@ -32,7 +32,7 @@ func (s *Snapshot) CreditNoteExplanation(id string) (domain.ExplainedCredit, boo
 }
 
 func (s *Snapshot) couponsOf(invoiceID string) func(id string) domain.Coupon {
-	return s.CouponsAt(invoicePositions.value(s, invoiceID))
+	return s.CouponsAt(invoiceRows.value(s, invoiceID).Position)
 }
 
 // explainCredits explains the credits that stand against an invoice, in the order made, up to a page of them.

@@ -55,11 +55,55 @@ func happen(t *testing.T, views *projections.Views, random *rand.Rand, count int
 	return happened
 }
 
+// An invoice's own row stands for its first mentions, and its id may also be a customer's.
+func TestTheFeedOfAnInvoiceAgreesWithAScanOfAllEvents(t *testing.T) {
+	t.Parallel()
+	var log memoryLog
+	random := rand.New(rand.NewPCG(1, 2))
+	for invoice := range 30 {
+		other := billed(random.IntN(30), 0, "")[1]
+		events := billed(invoice, 0, "")
+		finalized, redeemed := events[0].(domain.InvoiceFinalized), events[1]
+		finalized.CustomerID = fmt.Sprint("inv_", random.IntN(30))
+		for events = []domain.Event{finalized}; random.IntN(4) > 0; {
+			events = append(events, []domain.Event{redeemed, redeemed, other, domain.APIKeyRevoked{KeyID: finalized.ID}}[random.IntN(4)])
+		}
+		if log.record(t, events...); random.IntN(3) == 0 {
+			log.record(t, redeemed)
+		}
+	}
+	views := viewsOf(t, log)
+	if _, err := views.ReplayInTransactionsOf(4<<10, projections.Commands(t.Context(), log, journal.Head{})); err != nil {
+		t.Fatal(err)
+	}
+	for invoice := range 30 {
+		subject := fmt.Sprint("inv_", invoice)
+		for _, eventType := range []domain.EventType{"", domain.TypeInvoiceFinalized, domain.TypeCouponRedeemed, domain.TypeAPIKeyRevoked} {
+			var want []int64
+			for _, record := range log {
+				if header, _ := record.ParseHeader(); slices.Contains(header.Subjects, subject) && (eventType == "" || eventType == header.Type) {
+					want = append(want, record.Position)
+				}
+			}
+			checkPages(t, fmt.Sprintf("subject %q, type %q", subject, eventType), want, 1+random.Int64N(3), feedOf(t, views, subject, eventType))
+		}
+	}
+}
+
+func feedOf(t *testing.T, views *projections.Views, subject string, eventType domain.EventType) func(projections.Paging) (projections.Page[int64], error) {
+	return func(p projections.Paging) (page projections.Page[int64], err error) {
+		err = views.Read(t.Context(), func(s *projections.Snapshot) (err error) {
+			page, err = s.Feed(projections.FeedQuery{Subject: subject, Type: eventType, Paging: p})
+			return err
+		})
+		return page, err
+	}
+}
+
 func TestTheFeedAgreesWithAScanOfAllEvents(t *testing.T) {
 	t.Parallel()
 	views, random := testkit.NewViews(t), rand.New(rand.NewPCG(1, 2))
 	var happened []happening
-	// The index is kept in segments of 4,096 positions, so stop at and around their edges.
 	for _, head := range []int{0, 4095, 4096, 8300} {
 		happened = append(happened, happen(t, views, random, head-len(happened))...)
 		for _, subject := range []string{"", "id0", "id30", "invoice.voided", "unknown"} {
@@ -71,13 +115,7 @@ func TestTheFeedAgreesWithAScanOfAllEvents(t *testing.T) {
 					}
 				}
 				checkPages(t, fmt.Sprintf("subject %q, type %q at %d", subject, eventType, head), want, min(1000, 1+int64(len(want)/3)),
-					func(p projections.Paging) (page projections.Page[int64], err error) {
-						err = views.Read(t.Context(), func(s *projections.Snapshot) (err error) {
-							page, err = s.Feed(projections.FeedQuery{Subject: subject, Type: eventType, Paging: p})
-							return err
-						})
-						return page, err
-					})
+					feedOf(t, views, subject, eventType))
 			}
 		}
 	}

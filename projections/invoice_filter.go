@@ -65,7 +65,7 @@ func (s *Snapshot) invoicesRedeeming(couponID string, w window) iter.Seq2[int64,
 		last := w.above
 		for at := range s.mentions(couponID, domain.TypeCouponRedeemed, w) {
 			redeemed, _ := keptEvent[domain.CouponRedeemed](s, at)
-			position := invoicePositions.peek(s, string(redeemed.InvoiceID))
+			position := invoiceRows.value(s, string(redeemed.InvoiceID)).Position
 			if s.err != nil {
 				return
 			}

@@ -9,14 +9,22 @@ import (
 )
 
 var (
-	invoicePositions = newTable("invoices", asPacked[int64](), rememberNone) // of the event that finalized each
-	voidRows         = newTable("voids", asPacked[domain.InvoiceVoided](), rememberNone)
+	invoiceRows = newWriteOnceTable("invoices", asPacked[invoiceRow]())
+	voidRows    = newTable("voids", asPacked[domain.InvoiceVoided](), rememberNone)
 )
 
-func (s *Snapshot) foldInvoices(entry *journal.Entry) {
+type invoiceRow struct {
+	Position int64 // of the event that finalized it
+	// Mentions is how many events from there on the feed finds through this row: see [invoiceMentions].
+	Mentions int
+}
+
+func (s *Snapshot) foldInvoices(entries []journal.Entry) {
+	entry := &entries[0]
 	switch e := entry.Event.(type) {
 	case domain.InvoiceFinalized:
-		invoicePositions.put(s, e.ID, entry.Position)
+		_, mentions := invoiceMentions(entries)
+		invoiceRows.put(s, e.ID, invoiceRow{entry.Position, mentions})
 		s.indexByDay(&e.Invoice, entry.Position)
 		s.keep(entry)
 	case domain.InvoiceVoided:
@@ -26,11 +34,11 @@ func (s *Snapshot) foldInvoices(entry *journal.Entry) {
 
 // Invoice implements [domain.State].
 func (s *Snapshot) Invoice(id string) (domain.Invoice, bool) {
-	position, found := invoicePositions.get(s, id)
+	row, found := invoiceRows.get(s, id)
 	if !found {
 		return domain.Invoice{}, false
 	}
-	finalized, _ := keptEvent[domain.InvoiceFinalized](s, position)
+	finalized, _ := keptEvent[domain.InvoiceFinalized](s, row.Position)
 	return finalized.Invoice, s.err == nil
 }
 
@@ -49,7 +57,7 @@ type InvoiceDetails struct {
 
 // InvoiceDetails adds to an invoice what has happened to it since.
 func (s *Snapshot) InvoiceDetails(invoice domain.Invoice) InvoiceDetails {
-	if invoicePositions.changed(s, invoice.ID) && !voidRows.changed(s, invoice.ID) && !creditedRows.changed(s, invoice.ID) {
+	if invoiceRows.changed(s, invoice.ID) && !voidRows.changed(s, invoice.ID) && !creditedRows.changed(s, invoice.ID) {
 		return InvoiceDetails{Invoice: invoice} // finalized in this transaction, which would know of a void or a credit
 	}
 	void := voidRows.value(s, invoice.ID)

@@ -19,13 +19,14 @@ import (
 // Views that do not, keep a copy.
 var (
 	eventHashes = newTable("event_hashes", asBytes(), rememberNone)
-	eventCopies = newTable("event_copies", asBytes(), rememberNone) // the data, by position
+	eventCopies = newWriteOnceTable("event_copies", asBytes()) // the data, by position
 )
 
 const (
-	hashesPerRow = 16
-	hashPrefix   = 8
-	logPatience  = 5 * time.Second
+	hashesPerRow   = 16
+	hashPrefix     = 8
+	maxRecentBytes = 256 << 10
+	logPatience    = 5 * time.Second
 )
 
 // eventSource is where a snapshot finds the kept events.
@@ -34,6 +35,7 @@ type eventSource struct {
 	copies bool
 	// recent are those of the open transaction, and unpublished the transactions before it. The log may lack both.
 	recent      keptEvents
+	recentBytes int
 	unpublished []*Sealed
 	lastRead    kept // a command and its answer often ask for the same one
 }
@@ -71,8 +73,16 @@ func (s *Snapshot) foldHashes(e *journal.Entry) {
 // keep makes the event that is being folded available to [keptEvent].
 func (s *Snapshot) keep(e *journal.Entry) {
 	s.recent = append(s.recent, kept{e.Position, e.Event, len(e.Record.Data)})
+	s.recentBytes += len(e.Record.Data)
 	if s.copies {
 		eventCopies.put(s, numberKey(e.Position), e.Record.Data)
+	}
+}
+
+// boundRecentEvents forgets them once they take much memory. The log must hold them all.
+func (s *Snapshot) boundRecentEvents() {
+	if s.recentBytes > maxRecentBytes {
+		s.recent, s.recentBytes = slices.Delete(s.recent, 0, len(s.recent)), 0
 	}
 }
 
@@ -104,10 +114,10 @@ func (s *Snapshot) findKept(eventType domain.EventType, position int64) kept {
 	return s.lastRead
 }
 
-// keptData returns the JSON of a kept event that has been published.
+// keptData returns the JSON of a kept event that is no longer among the recent ones.
 func (s *Snapshot) keptData(position int64) []byte {
 	if s.copies {
-		return eventCopies.peek(s, numberKey(position))
+		return eventCopies.value(s, numberKey(position))
 	}
 	key, offset := hashPlace(position)
 	hashes := eventHashes.peek(s, key)

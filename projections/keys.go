@@ -16,19 +16,25 @@ var (
 )
 
 // textKey encodes texts as parts of a key.
-func textKey(parts ...string) string {
-	key := make([]byte, 0, 128)
-	for _, part := range parts {
-		key = appendText(key, part)
+func textKey(parts ...string) string { return string(appendText(make([]byte, 0, 128), parts...)) }
+
+func appendText(key []byte, parts ...string) []byte {
+	for _, text := range parts {
+		if needsEscapes(text) {
+			text = escapeText.Replace(text)
+		}
+		key = append(append(key, text...), 0)
 	}
-	return string(key)
+	return key
 }
 
-func appendText(key []byte, text string) []byte {
-	if strings.IndexByte(text, 0) >= 0 || strings.IndexByte(text, 1) >= 0 {
-		text = escapeText.Replace(text)
+func needsEscapes(text string) bool {
+	for i := range len(text) {
+		if text[i] <= 1 {
+			return true
+		}
 	}
-	return append(append(key, text...), 0)
+	return false
 }
 
 // cutText reads the text that a key starts with.

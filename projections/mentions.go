@@ -6,10 +6,8 @@ import (
 	"fmt"
 	"iter"
 	"slices"
-	"strings"
 
 	"github.com/couponry/couponry/domain"
-	"github.com/couponry/couponry/domain/journal"
 )
 
 // The feed leads from a topic, which is a subject's id or an event type, to the
@@ -35,78 +33,6 @@ var typeNumbers = func() map[domain.EventType]byte {
 type mention struct {
 	position   int64
 	typeNumber byte
-}
-
-// newMentions gathers a transaction's mentions by topic.
-type newMentions struct {
-	space  *space
-	places map[string]int // in topics
-	topics []topicMentions
-}
-
-type topicMentions struct {
-	topic    string
-	mentions []mention
-}
-
-func (s *Snapshot) foldFeed(e *journal.Entry) {
-	m := mention{e.Position, typeNumbers[e.Type]}
-	s.newMentions(typeMentions).add(string(e.Type), m)
-	bySubject := s.newMentions(subjectMentions)
-	for _, id := range e.Subjects {
-		bySubject.add(id, m)
-	}
-}
-
-func (s *Snapshot) newMentions(sp *space) *newMentions {
-	n, made := s.buffers[sp.number].(*newMentions)
-	if !made {
-		n = &newMentions{space: sp, places: map[string]int{}}
-		s.buffers[sp.number] = n
-	}
-	return n
-}
-
-func (n *newMentions) add(topic string, m mention) {
-	place, known := n.places[topic]
-	if !known {
-		// Growing into the spare capacity reuses the lists of earlier transactions.
-		place, n.places[topic] = len(n.topics), len(n.topics)
-		n.topics = slices.Grow(n.topics, 1)[:place+1]
-		n.topics[place] = topicMentions{topic, n.topics[place].mentions[:0]}
-	}
-	if t := &n.topics[place]; !known || t.mentions[len(t.mentions)-1] != m {
-		t.mentions = append(t.mentions, m)
-	}
-}
-
-func (n *newMentions) encode(list *changeList) {
-	slices.SortFunc(n.topics, func(a, b topicMentions) int { return strings.Compare(a.topic, b.topic) })
-	key := make([]byte, 0, 128)
-	for _, t := range n.topics {
-		for row := range slices.Chunk(t.mentions, maxMentionsPerRow) {
-			last := row[len(row)-1].position
-			list.scratch = list.scratch[:0]
-			for _, m := range row {
-				list.scratch = append(binary.AppendUvarint(list.scratch, uint64(last-m.position)), m.typeNumber)
-			}
-			key = appendNumber(appendText(key[:0], t.topic), last)
-			list.add(n.space, string(key), list.scratch, false)
-		}
-	}
-}
-
-func (n *newMentions) settle(bool) {
-	for i := range n.topics {
-		if cap(n.topics[i].mentions) > 8 {
-			n.topics[i].mentions = nil // or in time every list would be as long as the longest
-		}
-	}
-	if len(n.topics) > fewRows {
-		n.places, n.topics = map[string]int{}, nil
-	}
-	clear(n.places)
-	n.topics = n.topics[:0]
 }
 
 // decodeMentions appends a row's mentions, and reports whether it is well formed.
@@ -136,6 +62,42 @@ func splitMentions(key, value []byte, each func(key, value []byte) bool) bool {
 // mentions yields the positions of the events that name a subject and have a
 // type, in the window's order. One of the two may be empty.
 func (s *Snapshot) mentions(subject string, eventType domain.EventType, w window) iter.Seq[int64] {
+	return func(yield func(int64) bool) {
+		// An id may be that of an invoice and also of something else.
+		ofInvoice := s.mentionsInInvoiceRow(subject, eventType, w)
+		for position := range s.mentionsInFeed(subject, eventType, w) {
+			for ; len(ofInvoice) > 0 && (ofInvoice[0] > position) == w.descending; ofInvoice = ofInvoice[1:] {
+				if !yield(ofInvoice[0]) {
+					return
+				}
+			}
+			if !yield(position) {
+				return
+			}
+		}
+		slices.Values(ofInvoice)(yield)
+	}
+}
+
+func (s *Snapshot) mentionsInInvoiceRow(subject string, eventType domain.EventType, w window) (positions []int64) {
+	if subject == "" {
+		return nil
+	}
+	row, _ := invoiceRows.sealed(s, subject)
+	mentioning := domain.TypeInvoiceFinalized
+	for position := row.Position; position < row.Position+int64(row.Mentions); position++ {
+		if w.above < position && position < w.below && is(eventType, mentioning) {
+			positions = append(positions, position)
+		}
+		mentioning = domain.TypeCouponRedeemed
+	}
+	if w.descending {
+		slices.Reverse(positions)
+	}
+	return positions
+}
+
+func (s *Snapshot) mentionsInFeed(subject string, eventType domain.EventType, w window) iter.Seq[int64] {
 	sp, prefix, wanted := subjectMentions, textKey(cmp.Or(subject, string(eventType))), typeNumbers[eventType]
 	if subject == "" {
 		sp = typeMentions

@@ -66,7 +66,7 @@ func (s *Snapshot) loadProgress() {
 }
 
 func (p progress) encode(list *changeList) {
-	list.add(spaces[0], reachedRow, fmt.Appendf(nil, "%s %d", p.head, p.at.UnixMicro()), false)
+	list.add(spaces[0].appendKey(nil, reachedRow), fmt.Appendf(nil, "%s %d", p.head, p.at.UnixMicro()), false)
 }
 
 // firstRows are those of views that have applied no event.
@@ -76,7 +76,7 @@ func firstRows(copies bool) kv.Changes {
 		format += withCopies
 	}
 	var list changeList
-	list.add(spaces[0], formatRow, []byte(format), false)
+	list.add(spaces[0].appendKey(nil, formatRow), []byte(format), false)
 	progress{at: time.UnixMicro(0)}.encode(&list)
 	return list.changes
 }

@@ -7,7 +7,7 @@ import (
 )
 
 // receiptRows remembers the idempotency keys that each actor has used.
-var receiptRows = newTable("receipts", asPacked[receiptRow](), rememberNone)
+var receiptRows = newWriteOnceTable("receipts", asPacked[receiptRow]())
 
 type receiptRow struct {
 	RequestHash string  `json:"request_hash"`

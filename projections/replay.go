@@ -10,8 +10,15 @@ import (
 	"github.com/couponry/couponry/domain/journal"
 )
 
-// replayBytes is how much of the log a replay applies in one transaction.
-const replayBytes = 2 << 20
+// leastReplayBytes is about how much memory a replay's transaction may always take.
+const leastReplayBytes = 10 << 20
+
+// isFull reports whether a replay should seal the transaction. A row is written once for each
+// transaction that changes it, so large ones spare the store much work. They use the memory that
+// the remembered rows do not need, and half of that because the one before is still being published.
+func (tx *Tx) isFull() bool {
+	return tx.held >= leastReplayBytes+(manyRowsBytes-tx.remembered.Size())/2
+}
 
 // CatchUp applies what the log holds beyond the views. It rebuilds views that
 // are [Views.Damaged]; if it is interrupted, the next call carries on.
@@ -28,23 +35,25 @@ func (v *Views) Replaying() *Tx { return v.writer }
 
 // Replay applies commands that follow the views' head. After an error, the
 // commands before it stay applied.
-func (v *Views) Replay(commands iter.Seq2[[]journal.Entry, error]) (err error) {
+func (v *Views) Replay(commands iter.Seq2[[]journal.Entry, error]) error {
+	return v.replay(commands, (*Tx).isFull)
+}
+
+func (v *Views) replay(commands iter.Seq2[[]journal.Entry, error], isFull func(*Tx) bool) (err error) {
 	// One transaction is published while the next is folded.
 	var publishing errgroup.Group
 	defer func() {
 		_ = publishing.Wait() // its error has been returned, unless this is a panic
 		v.DropSealed()
 	}()
-	tx, size := v.Begin(), 0
+	tx := v.Begin()
 	for entries, readErr := range commands {
 		if err = readErr; err != nil {
 			break
 		}
 		tx.Apply(entries)
-		for i := range entries {
-			size += entries[i].Record.Size()
-		}
-		if size < replayBytes {
+		tx.boundRecentEvents()
+		if !isFull(tx) && tx.err == nil {
 			continue
 		}
 		sealed, err := tx.Seal()
@@ -52,7 +61,7 @@ func (v *Views) Replay(commands iter.Seq2[[]journal.Entry, error]) (err error) {
 			return err
 		}
 		publishing.Go(sealed.Publish)
-		tx, size = v.Begin(), 0
+		tx = v.Begin()
 	}
 	if failure := publishing.Wait(); failure != nil {
 		tx.Rollback()

@@ -27,6 +27,10 @@ type Snapshot struct {
 	openSums   []openSum
 
 	sawRevocation bool // of an API key, in this transaction
+	// held is about how many bytes the transaction takes in memory, without its recent events.
+	held int
+	// keepsEvent is set once the event being folded has made a row, which may share its text.
+	keepsEvent bool
 }
 
 var _ domain.State = (*Snapshot)(nil)
@@ -35,7 +39,9 @@ func newSnapshot(open func() (kv.Reader, error), log Source) *Snapshot {
 	return &Snapshot{open: open, buffers: make([]buffer, len(spaces)), eventSource: eventSource{log: log, copies: log == nil}}
 }
 
-func (s *Snapshot) fold(e *journal.Entry) {
+// fold applies the first of some entries, which go on at least to the end of its command.
+func (s *Snapshot) fold(entries []journal.Entry) {
+	e := &entries[0]
 	gauges := s.gaugesMovedBy(e.Event)
 	s.foldBooks(e)
 	s.foldSettings(e.Event)
@@ -50,7 +56,7 @@ func (s *Snapshot) fold(e *journal.Entry) {
 	s.foldHolds(e)
 	s.foldStops(e)
 	s.foldCrossings(e, gauges)
-	s.foldInvoices(e)
+	s.foldInvoices(entries)
 	s.foldRedemptions(e)
 	s.foldPeriods(e.Event)
 	s.foldCredits(e)
@@ -59,10 +65,12 @@ func (s *Snapshot) fold(e *journal.Entry) {
 	s.foldAPIKeys(e.Event)
 	s.foldWebhooks(e)
 	s.foldReceipts(e)
-	s.foldFeed(e)
 	s.foldMarks(e)
 	s.foldHashes(e)
 	s.progress = progress{e.Record.Head(), e.At}
+	if s.keepsEvent {
+		s.held, s.keepsEvent = s.held+len(e.Record.Data), false
+	}
 }
 
 func (s *Snapshot) fail(err error) {

@@ -44,7 +44,7 @@ func (s *Snapshot) foldSpend(event domain.Event) {
 
 func (s *Snapshot) addSpend(from domain.Origin, day string, currency domain.Currency, amount domain.Amount, redemptions int64) {
 	add := func(grouping Grouping, item string) {
-		total := spendRows.update(s, textKey(string(grouping), item, currency.String(), day))
+		total := spendRows.updateAt(s, appendText(make([]byte, 0, 128), string(grouping), item, currency.String(), day))
 		total.Redemptions += redemptions
 		total.Amount.add(amount, +1)
 	}

@@ -22,14 +22,15 @@ const ByMonth StatementGrouping = "month"
 // Options implements [domain.Enum].
 func (StatementGrouping) Options() []string { return append(ByDay.Options(), string(ByMonth)) }
 
-func statementKey(grouping Grouping, day domain.Date) string {
-	return textKey(string(grouping)) + dayKey(day)
+func appendStatementKey(key []byte, grouping Grouping, day domain.Date) []byte {
+	return appendNumber(appendText(key, string(grouping)), int64(day))
 }
 
 func (s *Snapshot) addToStatement(day domain.Date, m domain.Movement) {
 	for _, part := range m.Parts {
 		add := func(grouping Grouping, item string) {
-			figures := statementRows.update(s, statementKey(grouping, day)+textKey(item, m.Currency.String()))
+			key := appendStatementKey(make([]byte, 0, 128), grouping, day)
+			figures := statementRows.updateAt(s, appendText(key, item, m.Currency.String()))
 			*figures = figures.With(m.Kind, part)
 		}
 		add(ByDay, "")
@@ -148,7 +149,7 @@ func (s *Snapshot) firstSums(grouping StatementGrouping, days domain.Days, after
 	})
 	for _, day := range slices.Compact(withEntries) {
 		left := count
-		for key, figures := range statementRows.scan(s, span{prefix: statementKey(Grouping(grouping), day), from: justAfter(after)}) {
+		for key, figures := range statementRows.scan(s, span{prefix: string(appendStatementKey(nil, Grouping(grouping), day)), from: justAfter(after)}) {
 			add(key, figures)
 			if left--; left == 0 {
 				break

@@ -1,11 +1,6 @@
 package projections
 
-import (
-	"fmt"
-	"iter"
-
-	"github.com/couponry/couponry/internal/kv"
-)
+import "iter"
 
 // A memory is what the writer remembers of a table between transactions.
 type memory int
@@ -29,14 +24,11 @@ const (
 // transaction's changes and the sealed ones.
 //
 // Values share their slices and maps with the cache, so copy one before changing it.
-type table[V any] struct {
-	*space
-	codec codec[V]
-}
+type table[V any] struct{ storedTable[V] }
 
 // newTable declares a table. It is for package-level variables.
 func newTable[V any](name string, c codec[V], remember memory) *table[V] {
-	return &table[V]{newSpace(space{name: name, layout: c.Layout(), show: showWith(c), remember: remember}), c}
+	return &table[V]{newStoredTable(name, c, remember)}
 }
 
 func (t *table[V]) cache(s *Snapshot) *cache[V] {
@@ -48,27 +40,20 @@ func (t *table[V]) cache(s *Snapshot) *cache[V] {
 	return c
 }
 
-func (t *table[V]) decode(s *Snapshot, data []byte, value *V) bool {
-	if err := t.codec.Decode(data, value); err != nil {
-		s.fail(fmt.Errorf("%w: a row of %s cannot be read: %w", ErrCorrupt, t.name, err))
-	}
-	return s.err == nil
-}
-
 func (t *table[V]) load(s *Snapshot, key string) *row[V] {
-	r := &row[V]{key: key}
+	r := newRow[V](key)
 	if data, found := s.stored(t.space, key); found {
-		r.found = t.decode(s, data, &r.value)
+		r.found, r.bytes = t.decode(s, data, &r.value), int32(len(data))
 	}
 	return r
 }
 
 func (t *table[V]) row(s *Snapshot, key string) *row[V] {
 	c := t.cache(s)
-	r, cached := c.rows[key]
-	if !cached {
+	r := c.find(key)
+	if r == nil {
 		if r = t.load(s, key); s.err == nil {
-			c.rows[key] = r
+			s.held += c.add(r)
 		}
 	}
 	return r
@@ -90,7 +75,7 @@ func (t *table[V]) value(s *Snapshot, key string) V {
 
 // peek is value for one of many rows, which is not worth remembering.
 func (t *table[V]) peek(s *Snapshot, key string) V {
-	if r, cached := t.cache(s).rows[key]; cached {
+	if r := t.cache(s).find(key); r != nil {
 		return r.value
 	}
 	return t.load(s, key).value
@@ -98,17 +83,32 @@ func (t *table[V]) peek(s *Snapshot, key string) V {
 
 // changed reports whether this transaction has changed the row.
 func (t *table[V]) changed(s *Snapshot, key string) bool {
-	r, cached := t.cache(s).rows[key]
-	return cached && r.dirty
+	r := t.cache(s).find(key)
+	return r != nil && r.dirty
 }
 
 // put sets a row without reading it.
-func (t *table[V]) put(s *Snapshot, key string, value V) { t.cache(s).set(key, value, true) }
+func (t *table[V]) put(s *Snapshot, key string, value V) {
+	r := t.overwrite(s, key)
+	s.keepsEvent = s.keepsEvent || !r.found
+	r.value, r.found = value, true
+}
 
 // delete removes a row without reading it.
 func (t *table[V]) delete(s *Snapshot, key string) {
-	var none V
-	t.cache(s).set(key, none, false)
+	r := t.overwrite(s, key)
+	r.value, r.found = *new(V), false
+}
+
+func (t *table[V]) overwrite(s *Snapshot, key string) *row[V] {
+	c := t.cache(s)
+	r := c.find(key)
+	if r == nil {
+		r = newRow[V](key)
+		s.held += c.add(r)
+	}
+	c.markDirty(r)
+	return r
 }
 
 // update returns a row to change in place, which starts as zero. It suits counters and totals.
@@ -119,17 +119,21 @@ func (t *table[V]) update(s *Snapshot, key string) *V {
 	return &r.value
 }
 
+// updateAt is update with a key in bytes, which it copies only for a row that it has to read.
+func (t *table[V]) updateAt(s *Snapshot, key []byte) *V {
+	if r := t.cache(s).rows[string(key)]; r != nil && r.dirty && r.found {
+		return &r.value
+	}
+	return t.update(s, string(key))
+}
+
 // scan yields the rows of a span in order, with their keys less its prefix. It
 // does not see what is changed while it runs.
 func (t *table[V]) scan(s *Snapshot, within span) iter.Seq2[string, V] {
 	return func(yield func(string, V) bool) {
-		r := t.rangeOf(within)
-		own := t.cache(s).changesWithin(r)
+		own := t.cache(s).changesWithin(t.rangeOf(within))
 		s.fail(own.err)
-		s.scan(own.changes, r, func(key, data []byte) bool {
-			var value V
-			return t.decode(s, data, &value) && yield(string(key[1+len(within.prefix):]), value)
-		})
+		t.scanUnder(s, own.changes, within, yield)
 	}
 }
 
@@ -139,31 +143,4 @@ func (t *table[V]) first(s *Snapshot, within span) (key string, value V, found b
 		return key, value, true
 	}
 	return "", value, false
-}
-
-// stored reads a row that the open transaction has not changed.
-func (s *Snapshot) stored(sp *space, key string) (data []byte, found bool) {
-	s.key = sp.appendKey(s.key[:0], key)
-	remember := sp.remember == rememberMany && s.remembered != nil
-	if remember {
-		if data, known := s.remembered.Get(s.key); known {
-			return data, data != nil
-		}
-	}
-	rows := s.reader()
-	if rows == nil {
-		return nil, false
-	}
-	data, found, err := rows.Get(s.key)
-	if s.fail(err); remember && err == nil && found == (data != nil) {
-		s.remembered.Set(s.key, data)
-	}
-	return data, found
-}
-
-// scan reads a range with some changes laid over it.
-func (s *Snapshot) scan(own kv.Changes, r kv.Range, each func(key, value []byte) bool) {
-	if rows := s.reader(); rows != nil {
-		s.fail(own.Over(rows).Scan(r, each))
-	}
 }

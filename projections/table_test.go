@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"database/sql"
 	"fmt"
+	"iter"
 	"maps"
 	"math/rand/v2"
 	"path/filepath"
@@ -18,6 +19,8 @@ var testTables = []*table[int64]{
 	newTable("test_few", asPacked[int64](), rememberFew),
 	newTable("test_many", asPacked[int64](), rememberMany),
 }
+
+var testWriteOnce = newWriteOnceTable("test_write_once", asPacked[int64]())
 
 func must(t *testing.T, err error) {
 	t.Helper()
@@ -43,7 +46,13 @@ func TestKeysKeepTheOrderOfTheirParts(t *testing.T) {
 
 func randomKey(random *rand.Rand) string { return fmt.Sprint(random.IntN(3), "/", random.IntN(10)) }
 
-func checkRows(t *testing.T, testRows *table[int64], random *rand.Rand, s *Snapshot, model map[string]int64) {
+// A readable is either kind of table.
+type readable interface {
+	get(*Snapshot, string) (int64, bool)
+	scan(*Snapshot, span) iter.Seq2[string, int64]
+}
+
+func checkRows(t *testing.T, testRows readable, random *rand.Rand, s *Snapshot, model map[string]int64) {
 	t.Helper()
 	key := randomKey(random)
 	want, exists := model[key]
@@ -140,6 +149,40 @@ func checkTransactions(t *testing.T, testRows *table[int64]) {
 			}
 			states = states[:1]
 		}
+	}
+}
+
+func TestTheLastRowPutInAWriteOnceTableCounts(t *testing.T) {
+	t.Parallel()
+	db, err := sql.Open("sqlite", filepath.Join(t.TempDir(), "views.db")+"?_pragma=journal_mode(WAL)&_pragma=synchronous(OFF)")
+	must(t, err)
+	views, err := Open(t.Context(), db, nil)
+	must(t, err)
+	defer views.Close()
+
+	random, committed := rand.New(rand.NewPCG(1, 2)), map[string]int64{}
+	for range 100 {
+		tx, model, changed := views.Begin(), maps.Clone(committed), map[string]bool{}
+		for range random.IntN(40) {
+			key := randomKey(random)
+			if got := testWriteOnce.changed(tx.Snapshot, key); got != changed[key] {
+				t.Fatalf("%s: changed is %t", key, got)
+			}
+			model[key], changed[key] = random.Int64N(100), true
+			if testWriteOnce.put(tx.Snapshot, key, model[key]); random.IntN(4) == 0 {
+				checkRows(t, testWriteOnce, random, tx.Snapshot, model)
+			}
+		}
+		if tx.head.Position++; random.IntN(4) == 0 {
+			tx.Rollback()
+		} else {
+			must(t, tx.Commit())
+			committed = model
+		}
+		must(t, views.Read(t.Context(), func(s *Snapshot) error {
+			checkRows(t, testWriteOnce, random, s, committed)
+			return nil
+		}))
 	}
 }
 

@@ -16,7 +16,6 @@ type Tx struct {
 	views   *Views
 	began   progress    // where the last sealed transaction ended
 	changes *changeList // nil until they are encoded
-	lastLen int         // how many the last transaction had
 }
 
 func newTx(v *Views, at progress) *Tx {
@@ -53,11 +52,12 @@ func (v *Views) Begin() *Tx {
 // Err returns the first error of the transaction. Nothing read after it can be trusted.
 func (tx *Tx) Err() error { return tx.err }
 
-// Apply folds in the events that follow [Snapshot.Head].
+// Apply folds in whole commands that follow [Snapshot.Head].
 func (tx *Tx) Apply(entries []journal.Entry) {
 	for i := range entries {
-		tx.fold(&entries[i])
+		tx.fold(entries[i:])
 	}
+	tx.foldFeed(entries)
 }
 
 // Flush encodes the changes early, so that it can overlap with waiting for the
@@ -70,14 +70,19 @@ func (tx *Tx) Flush() {
 	if tx.head == tx.began.head {
 		return
 	}
-	tx.changes.changes = make(kv.Changes, 0, tx.lastLen+tx.lastLen/4)
+	size := 1 // for the progress
+	for _, b := range tx.buffers {
+		if b != nil {
+			size += b.size()
+		}
+	}
+	tx.changes.changes = make(kv.Changes, 0, size)
 	tx.encode(tx.changes)
 	for _, b := range tx.buffers {
 		if b != nil {
 			b.encode(tx.changes)
 		}
 	}
-	tx.lastLen = len(tx.changes.changes)
 	tx.fail(tx.changes.err)
 }
 
@@ -124,8 +129,8 @@ func (tx *Tx) Rollback() {
 
 func (tx *Tx) end(sealed bool) {
 	tx.release()
-	tx.err, tx.changes, tx.sawRevocation = nil, nil, false
-	tx.recent, tx.lastRead = nil, kept{}
+	tx.err, tx.changes, tx.sawRevocation, tx.held = nil, nil, false, 0
+	tx.recent, tx.recentBytes, tx.lastRead = nil, 0, kept{}
 	for _, b := range tx.buffers {
 		if b != nil {
 			b.settle(sealed)

@@ -16,7 +16,7 @@ const (
 	readSQL = `SELECT position, CAST(header AS BLOB), CAST(data AS BLOB), hash FROM events WHERE position > ? ORDER BY position`
 
 	maxReadBytes = 4 << 20
-	usualRead    = 256 // records
+	usualRead    = 1024 // records
 	// rowsPerInsert events share a statement, which costs about a third less than one each.
 	rowsPerInsert = 8
 )

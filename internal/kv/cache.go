@@ -29,11 +29,12 @@ const (
 type Cache struct {
 	seed  maphash.Seed
 	pages [][]byte
+	size  int
 }
 
 // NewCache returns a cache that grows to about size bytes.
 func NewCache(size int) *Cache {
-	return &Cache{maphash.MakeSeed(), make([][]byte, max(1, size/pageSize))}
+	return &Cache{seed: maphash.MakeSeed(), pages: make([][]byte, max(1, size/pageSize))}
 }
 
 // Get returns a key's value, which is nil if it has no row. The value is valid until the next Set.
@@ -58,7 +59,9 @@ func (c *Cache) Set(key, value []byte) {
 		*page = slices.Delete(*page, start, end)
 	}
 	if needed := len(*page) + size; needed > cap(*page) {
-		*page = append(make([]byte, 0, (needed+pageStep-1)/pageStep*pageStep), *page...)
+		room := (needed + pageStep - 1) / pageStep * pageStep
+		c.size += room - cap(*page)
+		*page = append(make([]byte, 0, room), *page...)
 	}
 	length := uint16(len(value))
 	if value == nil {
@@ -69,7 +72,13 @@ func (c *Cache) Set(key, value []byte) {
 }
 
 // Clear forgets everything.
-func (c *Cache) Clear() { clear(c.pages) }
+func (c *Cache) Clear() {
+	clear(c.pages)
+	c.size = 0
+}
+
+// Size is the bytes that the cache has grown to.
+func (c *Cache) Size() int { return c.size }
 
 func (c *Cache) pageOf(key []byte) *[]byte {
 	return &c.pages[maphash.Bytes(c.seed, key)%uint64(len(c.pages))]

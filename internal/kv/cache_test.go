@@ -48,6 +48,9 @@ func TestACacheThatIsTooSmallStillServesKeysVisitedInTurn(t *testing.T) {
 			cache.Set(key, make([]byte, 100))
 		}
 	}
+	if size := cache.Size(); size < 70*keys || size > 80*keys {
+		t.Errorf("the full cache has %d of %d bytes", size, 80*keys)
+	}
 	if share := 100 * hits / (keys * (rounds - 1)); share < 30 || share > 80 {
 		t.Errorf("%d%% of the lookups found their key", share)
 	}
