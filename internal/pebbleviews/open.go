@@ -26,6 +26,8 @@ const (
 	memTableSize = 16 << 20
 	// cacheSize includes the memory tables, of which there are two during a flush.
 	cacheSize = 56 << 20
+	// maxSublevels is how many layers of files may wait for compaction before writes wait too.
+	maxSublevels = 32
 )
 
 // A Config says where the views are. Only Folder is required.
@@ -34,6 +36,8 @@ type Config struct {
 	FS     vfs.FS
 	Logger *slog.Logger
 	projections.Options
+
+	largeBatch int // tests set it lower
 }
 
 // Open opens the views in a folder, or makes empty ones. Corrupt or outdated
@@ -70,8 +74,9 @@ func options(fs vfs.FS, logger *slog.Logger, corrupt func(error)) *pebble.Option
 		DisableTableStats:     true,
 		MemTableSize:          memTableSize,
 		CacheSize:             cacheSize,
-		L0CompactionThreshold: 8, // twice the default: less rewriting, for a few more bloom filters in a lookup
-		L0StopWritesThreshold: 24,
+		LBaseMaxBytes:         32 << 20, // half the default, since each compaction of new files rewrites this level
+		L0CompactionThreshold: 16,       // four times the default: less rewriting, for a few more bloom filters in a lookup
+		L0StopWritesThreshold: maxSublevels,
 		EventListener: &pebble.EventListener{
 			DataCorruption: func(info pebble.DataCorruptionInfo) { corrupt(info.Details) },
 		},

@@ -1,6 +1,7 @@
 package pebbleviews
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"sync"
@@ -8,6 +9,7 @@ import (
 	"time"
 
 	"github.com/cockroachdb/pebble/v2"
+	"github.com/cockroachdb/pebble/v2/sstable"
 	"github.com/cockroachdb/pebble/v2/vfs"
 
 	"github.com/couponry/couponry/internal/kv"
@@ -25,6 +27,10 @@ type store struct {
 	head   vfs.File
 	damage atomic.Pointer[error] // the first that Pebble met, perhaps while compacting
 
+	largeBatch  int
+	fileOptions sstable.WriterOptions
+	unflushed   bool // whether Write may have left changes in the memory table
+
 	closing  chan struct{}
 	watching sync.WaitGroup
 }
@@ -33,7 +39,7 @@ func openStore(c Config) (kv.Store, error) {
 	if err := c.FS.MkdirAll(c.Folder, 0o700); err != nil {
 		return nil, markedAtOpen(err)
 	}
-	s := &store{fs: &patientFS{FS: c.FS}, folder: c.Folder, closing: make(chan struct{})}
+	s := &store{fs: &patientFS{FS: c.FS}, folder: c.Folder, largeBatch: cmp.Or(c.largeBatch, largeBatch), closing: make(chan struct{})}
 	o := options(s.fs, c.Logger, func(err error) {
 		s.damage.CompareAndSwap(nil, new(fmt.Errorf("%w: %w", kv.ErrCorrupt, err)))
 	})
@@ -49,6 +55,8 @@ func openStore(c Config) (kv.Store, error) {
 	if s.db, err = pebble.Open(c.Folder, o); err != nil {
 		return nil, errors.Join(markedAtOpen(err), s.head.Close(), s.lock.Close())
 	}
+	o.EnsureDefaults()
+	s.fileOptions = o.MakeWriterOptions(0, s.db.TableFormat())
 	s.fs.opened.Store(true)
 	s.watching.Go(s.flushOnRequest)
 	return s, nil
@@ -68,9 +76,22 @@ func (s *store) Write(batch kv.Batch) error {
 	if err := s.failure(); err != nil {
 		return err
 	}
+	write := s.commit
+	if len(batch.Changes) >= s.largeBatch {
+		write = s.ingest
+	}
+	if err := write(batch.Changes); err != nil {
+		return err
+	}
+	s.noteHead(batch.Head)
+	return nil
+}
+
+// commit writes to the memory table.
+func (s *store) commit(changes kv.Changes) error {
 	b := s.db.NewBatch()
 	defer b.Close()
-	for _, change := range batch.Changes {
+	for _, change := range changes {
 		// These fail only on an indexed batch.
 		if change.Value == nil {
 			_ = b.Delete(change.Key, nil)
@@ -78,11 +99,8 @@ func (s *store) Write(batch kv.Batch) error {
 			_ = b.Set(change.Key, change.Value, nil)
 		}
 	}
-	if err := b.Commit(pebble.NoSync); err != nil {
-		return err
-	}
-	s.noteHead(batch.Head)
-	return nil
+	s.unflushed = true
+	return b.Commit(pebble.NoSync)
 }
 
 func (s *store) Sync() error {

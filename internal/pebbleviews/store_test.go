@@ -29,8 +29,9 @@ func must(t testing.TB, err error) {
 	}
 }
 
+// newStore opens a store that ingests batches of 10 changes or more.
 func newStore(t *testing.T, fs vfs.FS) kv.Store {
-	s, err := openStore(Config{Folder: "views", FS: fs, Logger: slog.New(slog.DiscardHandler)})
+	s, err := openStore(Config{Folder: "views", FS: fs, Logger: slog.New(slog.DiscardHandler), largeBatch: 10})
 	must(t, err)
 	return s
 }

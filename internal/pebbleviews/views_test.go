@@ -88,6 +88,15 @@ func checkAgainst(t *testing.T, log projections.Source, live func(func(*projecti
 
 func TestAfterAPowerCutTheViewsAreBehindAndNeverWrong(t *testing.T) {
 	t.Parallel()
+	for name, largeBatch := range map[string]int{"through the memory table": largeBatch, "ingested": 2} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			checkPowerCuts(t, largeBatch)
+		})
+	}
+}
+
+func checkPowerCuts(t *testing.T, largeBatch int) {
 	log, last := billedLog(t)
 	type cut struct {
 		disk   *vfs.MemFS
@@ -107,7 +116,9 @@ func TestAfterAPowerCutTheViewsAreBehindAndNeverWrong(t *testing.T) {
 		cuts = append(cuts, cut{disk.CrashClone(vfs.CrashCloneCfg{UnsyncedDataPercent: 50 * (len(cuts) % 2), RNG: random}), position})
 	}
 	// The power is cut at each creation, sync, renaming and removal of a file, and before each flush.
-	views := openViews(t, inMemory(vfs.WithLogging(disk, func(string, ...any) { cutPower() }), log))
+	c := inMemory(vfs.WithLogging(disk, func(string, ...any) { cutPower() }), log)
+	c.largeBatch = largeBatch
+	views := openViews(t, c)
 	for until := int64(0); views.Position() < last; {
 		until = min(until+25, last)
 		must(t, views.Filling(func() error {
