@@ -29,7 +29,7 @@ type bench struct {
 	Rounds      int           `default:"6" help:"For limit and checkout: how many rounds each server runs."`
 	Round       time.Duration `default:"2s" help:"For limit and checkout: how long a round is."`
 	Grown       int           `default:"500000" help:"For growth: how many invoices the larger ledger holds."`
-	Stored      int           `default:"1000000" help:"For scale: how many invoices the larger ledger holds."`
+	Stored      int           `default:"1000000" help:"For scale and replay: how many invoices the larger ledger holds."`
 	Holds       int           `default:"100000" help:"For checkout: how many holds are open."`
 	Concurrency int           `default:"64" help:"For webhook: how many requests it may have in flight."`
 	Large       bool          `help:"Run only scale, with 5,000,000 invoices."`
@@ -45,7 +45,7 @@ func main() {
 	}
 	var b bench
 	command := kong.Parse(&b, kong.Name("bench"), kong.Description("Measure Couponry and print the figures as a Markdown table."),
-		kong.Vars{"parts": "limit,embedded,postgres,growth,scale,checkout,rabbitmq,webhook"})
+		kong.Vars{"parts": "limit,embedded,postgres,growth,scale,replay,checkout,rabbitmq,webhook"})
 	if b.Large {
 		b.Only, b.Stored = []string{"scale"}, 5_000_000
 	}
@@ -84,6 +84,7 @@ func (b *bench) run(ctx context.Context) (err error) {
 		{b.wants("embedded") || b.wants("postgres"), b.measureStores},
 		{b.wants("growth"), b.measureGrowth},
 		{b.wants("scale"), b.measureScale},
+		{b.wants("replay"), b.measureReplay},
 		{b.wants("checkout"), b.measureCheckout},
 		{b.wants("webhook"), b.measureWebhook},
 		{b.wants("rabbitmq"), b.measureRabbitMQ}, // last, because RabbitMQ stays busy after its queue is deleted

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"io/fs"
-	"os"
 	"path/filepath"
 	"strings"
 	"time"
@@ -41,7 +40,7 @@ func (b *bench) measureScale(ctx context.Context) error {
 		if err := measureDisk(l); err != nil {
 			return err
 		}
-		return measureReplay(ctx, l)
+		return reportReplays(ctx, l, 1)
 	})
 }
 
@@ -82,31 +81,4 @@ func measureDisk(l *ledger) error {
 		report("Bytes stored per invoice", "%d in the log, %d in the views", log/int64(l.invoices), views/int64(l.invoices))
 	}
 	return err
-}
-
-// measureReplay deletes all but the log of a server that has stopped, and times its next start.
-func measureReplay(ctx context.Context, l *ledger) error {
-	s := l.servers[0]
-	entries, err := os.ReadDir(s.data)
-	if err != nil {
-		return err
-	}
-	for _, entry := range entries {
-		if isLog(entry.Name()) {
-			continue
-		}
-		if err := os.RemoveAll(filepath.Join(s.data, entry.Name())); err != nil {
-			return err
-		}
-	}
-	took, err := s.start(ctx)
-	if err != nil {
-		return err
-	}
-	events, err := s.head(ctx)
-	if err != nil {
-		return err
-	}
-	report(fmt.Sprintf("Replay of %d events", events), "%.0f a second, in %s of memory", float64(events)/took.Seconds(), s.peakResident())
-	return l.check(ctx)
 }
