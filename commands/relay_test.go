@@ -41,22 +41,39 @@ func (r *receiver) has(wanted func(commands.Event) bool) bool {
 	return slices.ContainsFunc(r.events, wanted)
 }
 
+// A batchReceiver takes half of the events that it is offered, as a broker with the rest in flight does.
+type batchReceiver struct{ *receiver }
+
+func (r batchReceiver) DeliverBatch(ctx context.Context, events []commands.Event) (int, error) {
+	half := (len(events) + 1) / 2
+	for _, event := range events[:half] {
+		_ = r.Deliver(ctx, event)
+	}
+	return half, nil
+}
+
 func at(position int64) func(commands.Event) bool {
 	return func(e commands.Event) bool { return e.Position == position }
 }
 
 func TestAnEditedEventIsWithheldUntilTheStoreIsRepaired(t *testing.T) {
 	for name, c := range map[string]struct {
-		inOrder  bool
-		rehashed int
-	}{"edited, in order": {true, 0}, "rehashed, in order": {true, 1}, "edited": {false, 0}, "rehashed": {false, 1}} {
+		inOrder   bool
+		rehashed  int
+		inBatches bool
+	}{
+		"edited, in order": {true, 0, false}, "rehashed, in order": {true, 1, false}, "edited": {false, 0, false}, "rehashed": {false, 1, false},
+		"edited, in batches": {true, 0, true}, "rehashed, in batches": {true, 1, true},
+	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			const edited, last = 4, 7
 			store, to := &editedStore{Store: testkit.NewStore(t), pageSize: 100}, new(receiver)
-			service := testkit.Start(t, commands.Config{Store: store, Outlets: commands.Outlets{
-				Integrations: []commands.Integration{{Name: "out", Destination: to, InOrder: c.inOrder}},
-			}})
+			out := commands.Integration{Name: "out", Destination: to, InOrder: c.inOrder}
+			if c.inBatches {
+				out.Destination = batchReceiver{to}
+			}
+			service := testkit.Start(t, commands.Config{Store: store, Outlets: commands.Outlets{Integrations: []commands.Integration{out}}})
 			for i := range last {
 				_, err := service.FinalizeInvoice(t.Context(), testkit.Admin, billOf(fmt.Sprint(i), 1))
 				wantCode(t, err, "")
@@ -91,6 +108,41 @@ func TestAnEditedEventIsWithheldUntilTheStoreIsRepaired(t *testing.T) {
 				t.Error("the edited event was delivered")
 			}
 		})
+	}
+}
+
+func TestABatchThatIsFilledAgainGivesEachEventOnceAndInOrder(t *testing.T) {
+	t.Parallel()
+	const invoices = 200
+	to := batchReceiver{new(receiver)}
+	store := &editedStore{Store: testkit.NewStore(t), pageSize: 30} // so that a batch takes several reads
+	service := testkit.Start(t, commands.Config{Store: store, Outlets: commands.Outlets{
+		Integrations: []commands.Integration{{Name: "out", Destination: to, InOrder: true}},
+	}})
+	var (
+		relays sync.WaitGroup
+		want   []int64
+	)
+	t.Cleanup(relays.Wait)
+	for i := range invoices {
+		if i == invoices/2 {
+			relays.Go(func() { service.RunRelays(t.Context()) })
+		}
+		_, err := service.FinalizeInvoice(t.Context(), testkit.Admin, billOf(fmt.Sprint(i), 1))
+		wantCode(t, err, "")
+		if want = append(want, service.Position()); i%7 == 0 { // its event is not published
+			_, err = service.CreateAPIKey(t.Context(), testkit.Admin, testkit.Request[domain.APIKeyRequest](t, `{"name": "Billing", "role": "billing"}`))
+			wantCode(t, err, "")
+		}
+	}
+	testkit.Eventually(t, "the cursor to reach the end", func() bool {
+		answer, err := service.Integrations(t.Context(), testkit.Admin)
+		return err == nil && answer.Value.Data[0].Cursor == service.Position()
+	})
+	to.mu.Lock()
+	defer to.mu.Unlock()
+	if !slices.EqualFunc(to.events, want, func(e commands.Event, position int64) bool { return e.Position == position }) {
+		t.Errorf("got %d events, and want those at %v", len(to.events), want)
 	}
 }
 

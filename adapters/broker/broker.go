@@ -42,6 +42,9 @@ type sink interface {
 	// confirmed. It sends only the first if a later one could overtake one that is refused. With several
 	// messages, [errTooLarge] may be about any that was not confirmed.
 	publishAll(ctx context.Context, topic string, messages []*message.Message) (confirmed int, err error)
+	// inFlight returns the messages that publishAll has sent and not waited for. They follow those
+	// that it counted, and it does not send them again if its next messages begin with them.
+	inFlight(topic string) []*message.Message
 	close()
 }
 

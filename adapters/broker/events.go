@@ -14,20 +14,20 @@ import (
 
 const (
 	// maxWindow is the most events that are sent and not yet confirmed.
-	maxWindow = 2048
+	maxWindow = 4096
 	// slowWindow is the time to confirm a window above which the next is smaller. It keeps a busy broker well within confirmTimeout.
 	slowWindow = confirmTimeout / 5
 )
 
-// nextWindow sizes a window by how the last one went.
-func nextWindow(window, offered, confirmed int, took time.Duration) int {
+// nextWindow sizes a window by how the last one went. Accepted are the events that are confirmed or still in flight.
+func nextWindow(window, offered, accepted int, took time.Duration) int {
 	switch {
-	case confirmed < offered:
+	case accepted < offered:
 		return 1
 	case took > slowWindow:
-		return max(1, confirmed/2)
+		return max(1, accepted/2)
 	}
-	return min(max(window, 2*confirmed), maxWindow)
+	return min(max(window, 2*accepted), maxWindow)
 }
 
 // Wants implements [commands.Destination].
@@ -46,13 +46,13 @@ func (b *Broker) Deliver(ctx context.Context, event commands.Event) error {
 }
 
 // DeliverBatch implements [commands.BatchDestination], for one goroutine at a time. It sends one event
-// at first and after any failure, and twice as many each time that the broker soon confirms them all.
+// at first and after any failure, and twice as many each time that the broker soon confirms them.
 func (b *Broker) DeliverBatch(ctx context.Context, events []commands.Event) (int, error) {
 	events = events[:min(len(events), b.window)]
 	began := time.Now()
 	confirmed, err := b.publishEvents(ctx, events)
 	if !b.config.OneAtATime {
-		b.window = nextWindow(b.window, len(events), confirmed, time.Since(began))
+		b.window = nextWindow(b.window, len(events), confirmed+len(b.events.inFlight(b.topic("events"))), time.Since(began))
 	}
 	switch tooLarge := errors.Is(err, errTooLarge); {
 	case len(events) > 1 && (tooLarge || errors.Is(err, errOutOfTurn)):
@@ -68,9 +68,11 @@ func (b *Broker) DeliverBatch(ctx context.Context, events []commands.Event) (int
 }
 
 func (b *Broker) publishEvents(ctx context.Context, events []commands.Event) (confirmed int, err error) {
-	messages := make([]*message.Message, len(events))
+	messages, sent := make([]*message.Message, len(events)), b.events.inFlight(b.topic("events"))
 	for i, event := range events {
-		if messages[i], err = b.eventMessage(event); err != nil {
+		if i < len(sent) && sent[i].UUID == event.ID.String() {
+			messages[i] = sent[i]
+		} else if messages[i], err = b.eventMessage(event); err != nil {
 			return 0, err
 		}
 	}

@@ -123,6 +123,46 @@ func TestEventsThatRabbitReturnsTogetherAreSentAgainInOrder(t *testing.T) {
 	f.awaitEachOnce(bus)
 }
 
+// withHalfInFlight returns a feeder that has sent RabbitMQ 512 events together, and seen only half of them confirmed.
+func withHalfInFlight(t *testing.T, bus *testkit.Bus) *feeder {
+	f := newFeeder(t, broker.Config{URL: bus.URL, Prefix: bus.Prefix})
+	f.add(600, 10).mustFlush()
+	taken, err := f.broker.DeliverBatch(t.Context(), f.add(512, 10).pending)
+	if f.pending = f.pending[taken:]; taken != 256 || err != nil {
+		t.Fatalf("%d events counted as delivered, with the error %v", taken, err)
+	}
+	testkit.Eventually(t, "those in flight", func() bool { return int64(len(bus.Received("events"))) == f.made })
+	return f
+}
+
+func TestEventsThatStayInFlightAreNotSentAgain(t *testing.T) {
+	bus, _ := testkit.OpenRabbit(t, nil)
+	f := withHalfInFlight(t, bus)
+	f.add(2000, 10).mustFlush()
+	f.awaitEachOnce(bus)
+}
+
+func TestReturnedEventsAreNotCountedBehindThoseInFlight(t *testing.T) {
+	for _, returned := range []int{10, 256, 600} { // they lie in the half that is awaited, or only in the other
+		bus, channel := testkit.OpenRabbit(t, nil)
+		f := withHalfInFlight(t, bus)
+		must(t, channel.QueueUnbind(bus.Topic("events"), "", bus.Topic("events"), nil))
+		if _, err := f.add(returned, 10).flush(); len(f.pending) != returned || err == nil || !strings.Contains(err.Error(), "no queue is bound") {
+			t.Fatalf("%d of %d returned events are still pending, with the error %v", len(f.pending), returned, err)
+		}
+		f.mustFlush()
+		f.awaitEachOnce(bus)
+	}
+}
+
+func TestOtherEventsAreSentThoughSomeAreInFlight(t *testing.T) {
+	bus, _ := testkit.OpenRabbit(t, nil)
+	f := withHalfInFlight(t, bus)
+	f.pending = nil // as after a redelivery, or another instance's turn
+	f.add(300, 10).mustFlush()
+	f.awaitEachOnce(bus)
+}
+
 func TestARefusalByAnotherRabbitQueueEndsTheWindow(t *testing.T) {
 	bus, channel := testkit.OpenRabbit(t, nil)
 	f := newFeeder(t, broker.Config{URL: bus.URL, Prefix: bus.Prefix})

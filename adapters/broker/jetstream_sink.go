@@ -62,6 +62,8 @@ func (j *jetStreamSink) publishAll(ctx context.Context, topic string, messages [
 	return confirmed, err
 }
 
+func (*jetStreamSink) inFlight(string) []*message.Message { return nil }
+
 // send publishes messages up to the first that cannot be sent. Each names the one before
 // it, so the stream takes none after one that it has refused or that never reached it.
 func (j *jetStreamSink) send(stream nats.StreamConfig, messages []*message.Message) ([]nats.PubAckFuture, error) {

@@ -3,17 +3,24 @@ package broker
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/ThreeDotsLabs/watermill/message"
 	amqp091 "github.com/rabbitmq/amqp091-go"
 )
 
+// largeWindow is the number of messages from which half stay in flight between two calls.
+const largeWindow = 256
+
 // A confirmChannel sends messages to one exchange, and learns what became of each.
 type confirmChannel struct {
 	*amqp091.Channel
 	exchange string
-	// returned needs room for every message that is sent and not yet awaited.
+	// inFlight are the messages that are sent and not yet awaited, and confirmations has one for each.
+	inFlight      []*message.Message
+	confirmations []*amqp091.DeferredConfirmation
+	// returned needs room for every message in flight.
 	returned chan amqp091.Return
 	closed   chan *amqp091.Error
 	// mayRefuse says whether the topic's queue refuses messages when it is full. It is nil until that matters.
@@ -34,13 +41,21 @@ func openConfirmChannel(conn *amqp091.Connection, exchange string) (*confirmChan
 	}, nil
 }
 
-// publish sends messages together, and returns how many of the first a queue has taken.
-// Closing the connection ends the wait.
+// publish sends messages together, and returns how many of the first a queue has taken. Of a large
+// window it awaits only half, so that RabbitMQ has work while the next events are read. If the
+// next call begins with the other half, they are not sent again. Closing the connection ends the wait.
 func (c *confirmChannel) publish(socket *rabbitSocket, messages []*message.Message) (int, error) {
+	if len(messages) < len(c.inFlight) || !slices.Equal(messages[:len(c.inFlight)], c.inFlight) {
+		_, _ = c.awaitAll() // nobody counts them as delivered, so they will be offered again
+	}
 	release := socket.gather()
-	confirmations, unsent := c.send(messages)
+	unsent := c.send(messages[len(c.inFlight):])
 	release()
-	confirmed, err := c.await(messages, confirmations)
+	if half := (len(messages) + 1) / 2; unsent == nil && len(messages) >= largeWindow && c.takesFirst(half) {
+		c.inFlight, c.confirmations = slices.Delete(c.inFlight, 0, half), slices.Delete(c.confirmations, 0, half)
+		return half, nil
+	}
+	confirmed, err := c.awaitAll()
 	if err = cmp.Or(err, unsent); err != nil && c.IsClosed() {
 		err = c.whyClosed()
 	}
@@ -48,24 +63,35 @@ func (c *confirmChannel) publish(socket *rabbitSocket, messages []*message.Messa
 }
 
 // send publishes messages as mandatory, so that RabbitMQ returns one that no queue takes.
-func (c *confirmChannel) send(messages []*message.Message) ([]*amqp091.DeferredConfirmation, error) {
-	confirmations := make([]*amqp091.DeferredConfirmation, 0, len(messages))
+func (c *confirmChannel) send(messages []*message.Message) error {
 	for _, m := range messages {
 		publishing, err := rabbitMarshaler{}.Marshal(m)
 		if err != nil {
-			return confirmations, err
+			return err
 		}
 		confirmation, err := c.PublishWithDeferredConfirm(c.exchange, "", true, false, publishing)
 		if err != nil {
-			return confirmations, err
+			return err
 		}
-		confirmations = append(confirmations, confirmation)
+		c.inFlight, c.confirmations = append(c.inFlight, m), append(c.confirmations, confirmation)
 	}
-	return confirmations, nil
+	return nil
 }
 
-// await waits for every confirmation, so that nothing is in flight when a refused message is sent again.
-func (c *confirmChannel) await(messages []*message.Message, confirmations []*amqp091.DeferredConfirmation) (int, error) {
+// takesFirst waits for some of the messages in flight, and reports whether they are acked with none returned.
+func (c *confirmChannel) takesFirst(count int) bool {
+	for _, confirmation := range c.confirmations[:count] {
+		if !confirmation.Wait() {
+			return false
+		}
+	}
+	return len(c.returned) == 0
+}
+
+// awaitAll leaves nothing in flight, so that a refused message can be sent again. It returns how many of the first were taken.
+func (c *confirmChannel) awaitAll() (int, error) {
+	messages, confirmations := c.inFlight, c.confirmations
+	c.inFlight, c.confirmations = nil, nil
 	for _, confirmation := range confirmations {
 		confirmation.Wait()
 	}

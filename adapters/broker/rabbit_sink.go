@@ -61,6 +61,13 @@ func (r *rabbitSink) publishAll(ctx context.Context, topic string, messages []*m
 	return confirmed, err
 }
 
+func (r *rabbitSink) inFlight(topic string) []*message.Message {
+	if channel := r.channels[topic]; channel != nil {
+		return channel.inFlight
+	}
+	return nil
+}
+
 // mayRefuse reports whether a queue could refuse one message and take the next, which
 // nothing but waiting for each confirmation prevents. It is true when in doubt.
 func (r *rabbitSink) mayRefuse(ctx context.Context, topic string) bool {

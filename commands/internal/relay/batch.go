@@ -9,53 +9,79 @@ import (
 
 // A batch has at most this many events, and ends with the event that takes its data past this many bytes.
 const (
-	maxBatchEvents = 2048
-	maxBatchBytes  = 2 << 20
+	maxBatchEvents = 4096
+	maxBatchBytes  = 4 << 20
 )
 
+// A batch is the wanted events after the cursor that have been read. Some may be in flight.
+type batch struct {
+	events []history.Event
+	end    int64 // the last position read
+}
+
 // advanceInBatches is [relay.advance] for a destination that takes many events at once.
+// The turn ends once half of the batch is delivered, so that it is filled again while the rest is in flight.
 func (r *relay) advanceInBatches(ctx context.Context, to BatchDestination, head int64) error {
-	var (
-		batch []history.Event
-		bytes int
-		end   int64 // the last position read
-	)
-	err := r.each(ctx, r.progress.Cursor, int(min(head-r.progress.Cursor, maxBatchEvents)), func(event history.Event) (bool, error) {
-		if end = event.Position; wanted(to, event) {
-			batch, bytes = append(batch, event), bytes+len(event.Data)
-		}
-		return bytes < maxBatchBytes, nil
-	})
-	if err != nil {
+	b := r.batch
+	if r.batch = (batch{}); len(b.events) == 0 || b.events[0].Position != r.progress.Cursor+1 {
+		b = batch{end: r.progress.Cursor}
+	}
+	if err := r.fillBatch(ctx, &b, to, head); err != nil {
 		return err
 	}
 	r.unsaved = true
-	for began := time.Now(); len(batch) > 0; {
-		r.progress.Cursor = batch[0].Position - 1
-		if time.Since(began) >= relayTurn {
+	for began, half := time.Now(), len(b.events)/2; len(b.events) > 0; {
+		r.progress.Cursor = b.events[0].Position - 1
+		if len(b.events) <= half || time.Since(began) >= relayTurn {
+			r.batch = b
 			return nil
 		}
-		taken, err := r.sendBatch(ctx, to, batch)
+		taken, err := r.sendBatch(ctx, to, b.events)
 		if taken == 0 {
 			return err
 		}
-		batch = batch[taken:]
+		clear(b.events[:taken])
+		b.events = b.events[taken:]
 	}
-	r.progress.Cursor = max(r.progress.Cursor, end)
+	r.progress.Cursor = max(r.progress.Cursor, b.end)
 	return nil
 }
 
-// sendBatch offers a batch once, records how that went, and returns how many
-// of its events were delivered, or 0 if the attempt ended in a failure.
-func (r *relay) sendBatch(ctx context.Context, to BatchDestination, batch []history.Event) (taken int, err error) {
+// fillBatch reads events up to a position, while the batch has room.
+func (r *relay) fillBatch(ctx context.Context, b *batch, to BatchDestination, head int64) error {
+	bytes := 0
+	for i := range b.events {
+		bytes += len(b.events[i].Data)
+	}
+	room := int(min(head-b.end, int64(maxBatchEvents-len(b.events))))
+	if room <= 0 || bytes >= maxBatchBytes {
+		return nil
+	}
+	add := func(event history.Event) (bool, error) {
+		if b.end = event.Position; wanted(to, event) {
+			b.events, bytes = append(b.events, event), bytes+len(event.Data)
+		}
+		return bytes < maxBatchBytes, nil
+	}
+	if len(b.events) == 0 {
+		return r.each(ctx, b.end, room, add)
+	}
+	// A damaged event or a failing store is met again when the events before it have gone.
+	_ = r.read(ctx, b.end, room, add)
+	return nil
+}
+
+// sendBatch offers events once, records how that went, and returns how many
+// of them were delivered, or 0 if the attempt ended in a failure.
+func (r *relay) sendBatch(ctx context.Context, to BatchDestination, events []history.Event) (taken int, err error) {
 	brief, cancel := context.WithTimeout(ctx, r.timeout)
 	defer cancel()
 	at, began := r.Now().UTC(), time.Now()
-	taken, err = to.DeliverBatch(brief, batch)
+	taken, err = to.DeliverBatch(brief, events)
 	attemptOf := func(event history.Event) Attempt {
 		return Attempt{EventRef: refOf(event), At: at, Millis: time.Since(began).Milliseconds()}
 	}
-	for _, event := range batch[max(0, taken-maxAttempts):taken] { // no more are remembered
+	for _, event := range events[max(0, taken-maxAttempts):taken] { // no more are remembered
 		attempt := attemptOf(event)
 		attempt.Delivered = true
 		r.progress.delivered(attempt, r.Now())
@@ -63,7 +89,7 @@ func (r *relay) sendBatch(ctx context.Context, to BatchDestination, batch []hist
 	if err == nil {
 		return taken, nil
 	}
-	refused, withoutData := batch[taken], rejectionIn(err).TooLarge
+	refused, withoutData := events[taken], rejectionIn(err).TooLarge
 	if withoutData {
 		refused.Data = nil
 		_, err = to.DeliverBatch(brief, []history.Event{refused})

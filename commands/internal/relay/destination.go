@@ -26,7 +26,7 @@ type BatchDestination interface {
 	Destination
 	// DeliverBatch sends events in their order, and returns how many of the first the destination has taken
 	// for good. An error is about the event after those, and is as for Deliver. Without an error the count is
-	// at least 1, and the relay offers the rest again.
+	// at least 1, and the relay offers the rest again, perhaps with later events. So the rest may stay in flight.
 	DeliverBatch(context.Context, []history.Event) (taken int, err error)
 }
 

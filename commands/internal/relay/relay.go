@@ -39,6 +39,7 @@ type relay struct {
 	resolve func(*projections.Snapshot) Destination
 
 	window   window // empty unless a webhook takes several events at once
+	batch    batch  // empty unless the destination takes batches
 	progress progress
 	version  int64 // of its slot
 	unsaved  bool
@@ -79,6 +80,7 @@ func (r *relay) run(ctx context.Context, running *sync.Map) {
 func (r *relay) load(ctx context.Context) error {
 	r.settle(ctx)
 	r.window.clear()
+	r.batch = batch{}
 	p, version, err := loadProgress(ctx, r.Slots, r.name, r.start)
 	if err == nil {
 		r.progress, r.version, r.unsaved = p, version, false
