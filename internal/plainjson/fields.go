@@ -26,8 +26,7 @@ type field struct {
 // package json than these: each field has a name of its own, is left out or
 // is an embedded struct, and the only options are omitzero and omitempty.
 func appendFields(fields []field, t reflect.Type, outer uintptr) (_ []field, plain bool) {
-	for i := range t.NumField() {
-		declared := t.Field(i)
+	for declared := range t.Fields() {
 		tag := declared.Tag.Get("json")
 		if tag == "-" {
 			continue
