@@ -24,7 +24,7 @@ type bench struct {
 	Postgres string   `env:"COUPONRY_TEST_POSTGRES" default:"postgres://postgres@127.0.0.1:5432/postgres" help:"A PostgreSQL server on which a database may be created."`
 	AMQP     string   `name:"amqp" env:"COUPONRY_TEST_AMQP" default:"amqp://guest:guest@127.0.0.1:5672/" help:"A RabbitMQ server on which a queue may be created."`
 
-	Duration    time.Duration `default:"5s" help:"How long each load runs. Those of RabbitMQ and the webhook run twice as long."`
+	Duration    time.Duration `default:"5s" help:"How long each load runs. That of the webhook runs twice as long, and that of RabbitMQ six times."`
 	Customers   int           `default:"10000" help:"How many customers a ledger has, except in the parts growth and scale."`
 	Rounds      int           `default:"6" help:"For limit and checkout: how many rounds each server runs."`
 	Round       time.Duration `default:"2s" help:"For limit and checkout: how long a round is."`

@@ -45,7 +45,7 @@ func (b *bench) measureRabbitMQ(ctx context.Context) (err error) {
 		return err
 	}
 	return b.withLedger(ctx, setup{customers: b.Customers, flags: []string{"--broker", b.AMQP, "--broker-prefix", prefix}}, func(l *ledger) error {
-		confirmed, err := measureRelay(ctx, l, 2*b.Duration)
+		confirmed, err := measureRelay(ctx, l, 6*b.Duration) // long enough that a window in flight hardly counts
 		if err != nil {
 			return err
 		}
