@@ -26,7 +26,7 @@ type Command struct {
 type buffer [4 << 10]byte
 
 var (
-	events  = plainjson.NewEncoder[domain.NullString](plainjson.RefuseBadText)
+	encoder = plainjson.NewEncoder[domain.NullString](plainjson.RefuseBadText)
 	buffers = sync.Pool{New: func() any { return new(buffer) }}
 )
 
@@ -55,18 +55,22 @@ func Seal(head Head, c Command, newID func() uuid.UUID) ([]Entry, error) {
 func (e *Entry) encode(previous Head) (err error) {
 	r := &e.Record
 	r.Position = e.Position
-	if r.Header, err = e.Header.encode(); err != nil {
+	if r.Header, err = marshal(&e.Header); err != nil {
 		return err
 	}
-	room := buffers.Get().(*buffer)
-	defer buffers.Put(room)
-	data, err := events.Append(room[:0], e.Event)
-	if err != nil {
+	if r.Data, err = marshal(e.Event); err != nil {
 		return err
 	}
-	r.Data = bytes.Clone(data)
 	r.Hash = r.chained(previous.Hash)
 	return nil
+}
+
+// marshal returns what json.Marshal would, with the keys of maps sorted.
+func marshal[V any](value V) ([]byte, error) {
+	room := buffers.Get().(*buffer)
+	defer buffers.Put(room)
+	data, err := encoder.Append(room[:0], value)
+	return bytes.Clone(data), err
 }
 
 // SubjectIDs lists the ids that an event names, as its header does.

@@ -12,7 +12,7 @@ import (
 	"github.com/google/uuid"
 )
 
-// fill sets every field at random, so that the test below fails for a field that encode lacks.
+// fill sets every field at random.
 func fill(random *rand.Rand, v reflect.Value) {
 	texts := []string{"", "plain", `"quoted" \ <b>&`, "\x00\n\t\x7f\u2028é😀", strings.Repeat("long", 200)}
 	switch target := v.Addr().Interface().(type) {
@@ -55,7 +55,7 @@ func TestAHeaderIsEncodedAsItsTagsSay(t *testing.T) {
 		var header Header
 		fill(random, reflect.ValueOf(&header).Elem())
 		want, wantErr := json.Marshal(header)
-		got, err := header.encode()
+		got, err := marshal(&header)
 		if (err == nil) != (wantErr == nil) || err == nil && !bytes.Equal(got, want) {
 			t.Fatalf("got %s (%v), want %s (%v)", got, err, want, wantErr)
 		}
