@@ -13,7 +13,7 @@ import (
 )
 
 const (
-	// largeBatch is the number of changes from which a batch is ingested. Only a replay makes so many.
+	// largeBatch is the number of changes from which a batch is ingested. A batch of invoices has far fewer.
 	largeBatch = 16 << 10
 	// incomingFile holds a large batch until Pebble has taken it.
 	incomingFile = "INCOMING"
