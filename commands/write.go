@@ -108,7 +108,9 @@ func begin[T any](ctx context.Context, s *Service, c Caller, cmd command[T]) fun
 				answer.Value = value
 			}
 		}
-		s.observer.Command(cmd.name, outcomeLabel(answer.Outcome, err), time.Since(began))
+		outcome := outcomeLabel(answer.Outcome, err)
+		s.observer.Command(cmd.name, outcome, time.Since(began))
+		job.Report(ctx, cmd.name, outcome, began)
 		return answer, err
 	}
 }

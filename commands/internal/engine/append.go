@@ -36,6 +36,7 @@ func (e *Engine) appendBatches(ctx context.Context) {
 // commit makes a batch durable, shows it to readers and answers its jobs. After errUnpublished,
 // the jobs have been answered. After any other error, none has.
 func (e *Engine) commit(ctx context.Context, b *batch) error {
+	b.beginAppend()
 	if len(b.records) == 0 {
 		err := e.confirmHead(ctx, b.head)
 		if err == nil {

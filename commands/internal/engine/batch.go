@@ -54,7 +54,9 @@ func (e *Engine) decide(ctx context.Context, b *batch) {
 			continue
 		}
 		var a attempt
+		j.timeline.BeginDecision()
 		err := b.tx.Attempt(&j.fetched, func() { e.add(b, j, &a) })
+		j.timeline.EndDecision()
 		b.lastCost = max(a.size, j.fetched.UsedBytes())
 		b.cost += b.lastCost
 		e.queue.charge(j, b.lastCost)

@@ -6,6 +6,7 @@ import (
 
 	"github.com/couponry/couponry/domain"
 	"github.com/couponry/couponry/domain/journal"
+	"github.com/couponry/couponry/internal/commands/timeline"
 	"github.com/couponry/couponry/projections"
 )
 
@@ -27,6 +28,8 @@ type Job struct {
 
 	ctx  context.Context
 	done chan struct{}
+
+	timeline *timeline.Timeline // nil unless the job is traced
 
 	// The queue owns these.
 	lane      *lane
@@ -104,6 +107,7 @@ func (j *Job) plan(view *projections.Snapshot, env domain.Env) (entries []journa
 func finish(jobs []*Job) {
 	for _, j := range jobs {
 		j.fetched = projections.Fetched{}
+		j.timeline.Answer()
 		close(j.done)
 	}
 }

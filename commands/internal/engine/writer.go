@@ -19,6 +19,7 @@ const (
 // are decided in the order in which they are submitted.
 func (e *Engine) Submit(ctx context.Context, j *Job) error {
 	j.ctx, j.done = ctx, make(chan struct{})
+	j.startTimeline()
 	if err := e.Ready(); err != nil {
 		return err
 	}
