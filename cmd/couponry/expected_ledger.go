@@ -113,7 +113,7 @@ func (e expectedLedger) checkTablesExist(ctx context.Context) error {
 	if err == nil {
 		return store.Close() // it may be a standby that lags, so its log is not checked here
 	}
-	if strings.Contains(err.Error(), "no Couponry tables") {
+	if lacksTables(err) {
 		return e.refuse(err)
 	}
 	return nil // the ordinary opening reports or waits out any other failure

@@ -17,6 +17,7 @@ type serveCommand struct {
 	signOnFlags
 	proxyFlags
 	guessFlags
+	startFlags
 	LogLevel slog.Level `default:"info" placeholder:"LEVEL" help:"debug, info, warn or error. Requests are logged at info."`
 }
 
@@ -35,6 +36,9 @@ func (c *serveCommand) serve(ctx context.Context, std streams, ready func(in *in
 	}
 	proxies, err := c.proxies()
 	if err != nil {
+		return err
+	}
+	if err := c.checkBeforeStart(ctx); err != nil {
 		return err
 	}
 	in, err := openInstance(ctx, c.ledgerFlags, c.outletFlags, c.guessLimit(), logger)
@@ -65,6 +69,7 @@ func (c *serveCommand) serve(ctx context.Context, std streams, ready func(in *in
 		return server.run(ctx)
 	})
 	if in.service.WaitReady(ctx) == nil {
+		in.markCreated(ctx, c.ledgerFlags)
 		in.lastSeen.save(ctx, false)
 		defer in.lastSeen.save(ctx, true)
 		group.Go(func() error {

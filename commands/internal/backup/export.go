@@ -63,7 +63,7 @@ func Export(ctx context.Context, store storage.Store, to Archive) (head journal.
 
 // transient reports whether a slot only matters to running instances, so that a backup leaves it out.
 func transient(name string) bool {
-	return strings.HasPrefix(name, "lease/") || strings.HasPrefix(name, "turn") || name == storage.RestoreSlot
+	return strings.HasPrefix(name, "lease/") || strings.HasPrefix(name, "turn") || name == storage.RestoreSlot || name == storage.CreatedSlot
 }
 
 func lastingSlots(ctx context.Context, store storage.Slots) (slots []storage.Slot, _ error) {
