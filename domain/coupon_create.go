@@ -32,7 +32,8 @@ type CouponRequest struct {
 	Automatic             bool        `json:"automatic,omitzero" doc:"Needs no code: each invoice within its dates tries it."`
 }
 
-func (r CouponRequest) definition(zone Zone) CouponDefinition {
+// Definition returns the coupon that the request asks for, with its dates resolved in a zone.
+func (r CouponRequest) Definition(zone Zone) CouponDefinition {
 	return CouponDefinition{
 		Name:        r.Name,
 		Reference:   strings.TrimSpace(r.Reference),
@@ -51,7 +52,7 @@ func (r CouponRequest) definition(zone Zone) CouponDefinition {
 
 // Validate names every bad field.
 func (r CouponRequest) Validate() error {
-	definition := r.definition(Zone{})
+	definition := r.Definition(Zone{})
 	if r.StartsAt.IsDate() != r.ExpiresAt.IsDate() {
 		definition.Validity = Validity{} // whether the start is before the end depends on the ledger's zone
 	}
@@ -63,7 +64,7 @@ func (r CouponRequest) Validate() error {
 // CreateCoupon makes a draft coupon. The request can also activate the coupon and give it a promotion code.
 func CreateCoupon(s State, env Env, r CouponRequest) (Decision, error) {
 	ref := CouponRef{env.NewID(couponPrefix)}
-	definition := r.definition(s.Settings().TimeZone)
+	definition := r.Definition(s.Settings().TimeZone)
 	definition.Reference = cmp.Or(definition.Reference, generatedReference(ref.CouponID))
 
 	var p Problems

@@ -126,6 +126,10 @@ var catalog = []*view{
 		tables: []tables.Declared{receiptRows},
 	},
 	{
+		name: "coupon_file", version: 1, fold: onEntry((*Snapshot).foldCouponFile),
+		tables: []tables.Declared{singleCodes, offByFile},
+	},
+	{
 		name: "coupon_marks", version: 1, fold: onEntry((*Snapshot).foldMarks),
 		tables: []tables.Declared{couponMarks},
 		uses:   []string{"discounts", "counts"},

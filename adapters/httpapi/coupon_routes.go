@@ -39,5 +39,5 @@ func couponRoutes(s *commands.Service) []route {
 		on("GET /v1/coupons/{coupon}/running", "countRunningDiscounts", "Count the discounts that a stop would remove, or has left to remove", usecase.RunningDiscounts, byID(s.RunningDiscounts)),
 		redemptionsRoute(),
 		on("GET /v1/coupons/{coupon}/discounts", "listCouponDiscounts", "List who attached a coupon", usecase.CouponDiscounts, named(s.CouponDiscounts)),
-	}, moveRoutes(s)...)
+	}, append(moveRoutes(s), couponFileRoutes(s)...)...)
 }

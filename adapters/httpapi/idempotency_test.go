@@ -98,6 +98,8 @@ func TestTheStoryOfWritesLeavesNoRouteOut(t *testing.T) {
 	untold := []string{
 		"POST /v1/quotes", "POST /v1/promotion-codes/check", "POST /v1/coupons/{coupon}/backtest", "POST /v1/webhooks/{id}/test", // these record nothing
 		"POST /v1/integrations/{name}/redeliver", // needs a broker, and is the same command as a webhook's
+		// A plan records nothing. A repeat of applying a file lists no changes, and has a test of its own.
+		"POST /v1/coupon-file/plan", "POST /v1/coupon-file/apply",
 		// These need the Stripe connector, whose tests repeat them.
 		"POST /v1/stripe/checkout", "POST /v1/stripe/exceptions/{id}/remedy", "POST /v1/stripe/exceptions/{id}/dismiss",
 	}

@@ -26,6 +26,7 @@ var besidesAdmins = map[string][]string{
 		"GET /v1/coupons/{coupon}/running", "GET /v1/coupons/{coupon}/move", "GET /v1/coupons/{coupon}/code-batches", "GET /v1/code-batches/{id}", "GET /v1/search/customers", "GET /v1/search/promotion-codes",
 		"GET /v1/reports/entries", "GET /v1/reports/statement", "GET /v1/closings", "GET /v1/coupons/{coupon}/results", "POST /v1/coupons/{coupon}/backtest",
 		"GET /v1/stripe", "GET /v1/stripe/exceptions", "GET /v1/stripe/shadow",
+		"GET /v1/coupon-file", "POST /v1/coupon-file/plan",
 	},
 	"billing auditor marketer support checkout": {"GET /v1/holds/{id}"},
 	"billing checkout":                          {"POST /v1/holds", "DELETE /v1/holds/{id}", "POST /v1/stripe/checkout"},
@@ -44,7 +45,7 @@ var besidesAdmins = map[string][]string{
 		"POST /v1/stripe/exceptions/{id}/remedy", "POST /v1/stripe/exceptions/{id}/dismiss",
 	},
 	"marketer": {
-		"POST /v1/coupons", "PATCH /v1/coupons/{coupon}", "DELETE /v1/coupons/{coupon}",
+		"POST /v1/coupons", "PATCH /v1/coupons/{coupon}", "DELETE /v1/coupons/{coupon}", "POST /v1/coupon-file/apply",
 		"POST /v1/coupons/{coupon}/activate", "POST /v1/coupons/{coupon}/deactivate", "POST /v1/coupons/{coupon}/deprecate", "POST /v1/coupons/{coupon}/archive",
 		"POST /v1/coupons/{coupon}/stop", "POST /v1/coupons/{coupon}/move", "POST /v1/discounts/{id}/move", "POST /v1/code-batches/{id}/deactivate",
 		"POST /v1/promotion-codes", "POST /v1/promotion-codes/generate", "POST /v1/promotion-codes/import",

@@ -9,6 +9,7 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"math"
 	"reflect"
 	"strings"
 	"sync"
@@ -18,7 +19,7 @@ import (
 	"github.com/couponry/couponry/domain"
 )
 
-// maxItems is the length of the longest list that any request may have. Reading stops there, so
+// maxItems is the length of the longest list that an ordinary request may have. Reading stops there, so
 // that a small body cannot decode into a large value.
 const maxItems = 2000
 
@@ -32,6 +33,8 @@ type decoder struct {
 	in       jsontext.Decoder
 	problems domain.Problems
 	err      error // of syntax, which ends the reading
+
+	longest, itemsLeft int // bound one list, and all lists together
 }
 
 var decoders = sync.Pool{New: func() any { return new(decoder) }}
@@ -39,7 +42,10 @@ var decoders = sync.Pool{New: func() any { return new(decoder) }}
 // Decode reads one JSON object as a request. Fields whose tag has no omitzero or
 // omitempty are required, null is the same as absent except in a patch, and an
 // empty body is an empty object. It refuses as Malformed or Invalid.
-func Decode[T any](data []byte) (request T, err error) {
+func Decode[T any](data []byte) (T, error) { return decode[T](data, maxItems, math.MaxInt) }
+
+// decode refuses a list of more than longest items, and lists that have more than most items between them.
+func decode[T any](data []byte, longest, most int) (request T, err error) {
 	if data = bytes.TrimSpace(bytes.TrimPrefix(data, []byte(BOM))); len(data) == 0 {
 		data = []byte("{}")
 	}
@@ -49,12 +55,15 @@ func Decode[T any](data []byte) (request T, err error) {
 		decoders.Put(d)
 	}()
 	d.in.Reset(bytes.NewBuffer(data))
-	d.problems, d.err = nil, nil
+	d.problems, d.err, d.longest, d.itemsLeft = nil, nil, longest, most
 
 	if data[0] != '{' {
 		return request, domain.Refuse(domain.Malformed, "send one JSON object, in UTF-8")
 	}
 	d.value(reflect.ValueOf(&request).Elem())
+	if d.itemsLeft < 0 {
+		return request, domain.Refuse(domain.TooLarge, "the lists have over %d items between them; split the file", most)
+	}
 	if d.err == nil {
 		if _, err := d.in.ReadToken(); !errors.Is(err, io.EOF) {
 			d.err = errors.New("more follows the end of the object")
@@ -178,11 +187,11 @@ func (d *decoder) list(v reflect.Value) {
 	v.Set(reflect.MakeSlice(v.Type(), 0, 4))
 	d.token()
 	for i := 0; d.more(); i++ {
-		switch {
-		case i == maxItems:
-			d.problems.Add("", "must have at most %d items", maxItems)
+		switch d.itemsLeft--; {
+		case i == d.longest:
+			d.problems.Add("", "must have at most %d items", d.longest)
 			fallthrough
-		case i > maxItems:
+		case i > d.longest, d.itemsLeft < 0:
 			d.skip()
 		default:
 			v.Grow(1)

@@ -18,7 +18,11 @@ import (
 // clientCommands call a running service.
 type clientCommands struct {
 	Finalize finalizeCommand `cmd:"" help:"Finalize a file of invoices and credit notes. Running it again is safe."`
-	Codes    struct {
+	Apply    applyCommand    `cmd:"" help:"Make the coupons and their codes match a YAML or JSON file."`
+	Coupons  struct {
+		Export exportCouponsCommand `cmd:"" help:"Print the coupons and their codes as YAML, for apply."`
+	} `cmd:"" help:"Work with coupons."`
+	Codes struct {
 		Import importCommand `cmd:"" help:"Add promotion codes to a coupon from CSV, TSV, xlsx or a bare list."`
 	} `cmd:"" help:"Work with promotion codes."`
 	Discounts struct {

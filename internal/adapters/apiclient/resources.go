@@ -26,8 +26,13 @@ func Path(segments ...string) string {
 }
 
 // Send makes one write. All of its attempts share an idempotency key.
-func Send[Answer, Body any](ctx context.Context, c *Client, method, path string, body Body) (answer Answer, err error) {
-	r := request{path: path, contentType: "application/json", idempotencyKey: rand.Text(), timeout: time.Minute}
+func Send[Answer, Body any](ctx context.Context, c *Client, method, path string, body Body) (Answer, error) {
+	return sendWithin[Answer](ctx, c, time.Minute, method, path, body)
+}
+
+// sendWithin is [Send] with a time limit for each attempt.
+func sendWithin[Answer, Body any](ctx context.Context, c *Client, timeout time.Duration, method, path string, body Body) (answer Answer, err error) {
+	r := request{path: path, contentType: "application/json", idempotencyKey: rand.Text(), timeout: timeout}
 	if r.body, err = json.Marshal(body); err != nil {
 		return answer, domain.Refuse(domain.Malformed, "the request must be UTF-8 text")
 	}

@@ -12,14 +12,17 @@ const (
 // CreateCode adds a promotion code to a coupon.
 var CreateCode = declare(Write[domain.CodeRequest]{
 	Name: "create_code", Needs: domain.RunCampaigns, Rule: domain.CreateCode,
-	ReadBack: startsWith(func(_ Recorded, e domain.CodeCreated) Reading[domain.CodeRequest] {
-		r := domain.CodeRequest{Coupon: e.CouponID, Code: e.Code, CodeLimitsRequest: domain.CodeLimitsRequest{
-			MaxAttachments: e.MaxAttachments, CustomerID: string(e.CustomerID),
-			StartsAt: domain.At(e.StartsAt.Time), ExpiresAt: domain.At(e.ExpiresAt.Time),
-		}}
-		return asked(r, "creating code "+e.ID, e.ID)
+	ReadBack: startsWith(func(c Recorded, e domain.CodeCreated) (none Reading[domain.CodeRequest]) {
+		if len(eventsOf[domain.CodeSwitched](c)) > 0 {
+			return none
+		}
+		return askedForCode(e)
 	}),
 })
+
+func askedForCode(e domain.CodeCreated) Reading[domain.CodeRequest] {
+	return asked(domain.CodeRequest{Coupon: e.CouponID, Code: e.Code, CodeLimitsRequest: e.Request()}, "creating code "+e.ID, e.ID)
+}
 
 // EditCode changes the limits of a promotion code.
 var EditCode = declare(Write[On[string, domain.CodePatch]]{
@@ -28,19 +31,10 @@ var EditCode = declare(Write[On[string, domain.CodePatch]]{
 		return domain.EditCode(s, r.Target, r.Body)
 	},
 	ReadBack: startsWith(func(c Recorded, e domain.CodeUpdated) Reading[On[string, domain.CodePatch]] {
-		// The patch has only the limits that changed, since the rule checks each given limit against the coupon's.
 		old, _ := c.Before.Code(e.CodeID)
-		r := domain.CodePatch{
-			MaxAttachments: setIf(!sameLimit(e.MaxAttachments, old.MaxAttachments), e.MaxAttachments),
-			CustomerID:     domain.Set(string(e.CustomerID)),
-			StartsAt:       setIf(!e.StartsAt.Equal(old.StartsAt.Time), domain.At(e.StartsAt.Time)),
-			ExpiresAt:      setIf(!e.ExpiresAt.Equal(old.ExpiresAt.Time), domain.At(e.ExpiresAt.Time)),
-		}
-		return asked(About(e.CodeID, r), "editing code "+e.CodeID)
+		return asked(About(e.CodeID, old.PatchTo(e.CodeLimits)), "editing code "+e.CodeID)
 	}),
 })
-
-func sameLimit(a, b *int64) bool { return a == b || a != nil && b != nil && *a == *b }
 
 // SwitchCode activates a promotion code if the body is true, and otherwise deactivates it.
 var SwitchCode = declare(Write[On[string, bool]]{

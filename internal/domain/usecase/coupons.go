@@ -18,14 +18,8 @@ var CreateCoupon = declare(Write[domain.CouponRequest]{
 		if isGoodwill(c, e) {
 			return none
 		}
-		r := domain.CouponRequest{
-			Name: e.Name, Reference: e.Reference, Description: e.Description, Metadata: e.Metadata,
-			Offer: e.Offer, Duration: e.Duration, AppliesTo: e.AppliesTo, MinimumSubtotal: e.MinimumSubtotal,
-			Exclusive: e.Exclusive, Repeatable: e.Repeatable, NewCustomersOnly: e.NewCustomersOnly, Limits: e.Limits,
-			MinimumOf: e.MinimumOf, Conditions: e.Conditions, ExistingCustomersOnly: e.ExistingCustomersOnly, Automatic: e.Automatic,
-			StartsAt: domain.At(e.StartsAt.Time), ExpiresAt: domain.At(e.ExpiresAt.Time),
-			Activate: len(eventsOf[domain.CouponStatusChanged](c)) > 0,
-		}
+		r := e.Request()
+		r.Activate = len(eventsOf[domain.CouponStatusChanged](c)) > 0
 		ids := []string{e.CouponID}
 		if codes := eventsOf[domain.CodeCreated](c); len(codes) > 0 {
 			r.Code, ids = codes[0].Code, append(ids, codes[0].ID)
@@ -42,33 +36,15 @@ var EditCoupon = declare(Write[On[string, domain.CouponPatch]]{
 	},
 	ReadBack: startsWith(func(c Recorded, e domain.CouponUpdated) Reading[On[string, domain.CouponPatch]] {
 		old, _ := c.Before.Coupon(e.CouponID)
-		scope, limits := e.AppliesTo, e.Limits
-		r := domain.CouponPatch{
-			Name: domain.Set(e.Name), Reference: domain.Set(e.Reference), Description: domain.Set(e.Description),
-			Metadata: replacing(old.Metadata, e.Metadata),
-			Offer:    domain.Set(e.Offer), Duration: domain.Set(e.Duration),
-			AppliesTo: domain.Set(&domain.ScopePatch{
-				Plans: domain.Set(scope.Plans), Categories: domain.Set(scope.Categories),
-				Products: domain.Set(scope.Products), Components: domain.Set(scope.Components),
-			}),
-			MinimumSubtotal: replacing(old.MinimumSubtotal, e.MinimumSubtotal),
-			Exclusive:       domain.Set(e.Exclusive), Repeatable: domain.Set(e.Repeatable),
-			NewCustomersOnly: domain.Set(e.NewCustomersOnly),
-			Limits: domain.Set(&domain.LimitsPatch{
-				Attachments: domain.Set(limits.Attachments), AttachmentsPerCustomer: domain.Set(limits.AttachmentsPerCustomer),
-				Redemptions: domain.Set(limits.Redemptions), Budget: replacing(old.Limits.Budget, limits.Budget),
-			}),
-			StartsAt: domain.Set(domain.At(e.StartsAt.Time)), ExpiresAt: domain.Set(domain.At(e.ExpiresAt.Time)),
-		}
-		return asked(About(e.CouponID, r.WithConditions(old.Terms, e.Terms)), "editing coupon "+e.CouponID).refusedBy(checkRate(e.Offer))
+		return asked(About(e.CouponID, old.PatchTo(e.CouponDefinition)), "editing coupon "+e.CouponID).refusedBy(checkRate(e.Offer))
 	}),
 })
 
 // MoveCoupon takes one step of a coupon's lifecycle.
 var MoveCoupon = declare(Write[On[string, domain.Transition]]{
 	Name: "move_coupon", Needs: domain.RunCampaigns, Rule: on(domain.MoveCouponAs),
-	ReadBack: startsWith(func(_ Recorded, e domain.CouponStatusChanged) (none Reading[On[string, domain.Transition]]) {
-		if e.Status == domain.Deleted {
+	ReadBack: startsWith(func(c Recorded, e domain.CouponStatusChanged) (none Reading[On[string, domain.Transition]]) {
+		if e.Status == domain.Deleted || len(eventsOf[domain.CouponStatusChanged](c)) > 1 {
 			return none
 		}
 		r := domain.Transition{To: e.Status, Reason: string(e.Reason)}
