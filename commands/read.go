@@ -40,7 +40,8 @@ func readIn[T any](ctx context.Context, s *Service, slots readSlots, c Caller, n
 	if err := needs.Check(c.Actor); err != nil {
 		return answer, err
 	}
-	if err := s.engine.Reach(ctx, c.MinPosition); err != nil {
+	least := max(c.MinPosition, s.following.answered.Load())
+	if err := s.engine.Reach(ctx, least); err != nil {
 		return answer, err
 	}
 	if slots != nil {
@@ -53,7 +54,7 @@ func readIn[T any](ctx context.Context, s *Service, slots readSlots, c Caller, n
 	}
 	err = s.engine.Read(ctx, func(view *projections.Snapshot) (err error) {
 		// The caller's key may have been revoked by an event that the read waited for.
-		if c.MinPosition > 0 {
+		if least > 0 {
 			if err := domain.CheckStanding(view, c.Actor); err != nil {
 				return err
 			}

@@ -75,6 +75,8 @@ type Service struct {
 	adminKeyHash string
 	keyCache     sync.Map // a cachedKey for the hash of each good key that has been used
 
+	following following
+
 	draining context.Context
 	drain    context.CancelFunc
 }
@@ -124,10 +126,10 @@ func (s *Service) Run(ctx context.Context) error {
 	defer cancel()
 	defer s.Drain()
 
-	background.Go(func() { sweep(ctx, s.RecordExpiries) })
-	background.Go(func() { sweep(ctx, s.FinishStops) })
-	background.Go(func() { sweep(ctx, s.FinishMoves) })
-	background.Go(func() { sweep(ctx, s.RecordThresholds) })
+	background.Go(func() { s.sweep(ctx, s.RecordExpiries) })
+	background.Go(func() { s.sweep(ctx, s.FinishStops) })
+	background.Go(func() { s.sweep(ctx, s.FinishMoves) })
+	background.Go(func() { s.sweep(ctx, s.RecordThresholds) })
 	return s.engine.Run(ctx)
 }
 

@@ -20,11 +20,12 @@ const (
 // system is the actor of what the service does by itself.
 var system = Caller{Actor: domain.Actor{ID: usecase.SystemActor, Role: domain.AdminRole}}
 
-// sweep records what has come due, twice a second until the context is done.
-func sweep(ctx context.Context, record func(context.Context) error) {
+// sweep records what has come due, twice a second until the context is done. A follower leaves that to its leader.
+func (s *Service) sweep(ctx context.Context, record func(context.Context) error) {
 	for retry.Sleep(ctx, sweepInterval); ctx.Err() == nil; retry.Sleep(ctx, sweepInterval) {
-		// A failure is logged where it happens, and the next round tries again.
-		_ = record(ctx)
+		if !s.following.now.Load() {
+			_ = record(ctx) // a failure is logged where it happens, and the next round tries again
+		}
 	}
 }
 

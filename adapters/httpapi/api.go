@@ -12,6 +12,7 @@ import (
 	"github.com/couponry/couponry/commands"
 	"github.com/couponry/couponry/domain"
 	"github.com/couponry/couponry/internal/adapters/billing"
+	"github.com/couponry/couponry/internal/adapters/leader"
 )
 
 type api struct {
@@ -20,18 +21,29 @@ type api struct {
 	logger  *slog.Logger
 	mux     *http.ServeMux
 	bodies  budget
+
+	node        *leader.Node     // nil without a shared store
+	forwardable map[string]route // by id
 }
 
 // New returns the handler of /v1, /healthz, /readyz and /openapi.json.
 func New(service *commands.Service, logger *slog.Logger) http.Handler {
-	return NewWithStripe(service, logger, nil)
+	return NewForProgram(service, logger, nil, nil)
 }
 
-// NewWithStripe is [New] for the program, which alone has a Stripe connector. The connector may be nil.
-func NewWithStripe(service *commands.Service, logger *slog.Logger, stripe billing.Connector) http.Handler {
-	a := &api{service: service, stripe: stripe, logger: logger, mux: http.NewServeMux()}
+// NewForProgram is [New] for the program, which alone has a Stripe connector and forwards writes
+// to a leader. The connector and the node may be nil.
+func NewForProgram(service *commands.Service, logger *slog.Logger, stripe billing.Connector, node *leader.Node) http.Handler {
+	a := &api{service: service, stripe: stripe, logger: logger, mux: http.NewServeMux(), node: node, forwardable: map[string]route{}}
 	for _, r := range routes(service) {
 		a.mux.Handle(r.method+" "+r.path, a.handler(r))
+		if r.forwards {
+			a.forwardable[r.id] = r
+		}
+	}
+	if node != nil {
+		node.Handle(a.runForwarded)
+		a.mux.Handle("GET "+leader.Path, node)
 	}
 	a.mux.Handle("GET /healthz", a.open(func(*call) error { return nil }))
 	a.mux.Handle("GET /readyz", a.open(func(*call) error { return service.Ready() }))
@@ -54,8 +66,8 @@ func routes(s *commands.Service) []route {
 		tagged("Offerings", offeringRoutes(s)),
 		tagged("Reports", reportRoutes()),
 		tagged("Books", booksRoutes(s)),
-		tagged("Integrations", webhookRoutes(s)),
-		tagged("Stripe", stripeRoutes()),
+		tagged("Integrations", noneForwarded(webhookRoutes(s))),
+		tagged("Stripe", noneForwarded(stripeRoutes())),
 		tagged("Ledger", ledgerRoutes(s)),
 	)
 }
@@ -79,6 +91,9 @@ func (a *api) handler(r route) http.Handler {
 		}
 		if err := c.readPath(names); err != nil {
 			return err
+		}
+		if r.forwards && a.node.Following() {
+			return c.forward(r)
 		}
 		return r.serve(c)
 	})

@@ -36,9 +36,16 @@ func (b *budget) acquire(n int64) bool {
 
 func (b *budget) release(n int64) { b.used.Add(-n) }
 
+func errTooManyBodies() error {
+	return domain.Refuse(domain.Unavailable, "too many large requests are in progress; try again shortly")
+}
+
 // body reads the whole body. Its buffer grows with what has arrived, not with
 // what Content-Length promises, so a slow client holds little.
 func (c *call) body(limit int64) ([]byte, error) {
+	if c.forwarded != nil {
+		return c.forwardedBody()
+	}
 	tooLarge := func() error {
 		return domain.Refuse(domain.TooLarge, "the body is over the limit of %d MiB; send less at a time", limit>>20)
 	}
@@ -64,7 +71,7 @@ func (c *call) body(limit int64) ([]byte, error) {
 			more := min(int64(len(data)), most+1-int64(len(data)))
 			if !c.bodies.acquire(more) {
 				c.discard()
-				return nil, domain.Refuse(domain.Unavailable, "too many large requests are in progress; try again shortly")
+				return nil, errTooManyBodies()
 			}
 			c.held += more
 			data = append(make([]byte, 0, int64(len(data))+more), data...)

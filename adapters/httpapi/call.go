@@ -2,6 +2,7 @@ package httpapi
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
@@ -21,6 +22,9 @@ import (
 )
 
 const (
+	jsonType    = "application/json"
+	problemType = "application/problem+json"
+
 	maxRequestID = 128
 	// writeTimeout starts with each write, so that slow work is not mistaken for a slow reader.
 	writeTimeout = 30 * time.Second
@@ -37,6 +41,9 @@ type call struct {
 	held   int64    // of the budget for bodies
 	status int      // 0 until the answer has begun
 	quiet  bool     // logged at debug level only
+
+	refusal   domain.RefusalCode // that the leader answered with
+	forwarded *forwarded         // if set, there is no w
 }
 
 // exchange does what every request needs: an id, a problem for its error, and a line in the log.
@@ -83,7 +90,7 @@ func (c *call) log(err error, took time.Duration) {
 	attributes := append(make([]slog.Attr, 0, 6),
 		slog.String("request_id", c.caller.RequestID), slog.String("route", c.r.Pattern), slog.String("actor", c.caller.ID),
 		slog.Int("status", c.status), slog.Int64("micros", took.Microseconds()))
-	switch code := domain.CodeOf(err); {
+	switch code := cmp.Or(domain.CodeOf(err), c.refusal); {
 	case c.quiet:
 		level = slog.LevelDebug
 	case code != "":
@@ -151,7 +158,7 @@ func (c *call) Write(p []byte) (int, error) {
 var buffers = sync.Pool{New: func() any { return new(bytes.Buffer) }}
 
 func (c *call) reply(status int, outcome commands.Outcome, value any) error {
-	return c.send(status, outcome, "application/json", value)
+	return c.send(status, outcome, jsonType, value)
 }
 
 func (c *call) send(status int, outcome commands.Outcome, contentType string, value any) error {
@@ -164,6 +171,10 @@ func (c *call) send(status int, outcome commands.Outcome, contentType string, va
 	if err := wire.Encode(buffer, value); err != nil {
 		return err
 	}
+	if f := c.forwarded; f != nil {
+		f.reply.Status, f.reply.Outcome, f.reply.Body = status, outcome, bytes.Clone(buffer.Bytes())
+		return nil
+	}
 	c.w.Header().Set("Content-Length", strconv.Itoa(buffer.Len()))
 	c.begin(status, outcome, contentType)
 	_, err := c.Write(buffer.Bytes())
@@ -171,17 +182,25 @@ func (c *call) send(status int, outcome commands.Outcome, contentType string, va
 }
 
 func (c *call) refuse(err error) {
-	problem := wire.ErrorOf(err)
-	switch problem.Status {
-	case http.StatusUnauthorized:
-		c.w.Header().Set("WWW-Authenticate", "Bearer")
-	case http.StatusServiceUnavailable:
-		c.w.Header().Set("Retry-After", "1")
-	case http.StatusTooManyRequests:
-		if refusal, ok := errors.AsType[*domain.Refusal](err); ok {
-			c.w.Header().Set("Retry-After", strconv.FormatInt(int64((refusal.RetryAfter+time.Second-1)/time.Second), 10))
-		}
+	problem, retryAfter := wire.ErrorOf(err), int64(1)
+	if refusal, ok := errors.AsType[*domain.Refusal](err); ok && problem.Status == http.StatusTooManyRequests {
+		retryAfter = int64((refusal.RetryAfter + time.Second - 1) / time.Second)
+	}
+	if f := c.forwarded; f != nil {
+		f.reply.Refusal, f.reply.RetryAfter = problem.Code, retryAfter
+	} else {
+		c.advise(problem.Status, retryAfter)
 	}
 	// If this fails too, the caller has gone and there is nobody left to tell.
-	_ = c.send(problem.Status, commands.Outcome{Position: c.service.Position()}, "application/problem+json", problem)
+	_ = c.send(problem.Status, commands.Outcome{Position: c.service.Position()}, problemType, problem)
+}
+
+// advise sets the header that tells a refused caller what to do next.
+func (c *call) advise(status int, retryAfter int64) {
+	switch status {
+	case http.StatusUnauthorized:
+		c.w.Header().Set("WWW-Authenticate", "Bearer")
+	case http.StatusServiceUnavailable, http.StatusTooManyRequests:
+		c.w.Header().Set("Retry-After", strconv.FormatInt(retryAfter, 10))
+	}
 }

@@ -17,7 +17,7 @@ type invoiceQuery struct {
 
 func invoiceRoutes(s *commands.Service) []route {
 	return []route{
-		creating("POST /v1/invoices", "finalizeInvoice", "Finalize an invoice; a repeat gets the first answer", usecase.FinalizeInvoice, shown(plain(s.FinalizeInvoice), wire.InvoiceOf)).orRepeating(),
+		creating("POST /v1/invoices", "finalizeInvoice", "Finalize an invoice; a repeat gets the first answer", usecase.FinalizeInvoice, shown(plain(s.FinalizeInvoice), wire.InvoiceOf)).orRepeating().withOwnID(),
 		batchRoute(),
 		on("POST /v1/quotes", "quoteInvoice", "Price an invoice without recording it", usecase.Quote, shown(plain(s.Quote), wire.QuoteOf)),
 		{

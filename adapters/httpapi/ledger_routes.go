@@ -25,7 +25,8 @@ func ledgerRoutes(s *commands.Service) []route {
 		on("GET /v1/credit-notes/{id}/history", "getCreditNoteHistory", "Say who did what to a credit note, and when", usecase.History, historyOf(domain.KindCreditNote)),
 		on("GET /v1/settings", "getSettings", "Get the ledger's settings", usecase.Settings, settings),
 		on("PATCH /v1/settings", "editSettings", "Edit the ledger's settings", usecase.EditSettings, plain(s.EditSettings)),
-		creating("POST /v1/api-keys", "createAPIKey", "Create an API key", usecase.CreateAPIKey, plain(s.CreateAPIKey)),
+		// A repeat does not show the secret, so the first answer must not be lost between instances.
+		creating("POST /v1/api-keys", "createAPIKey", "Create an API key", usecase.CreateAPIKey, plain(s.CreateAPIKey)).notForwarded(),
 		on("GET /v1/api-keys", "listAPIKeys", "List API keys", usecase.APIKeys, plain(s.APIKeys)),
 		on("DELETE /v1/api-keys/{id}", "revokeAPIKey", "Revoke an API key", usecase.RevokeAPIKey, byID(s.RevokeAPIKey)),
 	}

@@ -20,6 +20,8 @@ type route struct {
 	needs        usecase.Guard // that of its use case
 	creates      bool          // answers 201 when it records something
 	repeatable   bool          // may find nothing left to create, and answer 200
+	forwards     bool          // a follower passes it on to the leader
+	ownID        bool          // a repeat acts only once, even without an idempotency key
 
 	query, body, answer reflect.Type
 	// bodyTypes and answerTypes name what is exchanged as something other than one JSON value.
@@ -48,6 +50,8 @@ func creating[In, Out any](pattern, id, summary string, needs usecase.Guard, use
 func newRoute[In, Out any](pattern, id, summary string, needs usecase.Guard, creates bool, use useCase[In, Out]) route {
 	r := route{id: id, summary: summary, needs: needs, creates: creates, answer: reflect.TypeFor[Out]()}
 	r.method, r.path, _ = strings.Cut(pattern, " ")
+	_, onlyReads := needs.(usecase.Read)
+	r.forwards = r.method != http.MethodGet && !onlyReads
 	input := queryOf[In]
 	if r.method == http.MethodPost || r.method == http.MethodPatch {
 		input, r.body = bodyOf[In], reflect.TypeFor[In]()

@@ -127,8 +127,7 @@ func (l *ledger) fill(ctx context.Context, invoices int) (float64, error) {
 
 // check compares the coupons' counts with what was acknowledged.
 func (l *ledger) check(ctx context.Context) error {
-	// A write makes this instance catch up with what the others have appended.
-	if err := l.servers[0].ask(ctx, "PATCH /v1/settings", "", &struct{}{}); err != nil {
+	if err := l.servers[0].catchUp(ctx); err != nil {
 		return err
 	}
 	var page struct {

@@ -26,8 +26,8 @@ type bench struct {
 
 	Duration    time.Duration `default:"5s" help:"How long each load runs. That of the webhook runs twice as long, and that of RabbitMQ six times."`
 	Customers   int           `default:"10000" help:"How many customers a ledger has, except in the parts growth and scale."`
-	Rounds      int           `default:"6" help:"For limit and checkout: how many rounds each server runs."`
-	Round       time.Duration `default:"2s" help:"For limit and checkout: how long a round is."`
+	Rounds      int           `default:"6" help:"For limit, postgres and checkout: how many rounds each server runs."`
+	Round       time.Duration `default:"2s" help:"For limit, postgres and checkout: how long a round is."`
 	Grown       int           `default:"500000" help:"For growth: how many invoices the larger ledger holds."`
 	Stored      int           `default:"1000000" help:"For scale and replay: how many invoices the larger ledger holds."`
 	Holds       int           `default:"100000" help:"For checkout: how many holds are open."`

@@ -111,6 +111,14 @@ func (s *server) ask(ctx context.Context, request, body string, into any) error 
 	return json.Unmarshal(answer, into)
 }
 
+// catchUp returns once the server has applied all that the log holds. A read after a write waits for that.
+func (s *server) catchUp(ctx context.Context) error {
+	if err := s.ask(ctx, "PATCH /v1/settings", "", &struct{}{}); err != nil {
+		return err
+	}
+	return s.ask(ctx, "GET /v1/settings", "", &struct{}{})
+}
+
 // head returns the position of the last event.
 func (s *server) head(ctx context.Context) (int, error) {
 	var last struct {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"time"
 )
 
 // measureStores measures the row-lock baseline, and then Couponry on the stores that are wanted.
@@ -63,15 +64,46 @@ func (b *bench) measureEmbedded(ctx context.Context) error {
 	return b.withLedger(ctx, setup{customers: b.Customers, coupons: 1000}, b.finalizing(ctx, "Finalize, 1,000 coupons, embedded store", 1000))
 }
 
+// measureShared compares a ledger on three instances with a ledger on one.
 func (b *bench) measureShared(ctx context.Context, database string) error {
-	for _, instances := range []int{1, 3} {
-		flags := []string{"--store", database, "--ledger", fmt.Sprint("bench", instances)}
-		measure := fmt.Sprintf("Finalize, one capped coupon, PostgreSQL store, %d instance(s)", instances)
-		if err := b.withLedger(ctx, setup{customers: b.Customers, instances: instances, flags: flags}, b.finalizing(ctx, measure, 1)); err != nil {
-			return err
-		}
+	on := func(instances int) setup {
+		return setup{customers: b.Customers, instances: instances, flags: []string{"--store", database, "--ledger", fmt.Sprint("bench", instances)}}
 	}
-	return nil
+	return b.withLedger(ctx, on(1), func(one *ledger) error {
+		return b.withLedger(ctx, on(3), func(three *ledger) error {
+			round := func(l *ledger) func() (result, error) {
+				return func() (result, error) { return l.finalizeTimed(ctx, plan{duration: b.Round}) }
+			}
+			if _, err := compare(1, round(one), round(three)); err != nil { // to warm up
+				return err
+			}
+			c, err := compare(b.Rounds, round(one), round(three))
+			if err != nil {
+				return err
+			}
+			b.reportRate("Finalize, one capped coupon, PostgreSQL store", c.reference, 1)
+			report("The same, spread over three instances, against one", "%s; %s", c, c.cpu())
+			return nil
+		})
+	})
+}
+
+// finalizeTimed is finalize with the CPU time of all the servers. It returns once each of
+// them has applied the load's events, so that none of that work falls into the next load.
+func (l *ledger) finalizeTimed(ctx context.Context, p plan) (result, error) {
+	var before time.Duration
+	for _, s := range l.servers {
+		before += s.cpuTime()
+	}
+	r, err := l.finalize(ctx, p)
+	for _, s := range l.servers {
+		if err == nil {
+			err = s.catchUp(ctx)
+		}
+		r.cpu += s.cpuTime()
+	}
+	r.cpu -= before
+	return r, err
 }
 
 func (b *bench) finalizing(ctx context.Context, measure string, coupons int) func(*ledger) error {

@@ -10,7 +10,7 @@ import (
 // handler joins all that an instance serves over HTTP.
 func (in *instance) handler() http.Handler {
 	mux := http.NewServeMux()
-	mux.Handle("/", httpapi.NewWithStripe(in.service, in.logger, in.billing()))
+	mux.Handle("/", httpapi.NewForProgram(in.service, in.logger, in.billing(), in.node))
 	if in.stripe != nil {
 		mux.HandleFunc("POST /stripe/webhook", in.stripe.Receive)
 	}

@@ -14,6 +14,7 @@ import (
 	"github.com/couponry/couponry/adapters/postgres"
 	"github.com/couponry/couponry/cmd/internal/stripe/connector"
 	"github.com/couponry/couponry/commands"
+	"github.com/couponry/couponry/internal/adapters/leader"
 )
 
 // An instance is a service from [app.Open], together with what the program adds: the data folder's
@@ -22,6 +23,7 @@ type instance struct {
 	service  *commands.Service
 	store    commands.Store
 	stripe   *connector.Connector // nil if it is off
+	node     *leader.Node         // nil on the embedded store
 	outlets  outlets
 	expected expectedLedger
 	lastSeen *lastSeenKeeper

@@ -15,6 +15,8 @@ import (
 	"github.com/couponry/couponry/adapters/testkit"
 )
 
+var cappedCoupon = tenPercent("TEN", fmt.Sprintf(`, "limits": {"attachments": %d, "redemptions": %d}`, attachmentCap, redemptionCap))
+
 func TestThreeProcessesStayLinearizableThroughKillsAndCuts(t *testing.T) {
 	if testing.Short() {
 		t.Skip("killing and restarting three processes takes long; make test-long runs this")
@@ -23,7 +25,7 @@ func TestThreeProcessesStayLinearizableThroughKillsAndCuts(t *testing.T) {
 	t.Run("eventstoredb", func(t *testing.T) { staysLinearizable(t, esdbtest.Start(t, esdbtest.Options{}).URL, 3, 6) })
 }
 
-// An instance that has no rival takes no turns, so it always decides one batch while another is being appended.
+// An instance that has no rival gives way to nobody, so it always decides one batch while another is being appended.
 func TestOneBusyProcessStaysLinearizableThroughKillsAndCuts(t *testing.T) {
 	t.Run("postgres", func(t *testing.T) { staysLinearizable(t, pgtest.URL(t), 1, 8) })
 	t.Run("embedded", func(t *testing.T) { staysLinearizable(t, "", 1, 8) })
@@ -31,7 +33,7 @@ func TestOneBusyProcessStaysLinearizableThroughKillsAndCuts(t *testing.T) {
 
 // staysLinearizable takes a store's URL, or none for the embedded store, which has no network to cut.
 func staysLinearizable(t *testing.T, store string, instances, billers int) {
-	const rounds, stepsPerFault = 3, 60
+	const rounds = 3
 	var (
 		processes []*process
 		networks  []*testkit.Proxy
@@ -47,7 +49,7 @@ func staysLinearizable(t *testing.T, store string, instances, billers int) {
 		p := serve(t, flags...)
 		processes, h.instances = append(processes, p), append(h.instances, p.Client)
 	}
-	processes[0].OK("POST /v1/coupons", tenPercent("TEN", fmt.Sprintf(`, "limits": {"attachments": %d, "redemptions": %d}`, attachmentCap, redemptionCap)))
+	processes[0].OK("POST /v1/coupons", cappedCoupon)
 
 	var billing sync.WaitGroup
 	defer billing.Wait()
@@ -55,16 +57,12 @@ func staysLinearizable(t *testing.T, store string, instances, billers int) {
 	for id := range billers {
 		billing.Go(func() { h.bill(id) })
 	}
-	progress := func() {
-		goal := h.steps.Load() + stepsPerFault
-		testkit.Eventually(t, "more steps", func() bool { return h.steps.Load() >= goal })
-	}
 	for round := range rounds {
 		victim := processes[round%instances]
-		progress()
+		h.progress(t)
 		victim.kill()
 		if instances > 1 {
-			progress()
+			h.progress(t)
 		}
 		victim.start()
 		if store == "" {
@@ -77,20 +75,30 @@ func staysLinearizable(t *testing.T, store string, instances, billers int) {
 			network.Cut()
 			network.Up()
 		})
-		progress()
+		h.progress(t)
 		for _, network := range networks {
 			network.Cut()
 		}
 	}
+	if h.check(t, &billing, processes); h.resends.Load() == 0 {
+		t.Error("no request met a fault")
+	}
+}
+
+// progress returns once the billers have taken some more steps.
+func (h *history) progress(t *testing.T) {
+	goal := h.steps.Load() + 60
+	testkit.Eventually(t, "more steps", func() bool { return h.steps.Load() >= goal })
+}
+
+// check ends the billing, and compares the history with the model and with each instance's counts.
+func (h *history) check(t *testing.T, billing *sync.WaitGroup, processes []*process) {
 	// Go on until every branch of the model has been seen.
 	testkit.Eventually(t, "every kind of answer", func() bool { return h.kinds() >= 10 })
 	h.enough.Store(true)
 	billing.Wait()
 
 	t.Logf("%d steps, %d resends: %v", len(h.operations), h.resends.Load(), h.outputs)
-	if h.resends.Load() == 0 {
-		t.Error("no request met a fault")
-	}
 	if result := porcupine.CheckOperationsTimeout(couponModel, h.operations, time.Minute); result != porcupine.Ok {
 		t.Fatalf("the history is %s: %v", result, h.operations)
 	}

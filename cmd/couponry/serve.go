@@ -12,6 +12,7 @@ import (
 type serveCommand struct {
 	ledgerFlags
 	listenFlags
+	leaderFlags
 	outletFlags
 	connectorFlags
 	signOnFlags
@@ -50,6 +51,9 @@ func (c *serveCommand) serve(ctx context.Context, std streams, ready func(in *in
 	if err := c.connect(ctx, in, c.ledgerFlags); err != nil {
 		return err
 	}
+	if err := c.join(in, c.ledgerFlags); err != nil {
+		return err
+	}
 	server, err := c.listen(ctx, in.handler(), logger)
 	if err != nil {
 		return err
@@ -66,6 +70,8 @@ func (c *serveCommand) serve(ctx context.Context, std streams, ready func(in *in
 	group.Go(func() error { return in.expected.explain(in.service.Run(serviceCtx)) })
 	group.Go(func() error {
 		defer stopService()
+		handOver := c.leadOrFollow(ctx, in, server)
+		defer handOver()
 		return server.run(ctx)
 	})
 	if in.service.WaitReady(ctx) == nil {

@@ -160,6 +160,9 @@ func (w *world) checkRequest(r *request, recorded []fact) {
 	if len(recorded) > 1 {
 		w.t.Errorf("%s %s was recorded %d times: %v", r.kind, r.id, len(recorded), recorded)
 	}
+	if r.sends == 1 && len(r.refusals) > 0 && len(recorded) > 0 {
+		w.t.Errorf("%s %s was refused as %s, and recorded: %v", r.kind, r.id, r.refusals[0].code, recorded)
+	}
 	for _, err := range r.stale {
 		w.t.Errorf("%s %s was answered from stale views: %v", r.kind, r.id, err)
 	}

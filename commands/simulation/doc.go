@@ -5,6 +5,8 @@
 // no command may refund more than was charged, and nothing is booked on a closed day.
 // One history also runs on each shared store. In a second set of histories, a campaign
 // has its discounts imported and stopped and its codes deactivated, and support gives goodwill.
+// In a third, the instances forward their writes to a leader, which is paused, loses its
+// replies and gets a rival.
 //
 //	go test ./commands/simulation -seeds 2000   # a long run
 //	go test ./commands/simulation -seed 17      # one history again

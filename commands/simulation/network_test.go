@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/couponry/couponry/commands"
 	"github.com/couponry/couponry/domain/journal"
@@ -53,11 +54,12 @@ type link struct {
 	deaf     bool // it hears no news, and so is usually stale
 	dead     atomic.Bool
 	direct   atomic.Bool // calls pass without the scheduler
+	wakesAt  atomic.Pointer[time.Time]
 }
 
 // send stays in the network even if its caller gives up, as a real request would.
 func send[T any](ctx context.Context, l *link, kind string, perform func(context.Context) (T, error)) (none T, _ error) {
-	switch {
+	switch l.awake(); {
 	case l.dead.Load():
 		return none, errLost
 	case l.direct.Load():

@@ -63,6 +63,7 @@ type request struct {
 	after *request
 	// customer is that of an attach or an invoice, and coupon that of an attach.
 	customer, coupon string
+	sends            int
 
 	mu       sync.Mutex
 	answers  []answer
@@ -137,10 +138,15 @@ func (r *request) acknowledged() bool {
 }
 
 func (w *world) send(r *request) {
-	service, caller := w.instances[w.random.IntN(instances)].Service, testkit.Admin
+	in, caller := *w.instances[w.random.IntN(instances)], testkit.Admin
 	caller.RequestID = r.id
+	r.sends++
+	do := func() (string, error) { return r.do(in.Service, caller) }
+	if w.peers != nil {
+		do = func() (string, error) { return w.peers.write(in.peer, r, caller) }
+	}
 	go func() {
-		text, err := r.do(service, caller)
+		text, err := do()
 		head, headErr := w.store.Head(context.Background())
 		if headErr != nil {
 			w.t.Error(headErr)

@@ -81,6 +81,7 @@ type world struct {
 	newDisk   func() disk
 	accounts  bool // whether it has replacements, payers and transfers
 	network   network
+	peers     *peers // if set, the instances forward their writes to a leader
 	instances [instances]*instance
 	late      []*call // appends that were reported lost, and are still on their way
 	requests  []*request
@@ -103,14 +104,27 @@ type instance struct {
 	clock *testkit.Clock
 	stop  context.CancelFunc
 	ended chan error
+
+	peer     *peer // nil without a leader
+	peers    *peers
+	handOver context.CancelFunc // stops the peer alone
+}
+
+func (w *world) bootAll() (shutDown func()) {
+	for i := range w.instances {
+		w.instances[i] = &instance{disk: w.newDisk(), clock: testkit.NewClock(), peers: w.peers}
+		w.boot(i)
+	}
+	return func() {
+		for _, in := range w.instances {
+			in.shutDown(w.t)
+		}
+		pass(longPause) // for what a pause still holds back
+	}
 }
 
 func (w *world) run() {
-	for i := range w.instances {
-		w.instances[i] = &instance{disk: w.newDisk(), clock: testkit.NewClock()}
-		w.boot(i)
-		defer w.instances[i].shutDown(w.t)
-	}
+	defer w.bootAll()()
 	w.calm(true)
 	if w.createCoupons(); w.campaign != nil {
 		w.startCampaign()
@@ -127,6 +141,9 @@ func (w *world) run() {
 
 	w.calm(false)
 	for range steps {
+		if w.peers != nil {
+			w.troubleLeader()
+		}
 		w.step()
 		synctest.Wait()
 	}
@@ -138,7 +155,9 @@ func (w *world) run() {
 		}
 		w.calm(true)
 	}
-	w.check()
+	if w.check(); w.peers != nil {
+		w.countForwarded()
+	}
 }
 
 func (w *world) boot(i int) {
@@ -151,12 +170,25 @@ func (w *world) boot(i int) {
 	}
 	running, stop := context.WithCancel(context.Background())
 	ended := make(chan error, 1)
-	go func() { ended <- opened.Service.Run(running) }()
+	awaitPeer := func() {}
+	if w.peers != nil {
+		leading, handOver := context.WithCancel(running)
+		in.handOver = handOver
+		in.peer, awaitPeer = w.peers.join(leading, opened.Service, in.link)
+	}
+	go func() {
+		err := opened.Service.Run(running)
+		awaitPeer()
+		ended <- err
+	}()
 	in.Service, in.stop, in.ended = opened.Service, stop, ended
 }
 
 func (in *instance) shutDown(t *testing.T) {
 	in.link.dead.Store(true)
+	if in.peers != nil {
+		in.peers.each(in.peer, (*wire).cut)
+	}
 	in.stop()
 	for synctest.Wait(); len(in.ended) == 0; {
 		pass(tick)

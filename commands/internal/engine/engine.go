@@ -49,8 +49,8 @@ type Engine struct {
 	beforeReady func(context.Context, int64) error
 	onAppend    func(int)
 
-	queue *queue
-	turns turnQueue
+	queue  *queue
+	rivals rivals
 
 	fetchers   sync.WaitGroup
 	fetchSlots chan struct{}
@@ -64,6 +64,7 @@ type Engine struct {
 	logPosition atomic.Int64  // the furthest position that the log is known to have reached
 	mayBeBehind atomic.Bool   // the log may hold events beyond logPosition
 	wakeUp      chan struct{} // tells the writer that one of those two has changed
+	logIsBusy   atomic.Bool   // the writer last found many new events, so the next ones can wait for its timer
 
 	mustFinishRebuild atomic.Bool // asks the writer to finish the background rebuild
 	rebuildFinished   chan error  // the writer's reply
@@ -78,7 +79,7 @@ func New(config Config) *Engine {
 
 		queue:           newQueue(),
 		fetchSlots:      make(chan struct{}, maxFetchers),
-		turns:           newTurnQueue(config.Store),
+		rivals:          newRivals(config.Store),
 		toAppend:        make(chan *batch, 1),
 		appended:        make(chan error, 1),
 		started:         make(chan struct{}),

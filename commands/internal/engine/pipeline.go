@@ -11,7 +11,7 @@ import (
 // writer decides the next on top of it. The next is handed over only once the first is
 // durable. So no answer, not even a refusal, rests on an event that is later lost.
 //
-// It returns when it has no more jobs, or when it must catch up or wait for a turn. The
+// It returns when it has no more jobs, or when it must catch up or give way. The
 // views then hold nothing that the log lacks. It returns the jobs that it has taken and
 // not answered, of which there is at least one after an error.
 func (e *Engine) pipeline(ctx context.Context, stop <-chan struct{}, jobs []*Job) (unanswered []*Job, _ error) {
@@ -58,7 +58,7 @@ const (
 // Much of an append's cost is the same for any size, so a larger batch saves time on a busy
 // processor. It sets no timer, and returns at once when nothing else is running.
 func (e *Engine) gather(ctx context.Context, stop <-chan struct{}, b *batch) {
-	for len(b.jobs) < max(enoughJobs, e.queue.length()) && b.hasRoom() && !isClosed(stop) && e.turns.idle() {
+	for len(b.jobs) < max(enoughJobs, e.queue.length()) && b.hasRoom() && !isClosed(stop) && e.rivals.none() {
 		runtime.Gosched()
 		if e.fill(ctx, b, jobsPerStep) == 0 {
 			return
@@ -94,16 +94,16 @@ func (e *Engine) decideAhead(ctx context.Context, stop <-chan struct{}, current,
 			return err
 		case <-arrived:
 			e.fill(ctx, next, jobsPerStep)
-		case request := <-e.turns.requests:
-			e.turns.hear(request)
+		case request := <-e.rivals.requests:
+			e.rivals.hear(request)
 		}
 	}
 }
 
 // mayContinue reports whether another batch can follow one directly. It cannot if the views
-// need the writer, if the log may hold other events, or while instances take turns.
+// need the writer, if the log may hold other events, or while an instance waits to append.
 func (e *Engine) mayContinue(after *batch) bool {
-	return !e.views.Damaged() && !e.mustFinishRebuild.Load() && !e.mayBeBehind.Load() && e.logPosition.Load() <= after.head && e.turns.idle()
+	return !e.views.Damaged() && !e.mustFinishRebuild.Load() && !e.mayBeBehind.Load() && e.logPosition.Load() <= after.head && e.rivals.none()
 }
 
 func isClosed(c <-chan struct{}) bool {

@@ -11,7 +11,7 @@ import (
 const (
 	// maxFailures is how often a batch tries a store that fails, before it gives up.
 	maxFailures = 3
-	// retryInterval is how often an idle writer looks for a store that it has lost.
+	// retryInterval is how often an idle writer looks for a store that it has lost, or applies a busy log.
 	retryInterval = 250 * time.Millisecond
 )
 
@@ -54,11 +54,11 @@ func (e *Engine) serve(ctx context.Context) error {
 		case <-e.queue.arrived:
 			err = e.process(ctx)
 		case <-e.wakeUp:
-			err = e.refresh(ctx)
-		case request := <-e.turns.requests:
-			e.turns.hear(request)
+			err = e.keepUp(ctx)
+		case request := <-e.rivals.requests:
+			e.rivals.hear(request)
 		case <-retry.C:
-			err = e.refresh(ctx)
+			err = e.keepUp(ctx)
 		case <-ctx.Done():
 			return nil
 		}
@@ -83,10 +83,10 @@ func (e *Engine) process(ctx context.Context) error {
 		return nil
 	}
 	stop, ctx := ctx.Done(), context.WithoutCancel(ctx)
-	defer e.turns.leave(ctx)
+	defer e.rivals.withdraw(ctx)
 	for jobs := []*Job{first}; len(jobs) > 0; {
-		if e.turns.first() != "" {
-			e.awaitTurn(ctx)
+		if e.rivals.waiting() {
+			e.giveWay(ctx)
 		}
 		var err error
 		if jobs, err = e.commitWithRetries(ctx, stop, jobs); err != nil {
@@ -124,7 +124,7 @@ func (e *Engine) commitWithRetries(ctx context.Context, stop <-chan struct{}, jo
 		if errors.Is(err, errUnsettled) || storage.IsDamage(err) || failures == maxFailures || time.Since(began) > retryFor {
 			return jobs, err
 		}
-		if !conflict || !e.awaitTurn(ctx) {
+		if !conflict || !e.giveWay(ctx) {
 			backoff.Wait(ctx, attempt)
 		}
 	}

@@ -11,8 +11,8 @@ type TurnRequest struct {
 }
 
 // A TurnChannel carries turn requests between the instances on one ledger. A
-// [Store] that several instances can share implements it, so that each of them
-// gets to write. Requests are only for fairness: losing one never harms the log.
+// [Store] that several instances can share implements it, so that an instance
+// that appends directly is not starved by a busy one. Losing a request never harms the log.
 type TurnChannel interface {
 	// Announce sends a request to every instance, this one included.
 	Announce(ctx context.Context, request TurnRequest) error

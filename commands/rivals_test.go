@@ -87,6 +87,7 @@ func keepBusy(t *testing.T, each int64, services ...*commands.Service) {
 	}
 }
 
+// These services have no leader, so each appends directly.
 func TestNoInstanceStarvesWhileAllAreBusy(t *testing.T) {
 	onSharedStores(t, func(t *testing.T, open func() sharedStore) {
 		// In an open race the third would never win: the others append several times while it tries once.
@@ -98,7 +99,7 @@ func TestNoInstanceStarvesWhileAllAreBusy(t *testing.T) {
 	})
 }
 
-func TestAnInstanceTooSlowForAShortTurnGetsALongerOne(t *testing.T) {
+func TestAnInstanceTooSlowForAShortWaitGetsALongerOne(t *testing.T) {
 	t.Parallel()
 	url := esdbtest.Start(t, esdbtest.Options{}).URL
 	keepBusy(t, 1,
