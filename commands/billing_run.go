@@ -61,7 +61,7 @@ func (run BillingRun) Finalize(ctx context.Context, invoices iter.Seq2[domain.In
 // asRunResult returns the same command with its answer wrapped.
 func asRunResult[T any](cmd command[T], wrap func(T) RunResult) command[RunResult] {
 	return command[RunResult]{
-		name: cmd.name, needs: cmd.needs, request: cmd.request, decide: cmd.decide,
+		name: cmd.name, needs: cmd.needs, request: cmd.request, decide: cmd.decide, prefetch: cmd.prefetch,
 		answer: func(view *projections.Snapshot, now time.Time, id string) RunResult {
 			return wrap(cmd.answer(view, now, id))
 		},

@@ -16,7 +16,10 @@ func (s *Service) FinalizeInvoice(ctx context.Context, c Caller, r domain.Invoic
 }
 
 func finalize(r domain.InvoiceRequest) command[projections.InvoiceDetails] {
-	return newCommand(usecase.FinalizeInvoice, r, showInvoice)
+	cmd := newCommand(usecase.FinalizeInvoice, r, showInvoice)
+	customerID, subscriptionID := r.CustomerID, r.SubscriptionID
+	cmd.prefetch = func(views *projections.Views) { views.Prefetch(customerID, subscriptionID) }
+	return cmd
 }
 
 // Quote prices an invoice as FinalizeInvoice would, and records nothing.

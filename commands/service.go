@@ -61,6 +61,7 @@ type Observer interface {
 // A Service is one instance on one ledger.
 type Service struct {
 	engine  *engine.Engine
+	views   *projections.Views
 	history history.Reader
 	slots   Slots
 	relays  *relay.Set
@@ -84,6 +85,7 @@ type Service struct {
 // New returns a service, which refuses as Unavailable until [Service.Run] has caught up with the log.
 func New(config Config) *Service {
 	s := &Service{
+		views:    config.Views,
 		logger:   cmp.Or(config.Logger, slog.New(slog.DiscardHandler)),
 		observer: cmp.Or[Observer](config.Observer, unobserved{}),
 		outlets:  config.Outlets,

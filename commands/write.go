@@ -33,6 +33,8 @@ type command[T any] struct {
 	// decide runs on the writer's goroutine, and again if another instance writes first.
 	decide func(domain.State, domain.Env) (domain.Decision, error)
 	answer show[T]
+	// prefetch reads ahead what decide will need, on the caller's goroutine. It is optional.
+	prefetch func(*projections.Views)
 }
 
 // A show function reads the resource of a command just after its events are applied.
@@ -98,6 +100,9 @@ func begin[T any](ctx context.Context, s *Service, c Caller, cmd command[T]) fun
 	err := cmd.check(c)
 	if err == nil {
 		job.Receipt, err = cmd.receipt(c)
+	}
+	if err == nil && cmd.prefetch != nil {
+		cmd.prefetch(s.views)
 	}
 	if err == nil {
 		err = s.engine.Submit(ctx, job)

@@ -21,6 +21,8 @@ type Options struct {
 	Log Source
 	// WatchFilling is called when [Views.Filling] begins, and done when it ends.
 	WatchFilling func(*Views) (done func(error))
+	// Memory is the bytes that the whole process may use, of which the caches take a part. It defaults to 280 MiB.
+	Memory int64
 }
 
 // Open takes over a SQLite database in WAL mode, which is empty or holds views.

@@ -18,7 +18,7 @@ const leastReplayBytes = 10 << 20
 // the memory that the cache of rows is not using. Two transactions share that memory, because
 // one is published while the next is folded.
 func (tx *Tx) isFull() bool {
-	return tx.db.Held() >= leastReplayBytes+tx.db.SpareBytes()/2
+	return int64(tx.db.Held()) >= leastReplayBytes+tx.remembered.Spare()/2
 }
 
 // CatchUp is [Views.Follow], and then rebuilds the views that another version of their folds stored.

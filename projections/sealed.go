@@ -63,7 +63,9 @@ func (v *Views) DropSealed() {
 	}
 	v.published = v.sealed
 	tx := v.writer
-	tx.db.Forget()
+	for _, dropped := range tx.unpublished {
+		tx.db.Forget(dropped.changes)
+	}
 	tx.unpublished, tx.began = nil, *v.committed.Load()
 	tx.Rollback()
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/couponry/couponry/domain/journal"
 	"github.com/couponry/couponry/internal/projections/kv"
+	"github.com/couponry/couponry/internal/projections/memory"
 	"github.com/couponry/couponry/projections/internal/tables"
 )
 
@@ -19,15 +20,16 @@ type Tx struct {
 
 // txState is behind a pointer, so that a Tx stays comparable.
 type txState struct {
-	views   *Views
-	folded  viewSet    // the views that Apply keeps current
-	began   progress   // where the last sealed transaction ended
-	changes kv.Changes // nil until they are encoded
+	views      *Views
+	folded     viewSet // the views that Apply keeps current
+	remembered *kv.Cache
+	began      progress   // where the last sealed transaction ended
+	changes    kv.Changes // nil until they are encoded
 }
 
 func newTx(v *Views, at progress, folded viewSet) *Tx {
-	tx := &Tx{txState: &txState{views: v, folded: folded, began: at}}
-	tx.Snapshot = newSnapshot(tables.NewWriter(tx.openReader), v.options.Log)
+	tx := &Tx{txState: &txState{views: v, folded: folded, began: at, remembered: kv.NewCache(memory.Size(v.options.Memory).Rows())}}
+	tx.Snapshot = newSnapshot(tables.NewWriter(tx.openReader, tx.remembered), v.options.Log)
 	tx.progress = at
 	return tx
 }
@@ -90,7 +92,8 @@ func (tx *Tx) Seal() (*Sealed, error) {
 		defer tx.Rollback()
 		return nil, fmt.Errorf("writing the views: %w", tx.db.Err())
 	}
-	tx.db.Seal(tx.changes)
+	tx.db.Seal(tx.changes, tx.head.Position)
+	tx.views.noteMisses(tx.db)
 	tx.views.sealed++
 	sealed := &Sealed{
 		views: tx.views, number: tx.views.sealed, reached: tx.progress,

@@ -44,6 +44,8 @@ type Views struct {
 	committed  atomic.Pointer[progress]
 	reached    Watermark
 	keyEpoch   atomic.Int64
+
+	prefetchUntil atomic.Int64 // a position: see [Views.Prefetch]
 }
 
 func (v *Views) openReader() (kv.Reader, error) {

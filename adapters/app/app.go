@@ -24,6 +24,9 @@ type Config struct {
 	// Folder holds the views, and is created if it is missing. Without a folder
 	// the views are kept in memory, and each start rebuilds them from the log.
 	Folder string
+	// Memory is the bytes that the whole process may use, of which the caches of a
+	// Folder's views take a part. It defaults to 280 MiB. Open does not set Go's memory limit.
+	Memory int64
 	// Service is the rest of the configuration. If its Store is nil, Open uses the
 	// embedded store in Folder. If its Views are nil, as they usually are, Open
 	// opens them. A store or views that the caller gives are the caller's to close.
@@ -44,13 +47,13 @@ type App struct {
 // fails if another service is using the folder's views.
 func Open(ctx context.Context, config Config) (*App, error) {
 	a := &App{}
-	if err := a.open(ctx, config.Folder, config.Service); err != nil {
+	if err := a.open(ctx, config.Folder, config.Memory, config.Service); err != nil {
 		return nil, errors.Join(err, a.Close())
 	}
 	return a, nil
 }
 
-func (a *App) open(ctx context.Context, folder string, config commands.Config) (err error) {
+func (a *App) open(ctx context.Context, folder string, memory int64, config commands.Config) (err error) {
 	if config.Store == nil {
 		if config.Store, err = openEmbeddedStore(ctx, folder); err != nil {
 			return err
@@ -63,7 +66,7 @@ func (a *App) open(ctx context.Context, folder string, config commands.Config) (
 		if err := commands.CheckHolds(ctx, config.Store, config.Expect); errors.Is(err, commands.ErrOtherLog) {
 			return err
 		}
-		if config.Views, err = openViews(ctx, folder, config.Store, cmp.Or(config.Logger, slog.New(slog.DiscardHandler))); err != nil {
+		if config.Views, err = openViews(ctx, folder, memory, config.Store, cmp.Or(config.Logger, slog.New(slog.DiscardHandler))); err != nil {
 			return err
 		}
 		a.closers = append(a.closers, config.Views.Close)

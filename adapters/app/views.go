@@ -19,7 +19,7 @@ const progressInterval = 2 * time.Second
 
 // openViews opens the views in a data folder, or in memory if there is no folder. While they catch
 // up at the start, their progress is logged. The first release's views are removed after that.
-func openViews(ctx context.Context, folder string, log commands.Log, logger *slog.Logger) (*projections.Views, error) {
+func openViews(ctx context.Context, folder string, memory int64, log commands.Log, logger *slog.Logger) (*projections.Views, error) {
 	if folder == "" {
 		return pebbleviews.OpenInMemory(ctx, log)
 	}
@@ -39,7 +39,7 @@ func openViews(ctx context.Context, folder string, log commands.Log, logger *slo
 		}
 	}
 	return pebbleviews.Open(ctx, pebbleviews.Config{
-		Folder: filepath.Join(folder, datafolder.Views), Logger: logger, Options: projections.Options{Log: log, WatchFilling: watch},
+		Folder: filepath.Join(folder, datafolder.Views), Logger: logger, Options: projections.Options{Log: log, WatchFilling: watch, Memory: memory},
 	})
 }
 

@@ -76,7 +76,7 @@ func openInstance(ctx context.Context, flags ledgerFlags, out outletFlags, guess
 	if shared, ok := store.(*postgres.Store); ok {
 		shared.WarnTo(logger)
 	}
-	opened, err := app.Open(ctx, app.Config{Folder: string(flags.Data), Service: commands.Config{
+	opened, err := app.Open(ctx, app.Config{Folder: string(flags.Data), Memory: flags.useMemory(ctx, logger), Service: commands.Config{
 		Store: store, AdminKey: in.adminKey.value, Outlets: in.outlets.Outlets, Logger: logger, Observer: in.metrics,
 		Expect: in.expected.heads, KeepViews: !flags.AcceptLedger && !in.expected.seen.Stopped, Guesses: guesses,
 	}})

@@ -26,7 +26,7 @@ func (c *replayCommand) Run(ctx context.Context, std streams) error {
 			until = *c.Until
 		}
 		return withDraft(c.Out, func(draft string) error {
-			return withScratch(ctx, nil, func(views *projections.Views) error {
+			return c.withScratch(ctx, nil, func(views *projections.Views) error {
 				if err := commands.Replay(ctx, store, last, until, views); err != nil {
 					return err
 				}

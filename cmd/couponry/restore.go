@@ -53,7 +53,7 @@ func (c *restoreCommand) check(ctx context.Context, std streams, in exportInput)
 		if c.ChainOnly {
 			verdict.Head, err = commands.VerifyChain(ctx, file, c.heads())
 		} else {
-			verdict, err = verifyOnScratch(ctx, nil, commands.Verification{Log: file, Until: math.MaxInt64, Expect: c.heads()})
+			verdict, err = c.verifyOnScratch(ctx, nil, commands.Verification{Log: file, Until: math.MaxInt64, Expect: c.heads()})
 		}
 		backup.Head, backup.Slots = verdict.Head, file.Slots()
 		return err

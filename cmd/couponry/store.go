@@ -24,6 +24,7 @@ type ledgerFlags struct {
 	Data   dataDir `default:"couponry-data" placeholder:"DIR" help:"Folder for the views and, without --store, the log and the keys (default: ${default})."`
 	Store  string  `placeholder:"URL" help:"A shared store: esdb://…, esdb+discover://… or postgres://…."`
 	Ledger string  `default:"default" placeholder:"NAME" help:"Which ledger of the store to use."`
+	memoryFlag
 
 	AcceptLedger bool `help:"Use the ledger as it is, though it is missing, shorter or other than what --data last saw, as after a restore from a backup."`
 }

@@ -60,7 +60,7 @@ func (c *verifyCommand) verify(ctx context.Context, std streams) (verdict comman
 		err := withExport(c.File, func(in exportInput) error {
 			return in.read(std, "verifying", func(file *exportfile.Reader) (err error) {
 				v.Log, v.Until = file, math.MaxInt64
-				verdict, err = verifyOnScratch(ctx, nil, v)
+				verdict, err = c.verifyOnScratch(ctx, nil, v)
 				return err
 			})
 		})
@@ -71,15 +71,15 @@ func (c *verifyCommand) verify(ctx context.Context, std streams) (verdict comman
 	}
 	err := c.withLedger(ctx, std, "verifying", func(store commands.Store, last int64) (err error) {
 		v.Log, v.Until = store, last
-		verdict, err = verifyOnScratch(ctx, unmetered(store), v)
+		verdict, err = c.verifyOnScratch(ctx, unmetered(store), v)
 		return err
 	})
 	return verdict, err
 }
 
-// verifyOnScratch verifies on temporary views. The log is passed to [withScratch], and may be nil.
-func verifyOnScratch(ctx context.Context, log projections.Source, v commands.Verification) (verdict commands.Verdict, _ error) {
-	err := withScratch(ctx, log, func(scratch *projections.Views) (err error) {
+// verifyOnScratch verifies on temporary views. The log is passed to [memoryFlag.withScratch], and may be nil.
+func (f memoryFlag) verifyOnScratch(ctx context.Context, log projections.Source, v commands.Verification) (verdict commands.Verdict, _ error) {
+	err := f.withScratch(ctx, log, func(scratch *projections.Views) (err error) {
 		v.Scratch = scratch
 		verdict, err = commands.Verify(ctx, v)
 		return err

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"os"
 
 	"github.com/couponry/couponry/adapters/sqlite"
@@ -39,13 +40,14 @@ func (d dataDir) inspectViews(ctx context.Context, query func(*projections.Snaps
 
 // withScratch calls use with empty views in a temporary folder, and then removes them. The views
 // read invoices from the log, which must allow reads at any position. If the log is nil, they keep copies.
-func withScratch(ctx context.Context, log projections.Source, use func(*projections.Views) error) (err error) {
+func (f memoryFlag) withScratch(ctx context.Context, log projections.Source, use func(*projections.Views) error) (err error) {
 	folder, err := os.MkdirTemp("", "couponry-")
 	if err != nil {
 		return fmt.Errorf("making room for a replay; set TMPDIR to a writable folder: %w", err)
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(folder)) }()
-	views, err := pebbleviews.Open(ctx, pebbleviews.Config{Folder: folder, Options: projections.Options{Log: log}})
+	size := f.useMemory(ctx, slog.New(slog.DiscardHandler))
+	views, err := pebbleviews.Open(ctx, pebbleviews.Config{Folder: folder, Options: projections.Options{Log: log, Memory: size}})
 	if err != nil {
 		return err
 	}

@@ -2,112 +2,151 @@ package kv
 
 import (
 	"bytes"
-	"encoding/binary"
 	"hash/maphash"
 	"math/rand/v2"
 	"slices"
+	"sync"
+	"sync/atomic"
 )
 
 const (
-	pageSize = 2 << 10
+	pageSize = 4 << 10
 	// pageStep is how much a page grows by, so that a cache with few rows takes little memory.
 	pageStep = 256
 	// maxEntry keeps one large row from pushing out many small ones.
-	maxEntry = pageSize / 3
-
-	// An entry is the length of its key and that of its value, in two bytes each, and then both.
-	entryHeader = 4
-	// absent stands for the length of the value if the key has no row.
-	absent = 0xffff
+	maxEntry = pageSize / 4
+	// pageOverhead is about what a full page takes besides its keys and values.
+	pageOverhead = pageSize / 8
 )
 
-// A Cache remembers what some keys hold, or that they hold nothing. It is for one goroutine.
+// A Cache remembers what some keys hold after the last change, or that they hold nothing.
+// One goroutine makes the changes. Any goroutine may read, and may offer what it has read from the store.
 //
-// Entries are stored in pages of bytes, so the garbage collector has no pointers to follow. A full
+// Entries are stored in pages of bytes, so the garbage collector has few pointers to follow. A full
 // page drops entries at random, and not the oldest. A billing run visits each customer in turn.
 // If the customers do not all fit, a cache that drops the oldest would miss every time.
 type Cache struct {
 	seed  maphash.Seed
-	pages [][]byte
-	size  int
+	pages []page
+	size  atomic.Int64
+}
+
+type page struct {
+	sync.Mutex
+	changedAt int64 // the position of the last change to any key of this page
+	entries   []entry
+	data      []byte // each entry's key and then its value, in the order of the entries
+}
+
+type entry struct {
+	tag         byte // a part of the key's hash, which spares most comparisons
+	absent      bool
+	keyEnd, end uint16
 }
 
 // NewCache returns a cache that grows to about size bytes.
-func NewCache(size int) *Cache {
-	return &Cache{seed: maphash.MakeSeed(), pages: make([][]byte, max(1, size/pageSize))}
+func NewCache(size int64) *Cache {
+	return &Cache{seed: maphash.MakeSeed(), pages: make([]page, max(1, size/(pageSize+pageOverhead)))}
 }
 
-// Get returns a key's value, which is nil if it has no row. The value is valid until the next Set.
-func (c *Cache) Get(key []byte) (value []byte, remembered bool) {
-	page := *c.pageOf(key)
-	start, end := find(page, key)
-	if start == end || binary.LittleEndian.Uint16(page[start+2:]) == absent {
-		return nil, start < end
+// Get copies a key's value into a buffer that is not nil. The value is nil if the key has no row.
+func (c *Cache) Get(buffer, key []byte) (value []byte, remembered bool) {
+	p, tag := c.lock(key)
+	defer p.Unlock()
+	i := p.find(tag, key)
+	if i < 0 || p.entries[i].absent {
+		return nil, i >= 0
 	}
-	return page[start+entryHeader+len(key) : end], true
+	return append(buffer[:0], p.data[p.entries[i].keyEnd:p.entries[i].end]...), true
 }
 
-// Set replaces what is remembered of a key. As in a [Change], a nil value means no row.
-func (c *Cache) Set(key, value []byte) {
-	page, size := c.pageOf(key), entryHeader+len(key)+len(value)
-	start, end := find(*page, key)
-	if *page = slices.Delete(*page, start, end); size > maxEntry {
+// Set records a change that was made at a position of the log.
+func (c *Cache) Set(change Change, position int64) {
+	p, tag := c.lock(change.Key)
+	defer p.Unlock()
+	p.changedAt = max(p.changedAt, position)
+	c.put(p, tag, change)
+}
+
+// Offer remembers a row that was read from a store that had reached a position.
+// It does nothing if the row may have changed since.
+func (c *Cache) Offer(row Change, position int64) {
+	p, tag := c.lock(row.Key)
+	defer p.Unlock()
+	if p.changedAt <= position {
+		c.put(p, tag, row)
+	}
+}
+
+// Forget drops what is remembered of a key.
+func (c *Cache) Forget(key []byte) {
+	p, tag := c.lock(key)
+	defer p.Unlock()
+	if i := p.find(tag, key); i >= 0 {
+		p.remove(i)
+	}
+}
+
+// Spare is the bytes that the cache may still grow by.
+func (c *Cache) Spare() int64 {
+	return (int64(len(c.pages))*pageSize - c.size.Load()) * (pageSize + pageOverhead) / pageSize
+}
+
+func (c *Cache) lock(key []byte) (_ *page, tag byte) {
+	hash := maphash.Bytes(c.seed, key)
+	p := &c.pages[hash>>8%uint64(len(c.pages))]
+	p.Lock()
+	return p, byte(hash)
+}
+
+func (c *Cache) put(p *page, tag byte, row Change) {
+	if i := p.find(tag, row.Key); i >= 0 {
+		e := &p.entries[i]
+		if int(e.end-e.keyEnd) == len(row.Value) {
+			copy(p.data[e.keyEnd:], row.Value)
+			e.absent = row.Value == nil
+			return
+		}
+		p.remove(i)
+	}
+	size := len(row.Key) + len(row.Value)
+	if size > maxEntry {
 		return
 	}
-	for len(*page)+size > pageSize {
-		start, end = entryAround(*page, rand.IntN(len(*page)))
-		*page = slices.Delete(*page, start, end)
+	for len(p.data)+size > pageSize {
+		p.remove(rand.IntN(len(p.entries)))
 	}
-	if needed := len(*page) + size; needed > cap(*page) {
+	if needed := len(p.data) + size; needed > cap(p.data) {
 		room := (needed + pageStep - 1) / pageStep * pageStep
-		c.size += room - cap(*page)
-		*page = append(make([]byte, 0, room), *page...)
+		c.size.Add(int64(room - cap(p.data)))
+		p.data = append(make([]byte, 0, room), p.data...)
 	}
-	length := uint16(len(value))
-	if value == nil {
-		length = absent
-	}
-	header := binary.LittleEndian.AppendUint16(binary.LittleEndian.AppendUint16(*page, uint16(len(key))), length)
-	*page = append(append(header, key...), value...)
+	p.data = append(append(p.data, row.Key...), row.Value...)
+	p.entries = append(p.entries, entry{tag, row.Value == nil, uint16(len(p.data) - len(row.Value)), uint16(len(p.data))})
 }
 
-// Clear forgets everything.
-func (c *Cache) Clear() {
-	clear(c.pages)
-	c.size = 0
-}
-
-// Size is the bytes that the cache has grown to.
-func (c *Cache) Size() int { return c.size }
-
-func (c *Cache) pageOf(key []byte) *[]byte {
-	return &c.pages[maphash.Bytes(c.seed, key)%uint64(len(c.pages))]
-}
-
-// find returns where a key's entry lies in a page. It is empty if there is none.
-func find(page, key []byte) (start, end int) {
-	for ; start < len(page); start = end {
-		var keyEnd int
-		if keyEnd, end = entryAt(page, start); bytes.Equal(page[start+entryHeader:keyEnd], key) {
-			break
+// find returns the number of a key's entry, or -1.
+func (p *page) find(tag byte, key []byte) int {
+	for i, e := range p.entries {
+		if e.tag == tag && bytes.Equal(p.data[p.start(i):e.keyEnd], key) {
+			return i
 		}
 	}
-	return start, end
+	return -1
 }
 
-// entryAround returns the entry that holds a page's byte.
-func entryAround(page []byte, offset int) (start, end int) {
-	for end <= offset {
-		start = end
-		_, end = entryAt(page, start)
+func (p *page) start(i int) uint16 {
+	if i == 0 {
+		return 0
 	}
-	return start, end
+	return p.entries[i-1].end
 }
 
-func entryAt(page []byte, start int) (keyEnd, end int) {
-	keyEnd = start + entryHeader + int(binary.LittleEndian.Uint16(page[start:]))
-	if length := binary.LittleEndian.Uint16(page[start+2:]); length != absent {
-		return keyEnd, keyEnd + int(length)
+func (p *page) remove(i int) {
+	start, end := p.start(i), p.entries[i].end
+	p.data, p.entries = slices.Delete(p.data, int(start), int(end)), slices.Delete(p.entries, i, i+1)
+	for ; i < len(p.entries); i++ {
+		p.entries[i].keyEnd -= end - start
+		p.entries[i].end -= end - start
 	}
-	return keyEnd, keyEnd
 }

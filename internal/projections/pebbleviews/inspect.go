@@ -94,8 +94,8 @@ func inspectFlushed(folder string, query func(*projections.Snapshot) error) (err
 func inspectOnce(folder string, query func(*projections.Snapshot) error) (opened bool, err error) {
 	fs := &pinningFS{FS: vfs.Default}
 	defer fs.release()
-	o := options(fs, slog.New(slog.DiscardHandler), &pebble.EventListener{DataCorruption: func(pebble.DataCorruptionInfo) {}})
-	o.ReadOnly, o.CacheSize = true, 8<<20
+	o := options(fs, 8<<20, slog.New(slog.DiscardHandler), &pebble.EventListener{DataCorruption: func(pebble.DataCorruptionInfo) {}})
+	o.ReadOnly = true
 	db, err := pebble.Open(folder, o)
 	if err != nil {
 		return false, err

@@ -22,10 +22,8 @@ import (
 )
 
 const (
-	// memTableSize also bounds what a restart after a crash has to replay.
-	memTableSize = 16 << 20
-	// cacheSize includes the memory tables, of which there are two during a flush.
-	cacheSize = 56 << 20
+	// maxMemTable also bounds what a restart after a crash has to replay.
+	maxMemTable = 32 << 20
 	// maxSublevels is how many layers of files may wait for compaction before writes wait too.
 	maxSublevels = 32
 )
@@ -65,14 +63,15 @@ func Open(ctx context.Context, c Config) (*projections.Views, error) {
 	return views(renew())
 }
 
-func options(fs vfs.FS, logger *slog.Logger, events *pebble.EventListener) *pebble.Options {
+// options gives Pebble some bytes for its cache. Those include the memory tables, of which there are two during a flush.
+func options(fs vfs.FS, cacheSize int64, logger *slog.Logger, events *pebble.EventListener) *pebble.Options {
 	o := &pebble.Options{
 		FS:                    fs,
 		Logger:                pebbleLogger{logger},
 		FormatMajorVersion:    pebble.FormatTableFormatV6,
 		DisableWAL:            true,
 		DisableTableStats:     true,
-		MemTableSize:          memTableSize,
+		MemTableSize:          uint64(min(cacheSize/4, maxMemTable)),
 		CacheSize:             cacheSize,
 		LBaseMaxBytes:         32 << 20, // half the default, since each compaction of new files rewrites this level
 		L0CompactionThreshold: 16,       // four times the default: less rewriting, for a few more bloom filters in a lookup

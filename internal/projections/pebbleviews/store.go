@@ -13,6 +13,7 @@ import (
 	"github.com/cockroachdb/pebble/v2/vfs"
 
 	"github.com/couponry/couponry/internal/projections/kv"
+	"github.com/couponry/couponry/internal/projections/memory"
 )
 
 // pollInterval paces whatever waits for the disk or for another process.
@@ -43,7 +44,7 @@ func openStore(c Config) (kv.Store, error) {
 	}
 	s := &store{fs: &patientFS{FS: c.FS}, folder: c.Folder, largeBatch: cmp.Or(c.largeBatch, largeBatch), closing: make(chan struct{})}
 	s.watch.logger = c.Logger
-	o := options(s.fs, c.Logger, s.watch.listener())
+	o := options(s.fs, memory.Size(c.Memory).Blocks(), c.Logger, s.watch.listener())
 	var err error
 	// Locking first keeps views that are in use from being taken for damaged ones.
 	if s.lock, err = pebble.LockDirectory(c.Folder, c.FS); err != nil {

@@ -1,6 +1,10 @@
 package tables
 
-import "github.com/couponry/couponry/internal/projections/kv"
+import (
+	"math"
+
+	"github.com/couponry/couponry/internal/projections/kv"
+)
 
 // A Session reads one state of a store, and gathers the changes of a transaction. It is for one goroutine.
 //
@@ -10,11 +14,16 @@ type Session struct {
 	err     error
 	buffers []buffer // by the number of their space
 
-	open func() (kv.Reader, error)
-	rows kv.Reader // nil until the first lookup
-	key  []byte    // reused by lookups
+	open  func() (kv.Reader, error)
+	rows  kv.Reader // nil until the first lookup
+	key   []byte    // reused by lookups
+	value []byte    // reused for remembered rows
+
 	// remembered has rows as the last sealed transaction left them. It is nil in a session that only reads.
 	remembered *kv.Cache
+	// reached is a position that the session's reader is sure to have reached.
+	reached int64
+	missed  bool
 
 	withhold func(*Space) error // nil if every table can be read
 
@@ -28,10 +37,22 @@ func NewSession(open func() (kv.Reader, error)) *Session {
 }
 
 // NewWriter returns a session that runs one transaction after another, and remembers rows between them.
-func NewWriter(open func() (kv.Reader, error)) *Session {
+func NewWriter(open func() (kv.Reader, error), remembered *kv.Cache) *Session {
+	return NewPrefetcher(open, remembered, math.MaxInt64)
+}
+
+// NewPrefetcher returns a session whose lookups fill a writer's cache. The store must have reached a position
+// before the call. What the session finds may be unpublished, and may belong to several moments.
+func NewPrefetcher(open func() (kv.Reader, error), remembered *kv.Cache, reached int64) *Session {
 	s := NewSession(open)
-	s.remembered = kv.NewCache(manyRowsBytes)
+	s.remembered, s.reached, s.value = remembered, reached, []byte{}
 	return s
+}
+
+// Missed reports whether a row that could have been remembered was read from the store since the last call.
+func (s *Session) Missed() (missed bool) {
+	missed, s.missed = s.missed, false
+	return missed
 }
 
 // Err returns the session's first error. Nothing that was read after it can be trusted.
@@ -84,9 +105,6 @@ func (s *Session) ChargeSource(bytes int) {
 	}
 }
 
-// SpareBytes is the memory that a writer may use for remembered rows and does not use yet.
-func (s *Session) SpareBytes() int { return manyRowsBytes - s.remembered.Size() }
-
 // Changes encodes the changes of the open transaction.
 func (s *Session) Changes() kv.Changes {
 	size := 0
@@ -105,16 +123,16 @@ func (s *Session) Changes() kv.Changes {
 	return list.changes
 }
 
-// Seal ends a writer's transaction, and takes what [Session.Changes] returned for it.
+// Seal ends a writer's transaction at a position, and takes what [Session.Changes] returned for it.
 // From now on, the readers that the session opens must show those changes.
-func (s *Session) Seal(changes kv.Changes) {
+func (s *Session) Seal(changes kv.Changes, position int64) {
 	sp := notes
 	for _, change := range changes {
 		if !sp.holds(change.Key) {
 			sp = spaceOf(change.Key)
 		}
 		if sp.remember == RememberMany {
-			s.remembered.Set(change.Key, change.Value)
+			s.remembered.Set(change, position)
 		}
 	}
 	s.end(true)
@@ -123,10 +141,12 @@ func (s *Session) Seal(changes kv.Changes) {
 // Rollback ends a writer's transaction, and drops its changes and its error.
 func (s *Session) Rollback() { s.end(false) }
 
-// Forget drops every remembered row. A writer needs that once sealed changes have been dropped.
-func (s *Session) Forget() {
+// Forget takes sealed changes that will never be published, and drops all that it remembers of them.
+func (s *Session) Forget(dropped kv.Changes) {
 	clear(s.buffers)
-	s.remembered.Clear()
+	for _, change := range dropped {
+		s.remembered.Forget(change.Key)
+	}
 }
 
 func (s *Session) end(sealed bool) {

@@ -32,6 +32,9 @@ func (t stored[V]) scanUnder(s *Session, own kv.Changes, within keys.Span, yield
 	})
 }
 
+// Prefetch puts a row into the cache of remembered rows, without decoding it.
+func (sp *Space) Prefetch(s *Session, key string) { s.stored(sp, key) }
+
 // stored reads a row that the open transaction has not changed.
 func (s *Session) stored(sp *Space, key string) (data []byte, found bool) {
 	if s.withhold != nil {
@@ -42,9 +45,13 @@ func (s *Session) stored(sp *Space, key string) (data []byte, found bool) {
 	s.key = sp.appendKey(s.key[:0], key)
 	remember := sp.remember == RememberMany && s.remembered != nil
 	if remember {
-		if data, known := s.remembered.Get(s.key); known {
+		if data, known := s.remembered.Get(s.value, s.key); known {
+			if data != nil {
+				s.value = data
+			}
 			return data, data != nil
 		}
+		s.missed = true
 	}
 	rows := s.reader()
 	if rows == nil {
@@ -52,7 +59,7 @@ func (s *Session) stored(sp *Space, key string) (data []byte, found bool) {
 	}
 	data, found, err := rows.Get(s.key)
 	if s.Fail(err); remember && err == nil && found == (data != nil) {
-		s.remembered.Set(s.key, data)
+		s.remembered.Offer(kv.Change{Key: s.key, Value: data}, s.reached)
 	}
 	return data, found
 }

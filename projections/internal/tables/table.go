@@ -14,14 +14,11 @@ const (
 	RememberNone Memory = iota
 	// RememberFew keeps up to fewRows as values. It suits rows that many commands share.
 	RememberFew
-	// RememberMany keeps rows as bytes, in one cache of manyRowsBytes for all tables. It suits a great many rows that each come up now and then.
+	// RememberMany keeps rows as bytes, in one cache for all tables. It suits a great many rows that each come up now and then.
 	RememberMany
 )
 
-const (
-	fewRows       = 4 << 10
-	manyRowsBytes = 64 << 20
-)
+const fewRows = 4 << 10
 
 // A Table keeps one value per key, behind a write-back cache. A row that a
 // transaction changes many times is written once. In a writer's session, every

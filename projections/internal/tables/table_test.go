@@ -19,12 +19,12 @@ func (noRows) Close() error                                      { return nil }
 func TestAWriterReadsAgainTheRowsThatItHadNoRoomFor(t *testing.T) {
 	const count = fewRows + 100
 	var sealed kv.Changes
-	s := NewWriter(func() (kv.Reader, error) { return sealed.Over(noRows{}), nil })
+	s := NewWriter(func() (kv.Reader, error) { return sealed.Over(noRows{}), nil }, kv.NewCache(0))
 	for n := range int64(count) {
 		testRows.Put(s, keys.Number(n), n)
 	}
 	sealed = s.Changes()
-	s.Seal(sealed)
+	s.Seal(sealed, 1)
 
 	if kept := len(testRows.cache(s).rows); kept == 0 || kept > fewRows {
 		t.Errorf("%d rows are kept, and there is room for %d", kept, fewRows)
