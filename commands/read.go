@@ -31,8 +31,16 @@ func report[T any](ctx context.Context, s *Service, c Caller, needs usecase.Guar
 	return readIn(ctx, s, s.reports, c, needs, q)
 }
 
-// analyze is [read] for a query that may go through every invoice. It holds up no report.
+// analyze is [read] for a query that may go through every invoice. It holds up no report, and only as many run at once as fit in memory.
 func analyze[T any](ctx context.Context, s *Service, c Caller, needs usecase.Guard, q query[T]) (Answer[T], error) {
+	if err := needs.Check(c.Actor); err != nil {
+		return Answer[T]{}, err
+	}
+	release, err := s.views.ReserveForAnalysis(ctx)
+	if err != nil {
+		return Answer[T]{}, err
+	}
+	defer release()
 	return readIn(ctx, s, s.analyses, c, needs, q)
 }
 

@@ -1,6 +1,7 @@
 package domain
 
 import (
+	"cmp"
 	"iter"
 	"maps"
 	"slices"
@@ -31,36 +32,40 @@ type Backtest struct {
 	coupon       Coupon
 	used         Counts
 	lastRedeemed string // the invoice that last got it, which several subscriptions may share
-	targets      map[Target]*backtestTarget
-	customers    map[string]*backtestCustomer
+	// customer is that of the invoice that is being tried.
+	customer *BacktestCustomer
+	added    map[string]*BacktestCustomer // the customers of [Backtest.Add]
 }
 
-type backtestCustomer struct {
-	attachments int64
-	notNew      bool       // the coupon is for new customers, and this one is not
-	currencies  []Currency // in which the coupon has been redeemed
+// A BacktestCustomer is all that a backtest remembers of one customer. It starts as zero.
+// Its fields are exported so that the caller can store it in any compact form between invoices.
+type BacktestCustomer struct {
+	Attachments int64
+	NotNew      bool              // the coupon is for new customers, and this one is not
+	Currencies  []Currency        // in which the coupon has been redeemed
+	Targets     []*backtestTarget // in the order of their subscriptions' ids
 }
 
 // A backtestTarget is what takes the coupon up: a customer or, for an automatic promotion, each of their subscriptions.
 type backtestTarget struct {
-	*backtestCustomer
 	Target
-	trial      *followedDiscount // nil until the coupon is taken up
-	takenUpAt  time.Time         // when the invoice was finalized on which it was
-	lines      trialLines
-	superseded map[string]*followedDiscount // real discounts, by id
+	Trial      *followedDiscount // nil until the coupon is taken up
+	TakenUpAt  time.Time         // when the invoice was finalized on which it was
+	Lines      trialLines
+	Superseded []*followedDiscount // real discounts
 }
 
 // NewBacktest starts with counts of zero.
 func NewBacktest(coupon Coupon) *Backtest {
-	b := &Backtest{realID: coupon.ID, coupon: coupon, targets: map[Target]*backtestTarget{}, customers: map[string]*backtestCustomer{}}
+	b := &Backtest{realID: coupon.ID, coupon: coupon, added: map[string]*BacktestCustomer{}}
 	b.Totals, b.coupon.ID = map[Currency]BacktestTotal{}, backtestID
 	return b
 }
 
 // Try prices an invoice with the coupon beside the discounts that it really got.
-func (b *Backtest) Try(inv Invoice, past BacktestPast) {
-	b.try(&inv, past, func() (before Customer) {
+// It takes the invoice's customer as their last invoice left them, and brings them up to date.
+func (b *Backtest) Try(inv Invoice, customer *BacktestCustomer, past BacktestPast) {
+	b.try(&inv, customer, past, func() (before Customer) {
 		for earlier := range past.EarlierInvoices() {
 			before = before.Evolve(InvoiceFinalized{earlier}, true)
 		}
@@ -72,22 +77,29 @@ func (b *Backtest) Try(inv Invoice, past BacktestPast) {
 // before returns the customer as they were just before this invoice.
 //
 // Deprecated: Use [Backtest.Try]. Add cannot look up the other coupons, so the coupon always comes last and displaces none.
-func (b *Backtest) Add(inv Invoice, before func() Customer) { b.try(&inv, nil, before) }
+func (b *Backtest) Add(inv Invoice, before func() Customer) {
+	if b.added[inv.CustomerID] == nil {
+		b.added[inv.CustomerID] = &BacktestCustomer{}
+	}
+	b.try(&inv, b.added[inv.CustomerID], nil, before)
+}
 
-func (b *Backtest) try(inv *Invoice, past BacktestPast, before func() Customer) {
+func (b *Backtest) try(inv *Invoice, customer *BacktestCustomer, past BacktestPast, before func() Customer) {
+	b.customer = customer
 	for _, target := range b.targetsOn(inv, past) {
 		b.tryFor(target, inv, past, before)
 	}
 }
 
-func (b *Backtest) tryFor(customer *backtestTarget, inv *Invoice, past BacktestPast, before func() Customer) {
-	for _, d := range customer.superseded {
-		d.follow(inv)
+func (b *Backtest) tryFor(target *backtestTarget, inv *Invoice, past BacktestPast, before func() Customer) {
+	for _, d := range target.Superseded {
+		coupon, _ := past.Coupon(d.CouponID)
+		d.follow(inv, coupon.Duration)
 	}
-	if customer.trial == nil {
-		b.offer(inv, past, customer, before)
-	} else if d := &customer.trial.Discount; d.Open() && d.covers(inv.IssuedAt) {
-		b.record(inv, customer, b.price(inv, past, customer))
+	if target.Trial == nil {
+		b.offer(inv, past, target, before)
+	} else if d := &target.Trial.Discount; d.Open() && d.covers(inv.IssuedAt) {
+		b.record(inv, target, b.price(inv, past, target))
 	}
 
 	limits := b.coupon.Limits
@@ -111,35 +123,35 @@ func (b *Backtest) targetOf(inv *Invoice, subscription Subscription) *backtestTa
 	if b.coupon.Automatic {
 		target.SubscriptionID = NullString(subscription.ID)
 	}
-	if b.customers[inv.CustomerID] == nil {
-		b.customers[inv.CustomerID] = &backtestCustomer{}
+	i, found := slices.BinarySearchFunc(b.customer.Targets, target.SubscriptionID, func(t *backtestTarget, id NullString) int {
+		return cmp.Compare(t.SubscriptionID, id)
+	})
+	if !found {
+		b.customer.Targets = slices.Insert(b.customer.Targets, i, &backtestTarget{Target: target})
 	}
-	if b.targets[target] == nil {
-		b.targets[target] = &backtestTarget{backtestCustomer: b.customers[inv.CustomerID], Target: target}
-	}
-	return b.targets[target]
+	return b.customer.Targets[i]
 }
 
 // offer lets a customer take the coupon up, if it may be attached and would take something off this invoice.
 // Any other customer uses none of its caps, and is offered it again at their next invoice.
-func (b *Backtest) offer(inv *Invoice, past BacktestPast, customer *backtestTarget, before func() Customer) {
+func (b *Backtest) offer(inv *Invoice, past BacktestPast, target *backtestTarget, before func() Customer) {
 	limits := b.coupon.Limits
-	if customer.notNew || b.givesWay(inv, past, customer.Target) || reached(limits.AttachmentsPerCustomer, customer.attachments) || reached(limits.Attachments, b.used.Attachments) ||
+	if b.customer.NotNew || b.givesWay(inv, past, target.Target) || reached(limits.AttachmentsPerCustomer, b.customer.Attachments) || reached(limits.Attachments, b.used.Attachments) ||
 		reached(limits.Redemptions, b.used.Redemptions) || limits.budgetExhausted(b.used, inv.Currency) {
 		return
 	}
-	customer.trial, customer.takenUpAt = startFollowing(b.coupon, backtestID, customer.Target, inv), inv.FinalizedAt
-	tried := b.price(inv, past, customer)
+	target.Trial, target.TakenUpAt = startFollowing(b.coupon, backtestID, target.Target, inv), inv.FinalizedAt
+	tried := b.price(inv, past, target)
 	if tried.step.Amount > 0 && b.coupon.NewCustomersOnly {
-		customer.notNew = !before().isNew(inv.NewCustomerUntil)
+		b.customer.NotNew = !before().isNew(inv.NewCustomerUntil)
 	}
-	if tried.step.Amount == 0 || customer.notNew || b.coupon.ExistingCustomersOnly && before().isNew(inv.NewCustomerUntil) {
-		customer.trial = nil
+	if tried.step.Amount == 0 || b.customer.NotNew || b.coupon.ExistingCustomersOnly && before().isNew(inv.NewCustomerUntil) {
+		target.Trial = nil
 		return
 	}
 	b.used.Attachments++
-	customer.attachments++
-	b.record(inv, customer, tried)
+	b.customer.Attachments++
+	b.record(inv, target, tried)
 }
 
 // A triedInvoice is what the coupon would have done to one invoice.
@@ -150,18 +162,18 @@ type triedInvoice struct {
 }
 
 // price goes through the same steps as finalizing: it ends the periods in which a new cycle starts, and then prices the lines.
-func (b *Backtest) price(inv *Invoice, past BacktestPast, customer *backtestTarget) (tried triedInvoice) {
-	c := customer.trial.candidate(inv)
+func (b *Backtest) price(inv *Invoice, past BacktestPast, target *backtestTarget) (tried triedInvoice) {
+	c := target.Trial.candidate(inv, b.coupon.Terms)
 	c.limits, c.used = b.coupon.Limits, b.used
 	sheet := inv.sheet(CurrentRules)
 	seen := sheet
-	if part, found := sheet.PartOf(string(customer.SubscriptionID)); found && c.source == KindSubscription {
+	if part, found := sheet.PartOf(string(target.SubscriptionID)); found && c.source == KindSubscription {
 		seen = part
 	}
-	tried.ended = pricing.EndPeriods(seen, inv.ID, c.periods, customer.lines.creditedBy(inv, past))
+	tried.ended = pricing.EndPeriods(seen, inv.ID, c.periods, target.Lines.creditedBy(inv, past))
 	trial := c.forPricing(inv.Currency)
 	if inv.Shared() {
-		trial.SubscriptionID, trial.Automatic = string(customer.SubscriptionID), b.coupon.Automatic && past != nil
+		trial.SubscriptionID, trial.Automatic = string(target.SubscriptionID), b.coupon.Automatic && past != nil
 	}
 
 	if past == nil || b.comesLast(inv, past) {
@@ -169,8 +181,8 @@ func (b *Backtest) price(inv *Invoice, past BacktestPast, customer *backtestTarg
 		tried.added = tried.step.Amount
 		return tried
 	}
-	others := b.realDiscounts(inv, past, customer)
-	with := pricing.Price(sheet, slices.Insert(slices.Clone(others), placeAmong(others, inv, past, customer.takenUpAt), trial))
+	others := b.realDiscounts(inv, past, target)
+	with := pricing.Price(sheet, slices.Insert(slices.Clone(others), placeAmong(others, inv, past, target.TakenUpAt), trial))
 	if i := slices.IndexFunc(with.Steps, func(step Step) bool { return step.DiscountID == backtestID }); i >= 0 {
 		tried.step = with.Steps[i]
 	}
@@ -178,11 +190,11 @@ func (b *Backtest) price(inv *Invoice, past BacktestPast, customer *backtestTarg
 	return tried
 }
 
-func (b *Backtest) record(inv *Invoice, customer *backtestTarget, tried triedInvoice) {
+func (b *Backtest) record(inv *Invoice, target *backtestTarget, tried triedInvoice) {
 	supposed := *inv
 	supposed.Steps, supposed.EndedPeriods = []Step{tried.step}, tried.ended
-	customer.trial.follow(&supposed)
-	customer.lines.add(&supposed)
+	target.Trial.follow(&supposed, b.coupon.Duration)
+	target.Lines = target.Lines.with(&supposed)
 	if tried.step.Amount == 0 && tried.added == 0 {
 		return
 	}
@@ -194,8 +206,8 @@ func (b *Backtest) record(inv *Invoice, customer *backtestTarget, tried triedInv
 		if b.lastRedeemed != inv.ID || !inv.Shared() {
 			total.Invoices, b.lastRedeemed = total.Invoices+1, inv.ID
 		}
-		if !slices.Contains(customer.currencies, inv.Currency) {
-			total.Customers, customer.currencies = total.Customers+1, append(customer.currencies, inv.Currency)
+		if !slices.Contains(b.customer.Currencies, inv.Currency) {
+			total.Customers, b.customer.Currencies = total.Customers+1, append(b.customer.Currencies, inv.Currency)
 		}
 	}
 	b.Totals[inv.Currency] = total

@@ -8,18 +8,17 @@ import (
 // A followedDiscount is a discount with its counted periods, which a backtest keeps in memory in place of the views.
 type followedDiscount struct {
 	Discount
-	terms   Terms
-	periods []CountedPeriod
+	Counted []CountedPeriod
 }
 
 // startFollowing makes an unused discount that starts on an invoice's date.
 func startFollowing(coupon Coupon, id string, target Target, first *Invoice) *followedDiscount {
 	env := Env{Now: first.IssuedAt, NewID: func(string) string { return id }}
-	return &followedDiscount{Discount: selected{coupon: coupon}.discount(env, target, NullTime{}, first.TimeZone), terms: coupon.Terms}
+	return &followedDiscount{Discount: selected{coupon: coupon}.discount(env, target, NullTime{}, first.TimeZone)}
 }
 
 // follow folds in what an invoice did to the discount: the periods that it ended, and its redemption.
-func (d *followedDiscount) follow(inv *Invoice) {
+func (d *followedDiscount) follow(inv *Invoice, duration Duration) {
 	for _, ended := range inv.EndedPeriods {
 		if ended.DiscountID == d.ID {
 			d.evolvePeriods(InvoiceFinalized{Invoice{Bill: Bill{ID: inv.ID}, EndedPeriods: []EndedPeriod{ended}}})
@@ -28,7 +27,7 @@ func (d *followedDiscount) follow(inv *Invoice) {
 	for _, step := range inv.Steps {
 		if step.DiscountID == d.ID && step.Amount > 0 {
 			redeemed := CouponRedeemed{inv.redemption(step)}
-			redeemed.Coverage = inv.coverage(step, d.Discount, d.terms.Duration, func(period StepPeriod) bool { return period.New })
+			redeemed.Coverage = inv.coverage(step, d.Discount, duration, func(period StepPeriod) bool { return period.New })
 			d.Discount = d.Evolve(redeemed)
 			d.evolvePeriods(redeemed)
 		}
@@ -37,20 +36,20 @@ func (d *followedDiscount) follow(inv *Invoice) {
 
 func (d *followedDiscount) evolvePeriods(event Event) {
 	changed := EvolvePeriods(event, func(id PeriodID) (period CountedPeriod) {
-		if i := slices.IndexFunc(d.periods, func(p CountedPeriod) bool { return p.PeriodID == id }); i >= 0 {
-			period = d.periods[i]
-			d.periods = slices.Delete(d.periods, i, i+1)
+		if i := slices.IndexFunc(d.Counted, func(p CountedPeriod) bool { return p.PeriodID == id }); i >= 0 {
+			period = d.Counted[i]
+			d.Counted = slices.Delete(d.Counted, i, i+1)
 		}
 		return period
 	})
-	d.periods = append(d.periods, changed...)
+	d.Counted = append(d.Counted, changed...)
 }
 
 // candidate describes the discount to an invoice, with a copy of the periods that the invoice can touch.
-func (d *followedDiscount) candidate(inv *Invoice) candidate {
-	c := candidate{source: d.Kind(), discount: d.Discount, terms: d.terms}
+func (d *followedDiscount) candidate(inv *Invoice, terms Terms) candidate {
+	c := candidate{source: d.Kind(), discount: d.Discount, terms: terms}
 	if from := inv.firstDay(inv.TimeZone); from != 0 {
-		for _, period := range d.periods {
+		for _, period := range d.Counted {
 			if period.SubscriptionID == inv.countsUnder(d.Target) && period.End > from {
 				c.periods = append(c.periods, period)
 			}
@@ -66,29 +65,51 @@ func byEnd(a, b CountedPeriod) int {
 
 // trialLines are the lines that the coupon took money off for one customer. Real credits
 // against those lines decide where a new cycle starts, as they would for a real discount.
-type trialLines struct {
-	byPeriod map[PeriodID][]trialLine
-	prorated map[LineRef]Amount // by the invoices so far
+type trialLines []periodLines
+
+type periodLines struct {
+	Period PeriodID
+	Lines  []trialLine
 }
 
 type trialLine struct {
 	LineRef
-	amount Amount
+	Left Amount // of its amount, after the prorations so far
 }
 
-func (t *trialLines) add(inv *Invoice) {
+func (t trialLines) find(period PeriodID) int {
+	for i := len(t) - 1; i >= 0; i-- {
+		if t[i].Period == period {
+			return i
+		}
+	}
+	return -1
+}
+
+func (t trialLines) of(period PeriodID) []trialLine {
+	if i := t.find(period); i >= 0 {
+		return t[i].Lines
+	}
+	return nil
+}
+
+// with adds an invoice's discounted lines, and takes off what it prorates.
+func (t trialLines) with(inv *Invoice) trialLines {
 	for period, line := range inv.discountedLines {
-		if t.byPeriod == nil {
-			t.byPeriod = map[PeriodID][]trialLine{}
+		i := t.find(period)
+		if i < 0 {
+			i, t = len(t), append(t, periodLines{Period: period})
 		}
-		t.byPeriod[period] = append(t.byPeriod[period], trialLine{LineRef{InvoiceID: inv.ID, LineID: line.ID}, line.Amount})
+		t[i].Lines = append(t[i].Lines, trialLine{LineRef{InvoiceID: inv.ID, LineID: line.ID}, line.Amount})
 	}
-	for line, amount := range inv.proratedLines() {
-		if t.prorated == nil {
-			t.prorated = map[LineRef]Amount{}
+	if prorated := inv.proratedLines(); prorated != nil {
+		for _, period := range t {
+			for i, line := range period.Lines {
+				period.Lines[i].Left -= prorated[line.LineRef]
+			}
 		}
-		t.prorated[line] += amount
 	}
+	return t
 }
 
 // proratedLines sums what the invoice's prorations take back of each earlier line.
@@ -104,19 +125,19 @@ func (inv *Invoice) proratedLines() (amounts map[LineRef]Amount) {
 	return amounts
 }
 
-func (t *trialLines) creditedBy(inv *Invoice, past BacktestPast) trialCredits {
+func (t trialLines) creditedBy(inv *Invoice, past BacktestPast) trialCredits {
 	return trialCredits{t, inv.proratedLines(), past}
 }
 
 // trialCredits implements pricing.Credits for one invoice of a backtest.
 type trialCredits struct {
-	lines       *trialLines
+	lines       trialLines
 	proratedNow map[LineRef]Amount
 	past        BacktestPast // nil if credit notes are not known
 }
 
 func (c trialCredits) ProratesNow(p CountedPeriod) bool {
-	return slices.ContainsFunc(c.lines.byPeriod[p.PeriodID], func(line trialLine) bool { return c.proratedNow[line.LineRef] > 0 })
+	return slices.ContainsFunc(c.lines.of(p.PeriodID), func(line trialLine) bool { return c.proratedNow[line.LineRef] > 0 })
 }
 
 func (c trialCredits) CreditedInFull(p CountedPeriod) bool {
@@ -124,11 +145,11 @@ func (c trialCredits) CreditedInFull(p CountedPeriod) bool {
 		refunded  Credited
 		invoiceID string // of those refunds
 	)
-	for _, line := range c.lines.byPeriod[p.PeriodID] {
+	for _, line := range c.lines.of(p.PeriodID) {
 		if c.past != nil && line.InvoiceID != invoiceID {
 			refunded, invoiceID = c.past.Refunded(line.InvoiceID), line.InvoiceID
 		}
-		if refunded.Lines[line.LineID].Amount+c.lines.prorated[line.LineRef]+c.proratedNow[line.LineRef] < line.amount {
+		if refunded.Lines[line.LineID].Amount+c.proratedNow[line.LineRef] < line.Left {
 			return false
 		}
 	}

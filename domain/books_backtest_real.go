@@ -47,7 +47,7 @@ func placeAmong(others []pricing.Candidate, inv *Invoice, past BacktestPast, tak
 
 // realDiscounts describes an invoice's real discounts as they stood when it was
 // finalized, in the order that pricing asks for. It leaves out those of the coupon being tried.
-func (b *Backtest) realDiscounts(inv *Invoice, past BacktestPast, customer *backtestTarget) (others []pricing.Candidate) {
+func (b *Backtest) realDiscounts(inv *Invoice, past BacktestPast, target *backtestTarget) (others []pricing.Candidate) {
 	for _, step := range inv.Steps {
 		if step.CouponID == b.realID {
 			continue
@@ -63,7 +63,7 @@ func (b *Backtest) realDiscounts(inv *Invoice, past BacktestPast, customer *back
 			restoreFrom(step, inv.Currency, &c)
 		case SkipSuperseded:
 			if step.Source != KindInvoice {
-				followed := customer.followSuperseded(coupon, step.DiscountID, inv, past).candidate(inv)
+				followed := target.followSuperseded(coupon, step.DiscountID, inv, past).candidate(inv, coupon.Terms)
 				c = followed.forPricing(inv.Currency)
 				c.BudgetLeft = step.BudgetLeft
 			}
@@ -120,9 +120,9 @@ func restoreFrom(step Step, currency Currency, c *pricing.Candidate) {
 
 // followSuperseded works out what was left of a discount that an invoice superseded. Its step does not
 // record that, and it matters: together with the coupon being tried, the discount may beat an exclusive one.
-func (c *backtestTarget) followSuperseded(coupon Coupon, id string, inv *Invoice, past BacktestPast) *followedDiscount {
-	if d := c.superseded[id]; d != nil {
-		return d
+func (t *backtestTarget) followSuperseded(coupon Coupon, id string, inv *Invoice, past BacktestPast) *followedDiscount {
+	if i := slices.IndexFunc(t.Superseded, func(d *followedDiscount) bool { return d.ID == id }); i >= 0 {
+		return t.Superseded[i]
 	}
 	today, _ := past.Discount(id)
 	d := startFollowing(coupon, id, today.Target, inv)
@@ -132,13 +132,10 @@ func (c *backtestTarget) followSuperseded(coupon Coupon, id string, inv *Invoice
 	}
 	if today.RedemptionCount > 0 {
 		for earlier := range past.EarlierInvoices() {
-			d.follow(&earlier)
+			d.follow(&earlier, coupon.Duration)
 		}
-		d.follow(inv)
+		d.follow(inv, coupon.Duration)
 	}
-	if c.superseded == nil {
-		c.superseded = map[string]*followedDiscount{}
-	}
-	c.superseded[id] = d
+	t.Superseded = append(t.Superseded, d)
 	return d
 }

@@ -56,39 +56,68 @@ func (r *CouponResults) in(c Currency) *CurrencyResults {
 	return r.Totals[c]
 }
 
+// A ResultsCustomer is what [CouponResults] must remember of one customer while their invoices are added.
+type ResultsCustomer struct {
+	// Running is set if the customer has a running discount from the coupon.
+	Running bool
+	later   []laterInvoices
+}
+
+// laterInvoices are those after the last redemption in a currency.
+type laterInvoices struct {
+	currency Currency
+	exist    bool
+	revenue  Total
+}
+
 // AddCustomer adds one customer's standing invoices, which must be in the order of finalizing. running says whether
 // the customer has a running discount from the coupon.
 func (r *CouponResults) AddCustomer(s State, couponID string, running bool, invoices iter.Seq[Invoice]) {
-	since := map[Currency]*Earnings{} // the invoices after the last redemption in each currency
+	customer := ResultsCustomer{Running: running}
 	for inv := range invoices {
-		credited := Full(s).Credited(inv.ID)
-		discount, redeemed := inv.standingDiscount(couponID, credited)
-		if !redeemed {
-			if later := since[inv.Currency]; later != nil {
-				later.add(0, inv.revenue(credited))
-			}
-			continue
-		}
-		since[inv.Currency] = &Earnings{}
-		in, month := r.in(inv.Currency), inv.Day().Month()
-		if in.Months[month] == nil {
-			in.Months[month] = &Earnings{}
-		}
-		in.add(discount, inv.revenue(credited))
-		in.Months[month].add(discount, inv.revenue(credited))
+		r.AddInvoice(s, couponID, &customer, inv)
 	}
-	for currency, later := range since {
-		in := r.in(currency)
-		if in.Customers++; running {
+	r.EndCustomer(&customer)
+}
+
+// AddInvoice adds a customer's next standing invoice. With it, the invoices of several customers can be mixed.
+func (r *CouponResults) AddInvoice(s State, couponID string, customer *ResultsCustomer, inv Invoice) {
+	credited := Full(s).Credited(inv.ID)
+	i := slices.IndexFunc(customer.later, func(l laterInvoices) bool { return l.currency == inv.Currency })
+	discount, redeemed := inv.standingDiscount(couponID, credited)
+	if !redeemed {
+		if i >= 0 {
+			customer.later[i] = laterInvoices{inv.Currency, true, customer.later[i].revenue.Add(inv.revenue(credited))}
+		}
+		return
+	}
+	if i < 0 {
+		customer.later = append(customer.later, laterInvoices{currency: inv.Currency})
+	} else {
+		customer.later[i] = laterInvoices{currency: inv.Currency}
+	}
+	in, month := r.in(inv.Currency), inv.Day().Month()
+	if in.Months[month] == nil {
+		in.Months[month] = &Earnings{}
+	}
+	in.add(discount, inv.revenue(credited))
+	in.Months[month].add(discount, inv.revenue(credited))
+}
+
+// EndCustomer counts a customer, once all their invoices have been added.
+func (r *CouponResults) EndCustomer(customer *ResultsCustomer) {
+	for _, later := range customer.later {
+		in := r.in(later.currency)
+		if in.Customers++; customer.Running {
 			continue
 		}
-		if in.Ended++; later.Invoices > 0 {
-			in.Retained, in.RetainedRevenue = in.Retained+1, in.RetainedRevenue.Plus(later.Revenue)
+		if in.Ended++; later.exist {
+			in.Retained, in.RetainedRevenue = in.Retained+1, in.RetainedRevenue.Plus(later.revenue)
 		}
 	}
 }
 
-// AddDiscount adds the cycles and the balance that a discount has left. Call it after every AddCustomer, because a
+// AddDiscount adds the cycles and the balance that a discount has left. Call it after every customer has been added, because a
 // discount without a currency is counted in each currency that those customers were invoiced in.
 func (r *CouponResults) AddDiscount(s State, d Discount, now time.Time) {
 	if !d.ActiveAt(now) {

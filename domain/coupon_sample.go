@@ -87,10 +87,10 @@ func (s Sample) Invoices(offer Offer, duration Duration) (invoices []SampleInvoi
 		}
 		var candidates []candidate
 		if followed.Open() && followed.covers(start) {
-			candidates = append(candidates, followed.candidate(inv))
+			candidates = append(candidates, followed.candidate(inv, coupon.Terms))
 		}
 		inv.price(CurrentRules, candidates)
-		followed.follow(inv)
+		followed.follow(inv, coupon.Duration)
 		invoices = append(invoices, SampleInvoice{month + 1, month + interval, inv.DiscountTotal, inv.Total})
 	}
 	return invoices, nil

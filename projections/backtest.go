@@ -11,14 +11,15 @@ import (
 
 // Backtest tries a coupon on the standing invoices of some days. It stops when the context is done.
 func (s *Snapshot) Backtest(ctx context.Context, coupon domain.Coupon, r domain.BacktestRequest) (domain.BacktestResult, error) {
-	backtest := domain.NewBacktest(coupon)
+	backtest, customers := domain.NewBacktest(coupon), newBacktestCustomers()
 	for position, invoice := range s.invoicesDated(domain.Days{Start: r.From, End: r.To}, tables.Everything) {
 		if ctx.Err() != nil {
 			break
 		}
 		if s.stands(invoice.ID) {
 			earlier := tables.Window{Below: position}
-			backtest.Try(invoice, backtestPast{s, invoice.FinalizedAt, earlier, s.standingInvoicesOf(ctx, invoice.CustomerID, earlier)})
+			past := backtestPast{s, invoice.FinalizedAt, earlier, s.standingInvoicesOf(ctx, invoice.CustomerID, earlier)}
+			s.db.Fail(customers.update(invoice.CustomerID, func(customer *domain.BacktestCustomer) { backtest.Try(invoice, customer, past) }))
 		}
 	}
 	return backtest.BacktestResult, ctx.Err()

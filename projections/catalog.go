@@ -55,7 +55,7 @@ var catalog = []*view{
 	},
 	{
 		name: "customers", version: 1, billing: true, fold: onEvent((*Snapshot).foldCustomers),
-		tables: []tables.Declared{customerRows},
+		tables: []tables.Declared{customerRows, knownCustomers},
 		uses:   []string{"invoices", "events"},
 	},
 	{

@@ -5,16 +5,21 @@ import (
 	"github.com/couponry/couponry/projections/internal/tables"
 )
 
-var customerRows = tables.New("customers", tables.AsPacked[domain.Customer](), tables.RememberMany)
+var (
+	customerRows   = tables.New("customers", tables.AsPacked[domain.Customer](), tables.RememberMany)
+	knownCustomers = tables.New("customer_count", tables.AsPacked[int64](), tables.RememberFew)
+)
+
+const allCustomers = "all"
 
 func (s *Snapshot) foldCustomers(event domain.Event) {
 	var id string
 	switch e := event.(type) {
 	case domain.SubscriptionCreated:
 		id = e.CustomerID
-		s.notePayer(e.PayerID)
+		s.noteCustomer(e.PayerID)
 	case domain.SubscriptionUpdated:
-		s.notePayer(e.PayerID)
+		s.noteCustomer(e.PayerID)
 	case domain.SubscriptionTransferred:
 		id = e.CustomerID
 	case domain.DiscountApplied:
@@ -33,26 +38,27 @@ func (s *Snapshot) foldCustomers(event domain.Event) {
 	if id == "" {
 		return
 	}
-	before, known := customerRows.Get(s.db, id)
+	before, known := s.noteCustomer(id)
 	after := before.Evolve(event, known)
 	if e, voided := event.(domain.InvoiceVoided); voided && before.Uncharged > 0 {
 		invoice, _ := s.Invoice(string(e.InvoiceID))
 		after = after.AfterVoid(invoice)
 	}
-	if !known || after != before {
+	if after != before {
 		customerRows.Put(s.db, id, after)
 	}
 }
 
-// notePayer makes a payer a known customer, so that a search finds them before their first invoice.
-func (s *Snapshot) notePayer(id string) {
-	if id == "" {
-		return
+// noteCustomer makes a customer known, and returns what was known before. A search then finds a payer before their first invoice.
+func (s *Snapshot) noteCustomer(id string) (before domain.Customer, known bool) {
+	if before, known = customerRows.Get(s.db, id); !known && id != "" {
+		customerRows.Put(s.db, id, before)
+		*knownCustomers.Update(s.db, allCustomers)++
 	}
-	if _, known := customerRows.Get(s.db, id); !known {
-		customerRows.Put(s.db, id, domain.Customer{})
-	}
+	return before, known
 }
+
+func (s *Snapshot) customerCount() int64 { return knownCustomers.Value(s.db, allCustomers) }
 
 // Customer implements [domain.State].
 func (s *Snapshot) Customer(id string) (domain.Customer, bool) { return customerRows.Get(s.db, id) }

@@ -3,11 +3,9 @@ package projections
 import (
 	"bytes"
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/couponry/couponry/domain"
 	"github.com/couponry/couponry/domain/journal"
@@ -27,12 +25,11 @@ const (
 	hashesPerRow   = 16
 	hashPrefix     = 8
 	maxRecentBytes = 256 << 10
-	logPatience    = 5 * time.Second
 )
 
 // eventSource is where a snapshot finds the kept events.
 type eventSource struct {
-	log    Source
+	reader recordReader
 	copies bool
 	// recent are those of the open transaction, and unpublished the transactions before it. The log may lack both.
 	recent      keptEvents
@@ -154,14 +151,14 @@ func (s *Snapshot) keptData(position int64) []byte {
 		return eventCopies.Value(s.db, keys.Number(position))
 	}
 	key, offset := hashPlace(position)
-	hashes := eventHashes.Peek(s.db, key)
+	hashes := eventHashes.Value(s.db, key)
 	if len(hashes) < offset+hashPrefix {
 		s.db.Fail(fmt.Errorf("%w: they lack the hash of event %d", ErrCorrupt, position))
 	}
 	if s.db.Err() != nil {
 		return nil
 	}
-	record, err := readLinked(s.log, position)
+	record, err := s.reader.record(position)
 	if err == nil && !bytes.HasPrefix(record.Hash[:], hashes[offset:offset+hashPrefix]) {
 		err = errors.New("it is not the event that this instance applied")
 	}
@@ -171,29 +168,4 @@ func (s *Snapshot) keptData(position int64) []byte {
 		return nil
 	}
 	return record.Data
-}
-
-// readLinked returns a record whose hash fits its content, which takes the hash of the one before it.
-func readLinked(log Source, position int64) (journal.Record, error) {
-	if log == nil {
-		return journal.Record{}, errors.New("these views were opened without their log")
-	}
-	ctx, cancel := context.WithTimeout(context.Background(), logPatience)
-	defer cancel()
-	var previous journal.Head
-	for after := max(position-2, 0); ; { // a read of large events may stop short
-		records, err := log.Read(ctx, after, int(position-after))
-		if err != nil {
-			return journal.Record{}, err
-		}
-		if len(records) == 0 {
-			return journal.Record{}, errors.New("it is missing")
-		}
-		for _, record := range records {
-			if after++; after == position {
-				return record, record.Follows(journal.Head{Position: position - 1, Hash: previous.Hash})
-			}
-			previous = record.Head()
-		}
-	}
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/couponry/couponry/internal/projections/kv"
 	"github.com/couponry/couponry/internal/projections/kv/sqlkv"
+	"github.com/couponry/couponry/internal/projections/memory"
 	"github.com/couponry/couponry/projections/internal/tables"
 )
 
@@ -45,6 +46,7 @@ func Open(ctx context.Context, db *sql.DB, renew func() (*sql.DB, error)) (*View
 // OpenStore is [Open] for any of Couponry's own stores.
 func OpenStore(store kv.Store, renew func() (kv.Store, error), options Options) (*Views, error) {
 	v := &Views{renew: renew, options: options, readers: semaphore.NewWeighted(maxReaders)}
+	v.analyses = semaphore.NewWeighted(memory.Size(options.Memory).Analyses())
 	if err := v.adopt(store); err != nil {
 		return nil, fmt.Errorf("opening the views: %w", err)
 	}

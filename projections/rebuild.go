@@ -11,6 +11,7 @@ import (
 	"github.com/couponry/couponry/domain"
 	"github.com/couponry/couponry/domain/journal"
 	"github.com/couponry/couponry/internal/projections/kv"
+	"github.com/couponry/couponry/internal/projections/memory"
 	"github.com/couponry/couponry/projections/internal/tables"
 )
 
@@ -66,6 +67,9 @@ func (v *Views) prepareRebuild(store kv.Store, s *Snapshot) *rebuild {
 	folded := stale.withUsed()
 	undeclared := folded.others().spaces()
 	r.side = &Views{store: scratch, options: v.options}
+	if !stale.stopsBilling() {
+		r.side.options.Memory = int64(memory.Least) // finalizing goes on meanwhile, and fills the writer's own cache
+	}
 	r.side.writer = newTx(r.side, at.progress, folded)
 	r.side.writer.db.Withhold(func(space *tables.Space) error {
 		if slices.Contains(undeclared, space) {
@@ -135,7 +139,7 @@ func (v *Views) Rebuilding() RebuildStatus {
 	if r == nil {
 		return RebuildStatus{}
 	}
-	return RebuildStatus{r.stale.names(), slices.ContainsFunc(r.stale, func(v *view) bool { return v.billing }), r.reached.Load(), v.Position()}
+	return RebuildStatus{r.stale.names(), r.stale.stopsBilling(), r.reached.Load(), v.Position()}
 }
 
 // AdvanceRebuild applies some more of the log to the stale views, and makes that outlast

@@ -32,7 +32,7 @@ type Snapshot struct {
 var _ domain.State = (*Snapshot)(nil)
 
 func newSnapshot(db *tables.Session, log Source) *Snapshot {
-	return &Snapshot{db: db, eventSource: eventSource{log: log, copies: log == nil}}
+	return &Snapshot{db: db, eventSource: eventSource{reader: recordReader{log: log}, copies: log == nil}}
 }
 
 // Compare returns an error that names the first row in which the views differ from ones

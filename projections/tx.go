@@ -127,4 +127,5 @@ func (tx *Tx) Rollback() {
 func (tx *Tx) end() {
 	tx.changes, tx.sawRevocation = nil, false
 	tx.recent, tx.recentBytes, tx.lastRead = nil, 0, kept{}
+	tx.reader.forget()
 }

@@ -56,6 +56,10 @@ func viewsWhere(keep func(*view) bool) viewSet {
 
 func (set viewSet) has(v *view) bool { return slices.Contains(set, v) }
 
+func (set viewSet) stopsBilling() bool {
+	return slices.ContainsFunc(set, func(v *view) bool { return v.billing })
+}
+
 // others returns the views that are not in the set.
 func (set viewSet) others() viewSet { return viewsWhere(func(v *view) bool { return !set.has(v) }) }
 

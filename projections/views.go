@@ -28,13 +28,14 @@ var errClosed = errors.New("the views are closed")
 // Views are one instance's projections. Any goroutine may call Read. Only one goroutine at a time may
 // call Begin, Reset or CatchUp. Reset and CatchUp need every sealed transaction to be published.
 type Views struct {
-	store   kv.Store // nil once closed
-	renew   func() (kv.Store, error)
-	options Options
-	readers *semaphore.Weighted
-	health  health
-	expired *expiredSums
-	rebuild atomic.Pointer[rebuild] // nil unless some views are stale
+	store    kv.Store // nil once closed
+	renew    func() (kv.Store, error)
+	options  Options
+	readers  *semaphore.Weighted
+	analyses *semaphore.Weighted // of bytes
+	health   health
+	expired  *expiredSums
+	rebuild  atomic.Pointer[rebuild] // nil unless some views are stale
 
 	writer *Tx
 	sealed int64 // how many transactions have been

@@ -1,15 +1,18 @@
 package plainjson
 
 import (
+	"encoding"
 	"reflect"
 	"unsafe"
+
+	"github.com/go-json-experiment/json"
 )
 
 // A member writes one field of a struct.
 type member struct {
 	field
 	write     writer
-	isZero    func(unsafe.Pointer) bool // nil without omitzero
+	isZero    func(unsafe.Pointer) bool // nil unless a zero value is left out
 	omitEmpty bool
 }
 
@@ -23,6 +26,8 @@ func (e *Encoder) structWriter(t reflect.Type, within []reflect.Type) writer {
 		if f.option == "omitzero" {
 			m.isZero = zeroTest(f.typ)
 			plain = plain && m.isZero != nil
+		} else if m.omitEmpty && isBareList(f.typ) {
+			m.isZero = zeroTest(f.typ) // it would be written as empty, and then taken out again
 		}
 		members[i] = m
 	}
@@ -50,6 +55,12 @@ func (e *Encoder) structWriter(t reflect.Type, within []reflect.Type) writer {
 	}
 }
 
+// isBareList reports whether a type is a map or a slice with no method that decides how it is written.
+func isBareList(t reflect.Type) bool {
+	return (t.Kind() == reflect.Map || t.Kind() == reflect.Slice) &&
+		!has[zeroer](t) && !has[json.Marshaler](t) && !has[json.MarshalerTo](t) && !has[encoding.TextMarshaler](t) && !has[encoding.TextAppender](t)
+}
+
 // zeroTest returns what omitzero asks of a type's values, or nil if that is not plain.
 func zeroTest(t reflect.Type) func(unsafe.Pointer) bool {
 	switch {
@@ -65,7 +76,7 @@ func zeroTest(t reflect.Type) func(unsafe.Pointer) bool {
 		return isZero[int64]
 	case reflect.String:
 		return isZero[string]
-	case reflect.Pointer:
+	case reflect.Pointer, reflect.Map, reflect.Slice: // each starts with a pointer, which is nil only if the value is
 		return isZero[unsafe.Pointer]
 	default:
 		return func(p unsafe.Pointer) bool { return reflect.NewAt(t, p).Elem().IsZero() }

@@ -53,6 +53,9 @@ func (t *Table[V]) row(s *Session, key string) *row[V] {
 	c := t.cache(s)
 	r := c.find(key)
 	if r == nil {
+		if s.remembered == nil && len(c.dirty) == 0 && len(c.rows) >= fewRows {
+			clear(c.rows) // a long read must not keep every row that it has seen
+		}
 		if r = t.load(s, key); s.err == nil {
 			s.held += c.add(r)
 		}
