@@ -4,6 +4,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -32,7 +33,10 @@ type bench struct {
 	Stored      int           `default:"1000000" help:"For scale and replay: how many invoices the larger ledger holds."`
 	Holds       int           `default:"100000" help:"For checkout: how many holds are open."`
 	Concurrency int           `default:"64" help:"For webhook: how many requests it may have in flight."`
-	Large       bool          `help:"Run only scale, with 5,000,000 invoices."`
+	Analyzed    int           `default:"88000" help:"For heavy: how many customers the ledger has. Each has three invoices."`
+	Codes       int           `default:"1000000" help:"For heavy: how many codes are generated."`
+	Memory      string        `help:"The --memory of every server."`
+	Large       bool          `help:"Run only scale, with 5,000,000 invoices and 1GiB of memory, and then go on to 10,000,000."`
 
 	scratch string
 	// baseline is the row-lock design's invoices a second, by number of coupons.
@@ -45,9 +49,9 @@ func main() {
 	}
 	var b bench
 	command := kong.Parse(&b, kong.Name("bench"), kong.Description("Measure Couponry and print the figures as a Markdown table."),
-		kong.Vars{"parts": "limit,embedded,postgres,growth,scale,replay,checkout,rabbitmq,webhook"})
+		kong.Vars{"parts": "limit,embedded,postgres,growth,scale,replay,heavy,checkout,rabbitmq,webhook"})
 	if b.Large {
-		b.Only, b.Stored = []string{"scale"}, 5_000_000
+		b.Only, b.Stored, b.Memory = []string{"scale"}, 5_000_000, cmp.Or(b.Memory, "1GiB")
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	err := b.run(ctx)
@@ -58,8 +62,8 @@ func main() {
 // Validate refuses sizes at which a part would measure nothing. Kong calls it.
 func (b *bench) Validate() error {
 	switch {
-	case min(b.Customers, b.Rounds, b.Holds, b.Concurrency) < 1:
-		return errors.New("--customers, --rounds, --holds and --concurrency must be at least 1")
+	case min(b.Customers, b.Rounds, b.Holds, b.Concurrency, b.Analyzed, b.Codes) < 1:
+		return errors.New("--customers, --rounds, --holds, --concurrency, --analyzed and --codes must be at least 1")
 	case min(b.Grown, b.Stored) < 1000:
 		return errors.New("--grown and --stored must be at least 1000")
 	case min(b.Duration, b.Round) < 100*time.Millisecond:
@@ -85,6 +89,7 @@ func (b *bench) run(ctx context.Context) (err error) {
 		{b.wants("growth"), b.measureGrowth},
 		{b.wants("scale"), b.measureScale},
 		{b.wants("replay"), b.measureReplay},
+		{b.wants("heavy"), b.measureHeavyReads},
 		{b.wants("checkout"), b.measureCheckout},
 		{b.wants("webhook"), b.measureWebhook},
 		{b.wants("rabbitmq"), b.measureRabbitMQ}, // last, because RabbitMQ stays busy after its queue is deleted

@@ -14,16 +14,23 @@ func (b *bench) measureScale(ctx context.Context) error {
 	return b.withFilledLedger(ctx, b.Stored, func(l *ledger, filledPerSecond float64) error {
 		s := l.servers[0]
 		report(fmt.Sprintf("Filling a ledger with %d invoices, through the batch endpoint", l.invoices), "%.0f a second", filledPerSecond)
-		err := b.withFilledLedger(ctx, b.Stored/10, func(small *ledger, _ float64) error { return measureHistory(ctx, small, l) })
+		err := b.withFilledLedger(ctx, b.Stored/10, func(small *ledger, _ float64) error {
+			if err := measureHistory(ctx, small, l); err != nil {
+				return err
+			}
+			if err := compareRates(ctx, small, l); err != nil || !b.Large {
+				return err
+			}
+			perSecond, err := l.fill(ctx, 2*b.Stored)
+			if err != nil {
+				return err
+			}
+			report(fmt.Sprintf("Filling it further, to %d invoices", l.invoices), "%.0f a second", perSecond)
+			return compareRates(ctx, small, l)
+		})
 		if err != nil {
 			return err
 		}
-
-		r, err := l.finalize(ctx, plan{duration: b.Duration})
-		if err != nil {
-			return err
-		}
-		report(fmt.Sprintf("Finalize with %d invoices stored", b.Stored), "%.0f a second", r.perSecond())
 		report("Peak resident memory", "%s", s.peakResident())
 
 		s.kill()
@@ -42,6 +49,23 @@ func (b *bench) measureScale(ctx context.Context) error {
 		}
 		return reportReplays(ctx, l, 1)
 	})
+}
+
+// compareRates finalizes on two ledgers in turn. The smaller one grows by about a quarter.
+func compareRates(ctx context.Context, small, large *ledger) error {
+	const rounds = 4
+	measure := fmt.Sprintf("Finalize at %d invoices of %d customers, against %d of %d", large.invoices, large.workload.customers, small.invoices, small.workload.customers)
+	round := plan{operations: small.invoices / (4 * rounds)}
+	on := func(l *ledger) func() (result, error) {
+		return func() (result, error) {
+			return l.servers[0].timed(func() (result, error) { return l.finalize(ctx, round) })
+		}
+	}
+	c, err := compare(rounds, on(small), on(large))
+	if err == nil {
+		report(measure, "%s; %s", c, c.cpu())
+	}
+	return err
 }
 
 // withFilledLedger runs a measurement on a new ledger in which each customer has exactly invoicesPerCustomer invoices.

@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"syscall"
@@ -32,6 +33,9 @@ func (b *bench) serve(ctx context.Context, flags ...string) (*server, error) {
 	data, err := os.MkdirTemp(b.scratch, "data-")
 	if err != nil {
 		return nil, err
+	}
+	if b.Memory != "" {
+		flags = append(slices.Clip(flags), "--memory", b.Memory)
 	}
 	s := &server{binary: b.Binary, data: data, flags: flags}
 	_, err = s.start(ctx)

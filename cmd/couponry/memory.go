@@ -26,6 +26,8 @@ func (s *memorySize) UnmarshalText(text []byte) error {
 		return fmt.Errorf("%q is not a size such as 512MiB or 2GiB", text)
 	case memory.Size(size) < memory.Least:
 		return fmt.Errorf("%q is too little; the least is %dMiB", text, memory.Least>>20)
+	case size > 1<<40:
+		return fmt.Errorf("%q is too much; the most is 1TiB", text)
 	}
 	*s = memorySize(size)
 	return nil

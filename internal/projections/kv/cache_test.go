@@ -10,11 +10,11 @@ import (
 )
 
 func TestACacheGivesTheLastValueOrNone(t *testing.T) {
-	random, cache, model := rand.New(rand.NewPCG(1, 2)), kv.NewCache(8<<10), map[string][]byte{}
+	random, cache, model := rand.New(rand.NewPCG(1, 2)), kv.NewCache(10<<10), map[string][]byte{}
 	hits := 0
 	for i := range 50_000 {
 		key := fmt.Append(nil, random.IntN(200))
-		got, remembered := cache.Get(key)
+		got, remembered := cache.Get([]byte{}, key)
 		want, set := model[string(key)]
 		if remembered && (!set || !bytes.Equal(got, want) || (got == nil) != (want == nil)) {
 			t.Fatalf("%s: got %q, want %q", key, got, want)
@@ -26,10 +26,10 @@ func TestACacheGivesTheLastValueOrNone(t *testing.T) {
 		if random.IntN(5) == 0 {
 			value = nil
 		}
-		cache.Set(key, value)
-		if model[string(key)] = value; i%10_000 == 0 {
-			cache.Clear()
-			clear(model)
+		cache.Set(kv.Change{Key: key, Value: value}, int64(i))
+		if model[string(key)] = value; i%100 == 0 {
+			cache.Forget(key)
+			delete(model, string(key))
 		}
 	}
 	if hits < 10_000 {
@@ -39,19 +39,33 @@ func TestACacheGivesTheLastValueOrNone(t *testing.T) {
 
 func TestACacheThatIsTooSmallStillServesKeysVisitedInTurn(t *testing.T) {
 	const keys, rounds = 1000, 10
-	cache, hits := kv.NewCache(80*keys), 0 // about three quarters of what they need
+	cache, hits := kv.NewCache(90*keys), 0 // about three quarters of what they need
 	for i := range keys * rounds {
 		key := fmt.Append(nil, i%keys)
-		if _, remembered := cache.Get(key); remembered {
+		if _, remembered := cache.Get([]byte{}, key); remembered {
 			hits++
 		} else {
-			cache.Set(key, make([]byte, 100))
+			cache.Offer(kv.Change{Key: key, Value: make([]byte, 100)}, 0)
 		}
 	}
-	if size := cache.Size(); size < 70*keys || size > 80*keys {
-		t.Errorf("the full cache has %d of %d bytes", size, 80*keys)
+	if spare := cache.Spare(); spare < 0 || spare > 10*keys {
+		t.Errorf("the full cache has %d of %d bytes to spare", spare, 90*keys)
 	}
 	if share := 100 * hits / (keys * (rounds - 1)); share < 30 || share > 80 {
 		t.Errorf("%d%% of the lookups found their key", share)
+	}
+}
+
+func TestARowThatWasReadBeforeItChangedIsNotRemembered(t *testing.T) {
+	cache, key := kv.NewCache(0), []byte("key")
+	cache.Set(kv.Change{Key: key, Value: []byte("new")}, 7)
+	cache.Forget(key)
+	cache.Offer(kv.Change{Key: key, Value: []byte("old")}, 6)
+	if value, remembered := cache.Get([]byte{}, key); remembered {
+		t.Errorf("remembered %q", value)
+	}
+	cache.Offer(kv.Change{Key: key, Value: []byte("new")}, 7)
+	if value, _ := cache.Get([]byte{}, key); string(value) != "new" {
+		t.Errorf("remembered %q", value)
 	}
 }

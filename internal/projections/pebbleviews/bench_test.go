@@ -5,8 +5,12 @@ import (
 	"testing"
 	"time"
 
+	"github.com/google/uuid"
+
 	"github.com/couponry/couponry/adapters/testkit"
 	"github.com/couponry/couponry/commands"
+	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/domain/journal"
 	"github.com/couponry/couponry/internal/projections/pebbleviews"
 	"github.com/couponry/couponry/projections"
 )
@@ -31,6 +35,39 @@ func BenchmarkLedger(b *testing.B) {
 
 	must(b, views.Filling(func() error { return nil }))
 	b.ReportMetric(float64(folderSize(b, c.Folder))/float64(b.N), "view-bytes/invoice")
+}
+
+// BenchmarkWriter does only what the writer's goroutine does for an invoice: decide, encode, hash, apply and
+// read the answer. That work cannot be shared, so its rate is the ceiling on a machine with many cores.
+func BenchmarkWriter(b *testing.B) {
+	const customers, batch = 10_000, 64
+	log := testkit.NewStore(b)
+	views := openViews(b, pebbleviews.Config{Folder: b.TempDir(), Options: projections.Options{Log: log}})
+	subscribe(b, testkit.Start(b, commands.Config{Store: log}), customers)
+	must(b, views.CatchUp(b.Context(), log))
+	invoiceOf := invoicesOf(b, customers)
+	newUUID := func() uuid.UUID { return uuid.Must(uuid.NewV7()) }
+	env := domain.Env{Now: time.Now(), Actor: testkit.Admin.Actor, NewID: func(prefix string) string { return prefix + newUUID().String() }}
+	b.ResetTimer()
+	for n := 0; n < b.N; n += batch {
+		tx := views.Begin()
+		for i := n; i < n+batch; i++ {
+			decision, err := domain.FinalizeInvoice(tx.Snapshot, env, invoiceOf(i))
+			must(b, err)
+			entries, err := journal.Seal(tx.Head(), journal.Command{At: env.Now, Actor: env.Actor.ID, Events: decision.Events}, newUUID)
+			must(b, err)
+			tx.Apply(entries)
+			if invoice, _ := tx.Invoice(decision.Resource); tx.InvoiceDetails(invoice).DiscountTotal == 0 {
+				b.Fatal("the invoice got no discount")
+			}
+		}
+		sealed, err := tx.Seal()
+		must(b, err)
+		b.StopTimer()
+		must(b, sealed.Publish())
+		b.StartTimer()
+	}
+	b.ReportMetric(float64(b.N)/b.Elapsed().Seconds(), "invoices/s")
 }
 
 func folderSize(b *testing.B, folder string) (size int64) {

@@ -58,13 +58,21 @@ func subscribe(t testing.TB, service *commands.Service, customers int) {
 	})
 }
 
-func bill(t testing.TB, service *commands.Service, customers, invoices int) {
+// invoicesOf returns a function that makes numbered invoices, for each customer in turn.
+func invoicesOf(t testing.TB, customers int) func(int) domain.InvoiceRequest {
 	template := testkit.Request[domain.InvoiceRequest](t, `{"id": "i", "customer_id": "c", "currency": "EUR",
 		"lines": [{"id": "plan", "amount": 4999, "tax_rate": "19"}, {"id": "seats", "amount": 1200}, {"id": "usage", "amount": 317}]}`)
-	each(t, invoices, func(i int) error {
+	return func(i int) domain.InvoiceRequest {
 		r := template
 		r.ID, r.CustomerID, r.SubscriptionID = fmt.Sprint("inv_", i), fmt.Sprint("cus_", i%customers), fmt.Sprint("sub_", i%customers)
-		_, err := service.FinalizeInvoice(t.Context(), testkit.Admin, r)
+		return r
+	}
+}
+
+func bill(t testing.TB, service *commands.Service, customers, invoices int) {
+	invoiceOf := invoicesOf(t, customers)
+	each(t, invoices, func(i int) error {
+		_, err := service.FinalizeInvoice(t.Context(), testkit.Admin, invoiceOf(i))
 		return err
 	})
 }

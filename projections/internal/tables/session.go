@@ -2,9 +2,13 @@ package tables
 
 import (
 	"math"
+	"sync"
 
 	"github.com/couponry/couponry/internal/projections/kv"
 )
+
+// largeTransaction is a number of changes that only a replay reaches.
+const largeTransaction = 8 << 10
 
 // A Session reads one state of a store, and gathers the changes of a transaction. It is for one goroutine.
 //
@@ -105,22 +109,37 @@ func (s *Session) ChargeSource(bytes int) {
 	}
 }
 
-// Changes encodes the changes of the open transaction.
+// Changes encodes the changes of the open transaction. It encodes the tables of a large one side by side.
 func (s *Session) Changes() kv.Changes {
-	size := 0
-	for _, b := range s.buffers {
-		if b != nil {
-			size += b.size()
-		}
-	}
-	list := changeList{changes: make(kv.Changes, 0, size)}
+	var (
+		changed []buffer // in the order of their keys
+		size    int
+	)
 	for _, sp := range spaces {
-		if b := s.buffers[sp.number]; b != nil {
-			b.encode(&list)
+		if b := s.buffers[sp.number]; b != nil && b.size() > 0 {
+			changed, size = append(changed, b), size+b.size()
 		}
 	}
-	s.Fail(list.err)
-	return list.changes
+	all := changeList{changes: make(kv.Changes, 0, size)}
+	if size < largeTransaction {
+		for _, b := range changed {
+			b.encode(&all)
+		}
+		s.Fail(all.err)
+		return all.changes
+	}
+	var encoding sync.WaitGroup
+	lists := make([]changeList, len(changed))
+	for i, b := range changed {
+		lists[i].changes = make(kv.Changes, 0, b.size())
+		encoding.Go(func() { b.encode(&lists[i]) })
+	}
+	encoding.Wait()
+	for _, list := range lists {
+		all.changes = append(all.changes, list.changes...)
+		s.Fail(list.err)
+	}
+	return all.changes
 }
 
 // Seal ends a writer's transaction at a position, and takes what [Session.Changes] returned for it.
