@@ -38,6 +38,7 @@ func (j *codeJob) record(ctx context.Context, part int, cmd command[string]) (An
 		}
 		return decision, err
 	}
+	defer j.service.pacer.Begin(ctx).Rest()
 	answer, err := write(ctx, j.service, j.caller, cmd.asPart(part, j.hash))
 	if err == nil && answer.Recorded && !answer.Replayed {
 		j.made = append(j.made, run)

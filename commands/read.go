@@ -23,6 +23,7 @@ func analysisSlots() readSlots { return make(readSlots, min(max(runtime.GOMAXPRO
 // read runs a query for a caller who holds a permission. It waits neither for the writer nor
 // for slow reads, so it is for queries that touch few rows, such as those of billing and checkout.
 func read[T any](ctx context.Context, s *Service, c Caller, needs usecase.Guard, q query[T]) (Answer[T], error) {
+	s.pacer.NoteQuick()
 	return readIn(ctx, s, nil, c, needs, q)
 }
 
@@ -66,6 +67,9 @@ func readIn[T any](ctx context.Context, s *Service, slots readSlots, c Caller, n
 			if err := domain.CheckStanding(view, c.Actor); err != nil {
 				return err
 			}
+		}
+		if slots != nil {
+			view.OnEachRow(s.pacer.Begin(ctx).Step)
 		}
 		answer.Position = view.Head().Position
 		answer.Value, err = q(view, s.engine.Now(view))

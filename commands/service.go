@@ -16,12 +16,14 @@ import (
 	"context"
 	"crypto/rand"
 	"log/slog"
+	"runtime"
 	"sync"
 	"time"
 
 	"github.com/couponry/couponry/commands/internal/engine"
 	"github.com/couponry/couponry/commands/internal/guessing"
 	"github.com/couponry/couponry/commands/internal/history"
+	"github.com/couponry/couponry/commands/internal/pace"
 	"github.com/couponry/couponry/commands/internal/relay"
 	"github.com/couponry/couponry/commands/internal/storage"
 	"github.com/couponry/couponry/domain/journal"
@@ -68,6 +70,7 @@ type Service struct {
 	guesses *guessing.Throttle
 	// reports and analyses bound the slow reads that run at once.
 	reports, analyses readSlots
+	pacer             *pace.Pacer
 
 	logger       *slog.Logger
 	observer     Observer
@@ -93,6 +96,7 @@ func New(config Config) *Service {
 		guesses:  config.Guesses.throttle(),
 		reports:  reportSlots(),
 		analyses: analysisSlots(),
+		pacer:    pace.New(runtime.GOMAXPROCS(0)),
 	}
 	if s.clock == nil {
 		s.clock = time.Now

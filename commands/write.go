@@ -89,6 +89,9 @@ func begin[T any](ctx context.Context, s *Service, c Caller, cmd command[T]) fun
 	if c.preview != nil {
 		return func() (Answer[T], error) { return Answer[T]{}, preview(ctx, s, c, cmd) }
 	}
+	if cmd.part == 0 {
+		s.pacer.NoteQuick()
+	}
 	began := time.Now()
 	var value T
 	job := &engine.Job{

@@ -35,6 +35,9 @@ func newSnapshot(db *tables.Session, log Source) *Snapshot {
 	return &Snapshot{db: db, eventSource: eventSource{reader: recordReader{log: log}, copies: log == nil}}
 }
 
+// OnEachRow calls a function before each row that the snapshot reads from now on. A long query can pause there.
+func (s *Snapshot) OnEachRow(f func()) { s.db.OnEachRow(f) }
+
 // Compare returns an error that names the first row in which the views differ from ones
 // replayed to the same position. It leaves out the views that are being rebuilt.
 // Copies of events are compared if both keep them.

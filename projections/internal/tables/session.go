@@ -29,7 +29,8 @@ type Session struct {
 	reached int64
 	missed  bool
 
-	withhold func(*Space) error // nil if every table can be read
+	withhold  func(*Space) error // nil if every table can be read
+	onEachRow func()             // may be nil
 
 	held    int
 	madeRow bool
@@ -74,6 +75,9 @@ func (s *Session) ClearErr() { s.err = nil }
 
 // Withhold makes each lookup in a table fail if a function returns an error for that table. Nil allows every table.
 func (s *Session) Withhold(why func(*Space) error) { s.withhold = why }
+
+// OnEachRow calls a function before each row that is read from the store.
+func (s *Session) OnEachRow(f func()) { s.onEachRow = f }
 
 // Release closes the reader. Every lookup has reported its own error by then.
 func (s *Session) Release() {

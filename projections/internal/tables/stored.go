@@ -57,6 +57,9 @@ func (s *Session) stored(sp *Space, key string) (data []byte, found bool) {
 	if rows == nil {
 		return nil, false
 	}
+	if s.onEachRow != nil {
+		s.onEachRow()
+	}
 	data, found, err := rows.Get(s.key)
 	if s.Fail(err); remember && err == nil && found == (data != nil) {
 		s.remembered.Offer(kv.Change{Key: s.key, Value: data}, s.reached)
@@ -68,6 +71,12 @@ func (s *Session) stored(sp *Space, key string) (data []byte, found bool) {
 func (s *Session) scan(own kv.Changes, r kv.Range, each func(key, value []byte) bool) {
 	if s.withhold != nil {
 		s.Fail(s.withhold(spaceOf(r.From)))
+	}
+	if visit := each; s.onEachRow != nil {
+		each = func(key, value []byte) bool {
+			s.onEachRow()
+			return visit(key, value)
+		}
 	}
 	if rows := s.reader(); rows != nil {
 		s.Fail(own.Over(rows).Scan(r, each))
