@@ -14,6 +14,8 @@ type (
 	Store = storage.Store
 	// A Log is one ledger's ordered stream of events.
 	Log = storage.Log
+	// A CorrectionLimiter is a log that takes large credit notes, voids and replacements.
+	CorrectionLimiter = storage.CorrectionLimiter
 	// Slots is a compare-and-swap store.
 	Slots = storage.Slots
 	// A Slot is a small named value that is kept beside a log, such as a relay's cursor.
@@ -37,7 +39,7 @@ type Claim = TurnRequest
 var (
 	// ErrConflict says that a conditional write lost to another writer, and wrote nothing.
 	ErrConflict = storage.ErrConflict
-	// ErrTooLarge says that an append was over [journal.MaxAppendBytes], and wrote nothing.
+	// ErrTooLarge says that an append was over [journal.MaxAppendBytes] or the limit of a [CorrectionLimiter], and wrote nothing.
 	ErrTooLarge = storage.ErrTooLarge
 	// ErrOtherLog marks a log that lacks an event which it held before.
 	ErrOtherLog = storage.ErrOtherLog

@@ -22,7 +22,7 @@ const (
 
 // Append implements [commands.Log].
 func (s *Store) Append(ctx context.Context, records []journal.Record) error {
-	if err := cmp.Or(commands.CheckAppend(records), s.knownLoss()); err != nil {
+	if err := cmp.Or(commands.CheckAppend(records), s.checkSize(records), s.knownLoss()); err != nil {
 		return err
 	}
 	events := make([]esdb.EventData, len(records))

@@ -8,6 +8,7 @@
 package eventstoredb
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -33,6 +34,8 @@ type Store struct {
 	ledger   string
 	readOnly bool
 
+	maxAppendSize int // the server's, in bytes
+
 	turnsBounded atomic.Bool // whether this process has set the limit of the claims' stream
 
 	loss atomic.Pointer[journal.Fault] // set once an event is found to be gone from the log
@@ -55,11 +58,12 @@ func OpenReadOnly(ctx context.Context, url, ledger string) (*Store, error) {
 }
 
 func open(ctx context.Context, url string, s *Store) (*Store, error) {
+	url, size, badSize := cutAppendSize(url)
 	config, err := configure(url)
-	if err != nil {
+	if err := cmp.Or(badSize, err); err != nil {
 		return nil, fmt.Errorf("the EventStoreDB URL is not valid: %w", err)
 	}
-	s.link = newLink(config, s.logStream())
+	s.link, s.maxAppendSize = newLink(config, s.logStream()), size
 	s.Tail = tail.New(s.follow)
 
 	ctx, cancel := context.WithTimeout(ctx, connectTimeout)

@@ -31,7 +31,7 @@ type Reader struct {
 // NewReader returns a reader of one export. It accepts any Unicode encoding and any line ends.
 func NewReader(in io.Reader) *Reader {
 	lines := bufio.NewScanner(plaintext.NewReader(in))
-	lines.Buffer(make([]byte, 256<<10), journal.MaxAppendBytes)
+	lines.Buffer(make([]byte, 256<<10), journal.MaxCorrectionBytes)
 	return &Reader{lines: lines}
 }
 

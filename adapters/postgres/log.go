@@ -60,6 +60,9 @@ func (s *Store) Append(ctx context.Context, records []journal.Record) error {
 	return err
 }
 
+// MaxCorrectionBytes implements [commands.CorrectionLimiter].
+func (s *Store) MaxCorrectionBytes() int { return journal.MaxCorrectionBytes }
+
 // Read implements [commands.Log].
 func (s *Store) Read(ctx context.Context, after int64, limit int) ([]journal.Record, error) {
 	var records []journal.Record

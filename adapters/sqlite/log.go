@@ -89,6 +89,9 @@ func insertRows(ctx context.Context, insert *sql.Stmt, rows int, records []journ
 	return nil
 }
 
+// MaxCorrectionBytes implements [commands.CorrectionLimiter].
+func (s *Store) MaxCorrectionBytes() int { return journal.MaxCorrectionBytes }
+
 // Read implements [commands.Log].
 func (s *Store) Read(ctx context.Context, after int64, limit int) (records []journal.Record, err error) {
 	if ctx, err = local(ctx); err != nil {

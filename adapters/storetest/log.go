@@ -25,6 +25,7 @@ func logTests() []test {
 		{"a resend is never stored twice", resendIsHarmless},
 		{"an abandoned append can be settled", abandonedAppends},
 		{"the size limit is exact", sizeLimit},
+		{"a correction may be as large as the store says", largeCorrection},
 		{"a read of large events is bounded", largeReads},
 		{"ledgers are kept apart", ledgersApart},
 		{"a ledger outlives its store", reopening},
@@ -194,6 +195,21 @@ func sizeLimit(f *fixture) {
 		want = append(want, f.appended(padded(Command(head, events), journal.MaxAppendBytes))...)
 	}
 	WantLog(f, f.store, want)
+}
+
+func largeCorrection(f *fixture) {
+	limiter, ok := f.store.(commands.CorrectionLimiter)
+	if !ok {
+		f.Skip("the store takes no larger correction")
+	}
+	correction := func(size int) []journal.Record {
+		records := Command(0, 2)
+		records[0].Header = bytes.Replace(records[0].Header, []byte("coupon.redeemed"), []byte("invoice.voided"), 1)
+		return padded(records, size)
+	}
+	limit := min(limiter.MaxCorrectionBytes(), journal.MaxCorrectionBytes)
+	f.wantError(f.store.Append(f.ctx, correction(limit+1)), commands.ErrTooLarge)
+	WantLog(f, f.store, f.appended(correction(limit)))
 }
 
 func largeReads(f *fixture) {

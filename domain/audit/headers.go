@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/couponry/couponry/domain"
@@ -27,6 +28,8 @@ func checkHeaders(s domain.State, command []journal.Entry) error {
 			return fault(e, "its time, actor or request id is not that of its command's first event")
 		case e.Version != domain.FormatVersion(e.Event) && domain.FormatVersion(e.Event) <= journal.Version: // newer rules get a fault of their own
 			return fault(e, "its version is %d, and its data is of version %d", e.Version, domain.FormatVersion(e.Event))
+		case e.Role != "" && (e.Position != first.Position || !domain.IsPerson(e.Actor) || !e.Role.ForPeople()):
+			return fault(e, "it has the role %.20q, and only the first event of a person's command has one of the roles for people", e.Role)
 		case e.Receipt != nil && !e.End:
 			return fault(e, "it has an idempotency key, and is not its command's last event")
 		case e.Receipt != nil && keyUsed(s, e):
@@ -53,8 +56,9 @@ func actorOf(s domain.State, e journal.Entry) (domain.Actor, error) {
 	if key, found := s.APIKey(e.Actor); found {
 		return key.Actor(), nil
 	}
-	// A person's role is not in the log. They may have been an admin, and were never a partner.
+	// The first releases did not record a person's role. They may have been an admin, and were never a partner.
 	if domain.IsPerson(e.Actor) {
+		actor.Role = cmp.Or(e.Role, actor.Role)
 		return actor, nil
 	}
 	if e.Actor == brokerActor {

@@ -22,6 +22,10 @@ const Version = 3
 // margin under EventStoreDB's default of 1 MiB, and holds on every store alike.
 const MaxAppendBytes = 900 << 10
 
+// MaxCorrectionBytes takes the place of [MaxAppendBytes] for a correction, in a store that has the room.
+// The credit or the replacement of an invoice can be several times as large as the invoice.
+const MaxCorrectionBytes = 8 << 20
+
 // A Hash is a link of the chain. The zero value comes before the first event.
 type Hash [sha256.Size]byte
 
@@ -101,8 +105,15 @@ type Header struct {
 	RequestID string           `json:"request_id,omitzero"`
 	Subjects  []string         `json:"subjects" doc:"The ids of the things that the event names."`
 	Edition   Edition          `json:"edition,omitzero" doc:"On the first event of a command: the rules and the time zone data that decided it."`
+	Role      domain.Role      `json:"role,omitzero" doc:"On the first event of a command by a person: the role that they had."`
 	Receipt   *Receipt         `json:"idempotency,omitzero"`
 	End       bool             `json:"end" doc:"Whether this is the last event of its command."`
+}
+
+// BeginsCorrection reports whether a command that starts with this event is a correction: a
+// credit note, the void of one, or the void or the replacement of an invoice.
+func (h *Header) BeginsCorrection() bool {
+	return h.Type == domain.TypeCreditNoteIssued || h.Type == domain.TypeCreditNoteVoided || h.Type == domain.TypeInvoiceVoided
 }
 
 // A Receipt ties a command's last event to the idempotency key that it came with.

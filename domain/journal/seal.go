@@ -17,6 +17,7 @@ import (
 type Command struct {
 	At        time.Time
 	Actor     string
+	Role      domain.Role // recorded only for a person, since the log has the role of each API key
 	RequestID string
 	Receipt   *Receipt
 	Events    []domain.Event
@@ -42,6 +43,9 @@ func Seal(head Head, c Command, newID func() uuid.UUID) ([]Entry, error) {
 		}
 		if i == 0 {
 			entry.Edition = currentEdition
+			if c.Role != "" && domain.IsPerson(c.Actor) {
+				entry.Role = c.Role
+			}
 		}
 		if i == len(c.Events)-1 {
 			entry.Receipt, entry.End = c.Receipt, true

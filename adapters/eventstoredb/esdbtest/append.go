@@ -12,8 +12,8 @@ import (
 	"google.golang.org/protobuf/proto"
 )
 
-// maxAppendSize is the server's default through version 25.0.
-const maxAppendSize = 1 << 20
+// defaultAppendSize is the server's default through version 25.0.
+const defaultAppendSize = 1 << 20
 
 // An Event is stored as a read returns it.
 type Event = *streams.ReadResp_ReadEvent_RecordedEvent
@@ -33,7 +33,7 @@ func (n streamsService) Append(call streams.Streams_AppendServer) error {
 	if options.GetExpectedStreamRevision() == nil {
 		return status.Error(codes.InvalidArgument, "an append needs an expected revision")
 	}
-	events, err := receive(call, options)
+	events, err := receive(call, options, n.server.maxAppendSize)
 	if err != nil {
 		return err
 	}
@@ -56,7 +56,7 @@ type reply struct {
 	after    <-chan struct{}
 }
 
-func receive(call streams.Streams_AppendServer, options *streams.AppendReq_Options) (events []Event, _ error) {
+func receive(call streams.Streams_AppendServer, options *streams.AppendReq_Options, maxAppendSize int) (events []Event, _ error) {
 	for size := 0; ; {
 		request, err := call.Recv()
 		if errors.Is(err, io.EOF) {

@@ -8,6 +8,7 @@
 package esdbtest
 
 import (
+	"cmp"
 	"context"
 	"encoding/base64"
 	"net"
@@ -40,6 +41,8 @@ const User = "couponry"
 type Options struct {
 	Followers int
 	Password  string // turns on TLS and authentication
+	// MaxAppendSize is the server's setting of that name, in bytes. It defaults to 1 MiB.
+	MaxAppendSize int
 }
 
 // A Server is a cluster whose first node starts as the leader.
@@ -48,7 +51,8 @@ type Server struct {
 	URL   string
 	Nodes []*Node
 
-	password string
+	password      string
+	maxAppendSize int
 
 	mu      sync.Mutex
 	streams map[string][]Event
@@ -76,9 +80,10 @@ type Node struct {
 func Start(t testing.TB, options Options) *Server {
 	t.Helper()
 	s := &Server{password: options.Password, streams: map[string][]Event{}, grown: make(chan struct{})}
-	s.dropped = make(chan struct{})
+	s.dropped, s.maxAppendSize = make(chan struct{}), cmp.Or(options.MaxAppendSize, defaultAppendSize)
 	prefix, suffix := "esdb://", "?tls=false"
 	settings := []grpc.ServerOption{grpc.KeepaliveEnforcementPolicy(keepalive.EnforcementPolicy{MinTime: time.Second, PermitWithoutStream: true})}
+	settings = append(settings, grpc.MaxRecvMsgSize(s.maxAppendSize+4<<20))
 	if s.password != "" {
 		credentials, caFile := selfSigned(t)
 		prefix, suffix = prefix+url.UserPassword(User, s.password).String()+"@", "?tlsCaFile="+url.QueryEscape(caFile)

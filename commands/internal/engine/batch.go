@@ -8,7 +8,6 @@ import (
 	"runtime/debug"
 	"slices"
 
-	"github.com/couponry/couponry/domain"
 	"github.com/couponry/couponry/domain/journal"
 	"github.com/couponry/couponry/projections"
 )
@@ -112,13 +111,12 @@ func (e *Engine) add(b *batch, j *Job, a *attempt) {
 		a.size += entries[i].Record.Size()
 	}
 	if err == nil && a.size > journal.MaxAppendBytes {
-		err = domain.Refuse(domain.TooLarge, "this command would record %d KiB of events, and the limit is %d KiB; send fewer or shorter lines, or fewer discounts",
-			a.size>>10, journal.MaxAppendBytes>>10)
+		err = e.checkLarge(&entries[0].Header, a.size)
 	}
 	if j.err = cmp.Or(b.tx.Err(), err); j.err != nil {
 		return
 	}
-	if a.leftOver = b.size+a.size > journal.MaxAppendBytes; a.leftOver {
+	if a.leftOver = b.size > 0 && b.size+a.size > journal.MaxAppendBytes; a.leftOver { // so a large correction is appended alone
 		return
 	}
 

@@ -52,6 +52,8 @@ type Engine struct {
 	queue  *queue
 	rivals rivals
 
+	maxCorrection int // in bytes
+
 	fetchers   sync.WaitGroup
 	fetchSlots chan struct{}
 
@@ -77,6 +79,7 @@ func New(config Config) *Engine {
 		store: storage.Timed(config.Store), views: config.Views, logger: config.Logger, clock: config.Now,
 		expected: config.Expect, keepViews: config.KeepViews, beforeReady: config.BeforeReady, onAppend: config.OnAppend,
 
+		maxCorrection:   correctionLimit(config.Store),
 		queue:           newQueue(),
 		fetchSlots:      make(chan struct{}, maxFetchers),
 		rivals:          newRivals(config.Store),

@@ -99,7 +99,7 @@ func (j *Job) plan(view *projections.Snapshot, env domain.Env) (entries []journa
 	}
 	j.outcome.Recorded = len(decision.Events) > 0
 	entries, err = journal.Seal(view.Head(), journal.Command{
-		At: env.Now, Actor: j.Actor.ID, RequestID: j.RequestID, Receipt: j.Receipt, Events: decision.Events,
+		At: env.Now, Actor: j.Actor.ID, Role: j.Actor.Role, RequestID: j.RequestID, Receipt: j.Receipt, Events: decision.Events,
 	}, NewUUID)
 	return entries, decision.Resource, err
 }

@@ -15,7 +15,7 @@ var (
 	// ErrConflict says that a conditional write found the store elsewhere than
 	// expected, and wrote nothing.
 	ErrConflict = errors.New("another writer came first")
-	// ErrTooLarge says that an append was over [journal.MaxAppendBytes], and wrote nothing.
+	// ErrTooLarge says that an append was over [journal.MaxAppendBytes] or the limit of a [CorrectionLimiter], and wrote nothing.
 	ErrTooLarge = errors.New("the append is too large")
 )
 
@@ -57,10 +57,20 @@ func CheckAppend(records []journal.Record) error {
 		}
 		size += record.Size()
 	}
-	if size > journal.MaxAppendBytes {
+	if size <= journal.MaxAppendBytes {
+		return nil
+	}
+	if first, err := records[0].ParseHeader(); err != nil || !first.BeginsCorrection() || size > journal.MaxCorrectionBytes {
 		return ErrTooLarge
 	}
 	return nil
+}
+
+// A CorrectionLimiter is a [Log] that takes a correction of over [journal.MaxAppendBytes], as an append of its own.
+// The service sends no such append to any other log.
+type CorrectionLimiter interface {
+	// MaxCorrectionBytes bounds the sum of [journal.Record.Size] over that append.
+	MaxCorrectionBytes() int
 }
 
 // A Slot is a small named value that is kept beside a ledger's log, such as a

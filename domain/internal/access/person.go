@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"regexp"
+	"strings"
 )
 
 var personID = regexp.MustCompile(`^person_[0-9a-f]{32}$`)
@@ -15,7 +16,9 @@ func PersonID(issuer, subject string) string {
 }
 
 // IsPerson reports whether an actor's id was made by [PersonID].
-func IsPerson(actorID string) bool { return personID.MatchString(actorID) }
+func IsPerson(actorID string) bool {
+	return strings.HasPrefix(actorID, "person_") && personID.MatchString(actorID)
+}
 
 // ForPeople reports whether a person who signs in can have the role. The other roles are for programs, and need an
 // API key.
