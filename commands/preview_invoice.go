@@ -16,6 +16,10 @@ func (s *Service) PreviewInvoice(ctx context.Context, c Caller, r domain.QuoteRe
 		if err := r.Validate(); err != nil {
 			return domain.Preview{}, err
 		}
-		return domain.PreviewInvoice(view, s.engine.Env(view, c.Actor), r)
+		preview, err := domain.PreviewInvoice(view, s.engine.Env(view, c.Actor), r)
+		if err == nil {
+			preview.Explanation = view.QuoteExplanation(preview.Invoice)
+		}
+		return preview, err
 	})
 }

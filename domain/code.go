@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/couponry/couponry/domain/internal/phrase"
 )
 
 const codePrefix = "promo_"
@@ -18,7 +20,7 @@ type CodeLimits struct {
 // validateAgainst notes each of a code's limits that is looser than the coupon's.
 func (l CodeLimits) validateAgainst(p *Problems, coupon Coupon, zone Zone) {
 	if most := coupon.Limits.Attachments; most != nil && l.MaxAttachments != nil && *l.MaxAttachments > *most {
-		p.Add("max_attachments", "must not exceed the coupon's limit of %s", counted(*most, "attachment"))
+		p.Add("max_attachments", "must not exceed the coupon's limit of %s", phrase.Counted(*most, "attachment"))
 	}
 	if !l.StartsAt.IsZero() && l.StartsAt.Before(coupon.StartsAt.Time) {
 		p.Add("starts_at", "must not be before the coupon's, %s", firstDayOrTime(coupon.StartsAt, zone))

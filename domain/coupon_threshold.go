@@ -66,7 +66,7 @@ func RecordCrossings(s State, ids []CrossingID) (Decision, error) {
 }
 
 func (e ThresholdReached) inWords() Phrase {
-	limit := phrase.Of("limit of %s", counted(e.Limit, strings.TrimSuffix(string(e.Kind), "s")))
+	limit := phrase.Of("limit of %s", phrase.Counted(e.Limit, strings.TrimSuffix(string(e.Kind), "s")))
 	if e.Kind == LimitOnBudget {
 		limit = phrase.Of("budget of %s", phrase.Money(Amount(e.Limit), e.Currency))
 	}

@@ -58,7 +58,7 @@ func (c Credit) sentences(coupon func(id string) Coupon) (sentences []Phrase) {
 		sentences = append(sentences, c.tellLine(line, coupon)...)
 	}
 	if more := len(c.Lines) - mostLinesExplained; more > 0 {
-		sentences = append(sentences, phrase.Of("The same was done for %s.", counted(more, "more line")))
+		sentences = append(sentences, phrase.Of("The same was done for %s.", phrase.Counted(more, "more line")))
 	}
 	return sentences
 }

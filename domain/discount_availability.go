@@ -52,7 +52,7 @@ func DiscountAvailability(s State, now time.Time, d Discount) Availability {
 	case !currency.IsZero() && (pricing.Lacks(coupon.Terms, currency) || cmp.Or(d.BalanceCurrency, currency) != currency):
 		err = Refuse(CurrencyMismatch, "it has no amount in the subscription's currency, %s", currency)
 	case reached(coupon.Limits.Redemptions, used.Redemptions):
-		err = Refuse(RedemptionLimitReached, "the coupon has reached its limit of %s", counted(*coupon.Limits.Redemptions, "redemption"))
+		err = Refuse(RedemptionLimitReached, "the coupon has reached its limit of %s", phrase.Counted(*coupon.Limits.Redemptions, "redemption"))
 	case coupon.Limits.budgetExhausted(used, currency):
 		err = Refuse(BudgetExhausted, "the coupon has spent its budget")
 	case !d.covers(now):

@@ -77,11 +77,11 @@ func (at *attachPoint) checkInOrder(s State, now time.Time, g selected) error {
 	case reached(limits.AttachmentsPerCustomer, taken.byCustomer):
 		return g.refuse(CustomerLimitReached, "has reached its limit of %d per customer", *limits.AttachmentsPerCustomer)
 	case reached(limits.Attachments, taken.Attachments):
-		return g.refuse(AttachmentLimitReached, "has reached the coupon's limit of %s", counted(*limits.Attachments, "attachment"))
+		return g.refuse(AttachmentLimitReached, "has reached the coupon's limit of %s", phrase.Counted(*limits.Attachments, "attachment"))
 	case reached(code.MaxAttachments, taken.ofCode):
-		return g.refuse(AttachmentLimitReached, "has reached its limit of %s", counted(*code.MaxAttachments, "attachment"))
+		return g.refuse(AttachmentLimitReached, "has reached its limit of %s", phrase.Counted(*code.MaxAttachments, "attachment"))
 	case reached(limits.Redemptions, taken.Redemptions):
-		return g.refuse(RedemptionLimitReached, "has reached the coupon's limit of %s", counted(*limits.Redemptions, "redemption"))
+		return g.refuse(RedemptionLimitReached, "has reached the coupon's limit of %s", phrase.Counted(*limits.Redemptions, "redemption"))
 	case !g.byHold() && limits.budgetExhausted(taken.Counts, at.currency):
 		return g.refuse(BudgetExhausted, "has spent its whole budget")
 	case len(active) >= maxDiscounts:

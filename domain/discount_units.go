@@ -35,5 +35,5 @@ func worth(amount Amount, c Currency, units Decimal) Phrase {
 	if units.IsZero() {
 		return phrase.Money(amount, c)
 	}
-	return phrase.Of("%s (%s)", phrase.Money(amount, c), counted(units.String(), "unit"))
+	return phrase.Of("%s (%s)", phrase.Money(amount, c), phrase.Counted(units.String(), "unit"))
 }

@@ -3,6 +3,8 @@ package domain
 import (
 	"errors"
 	"time"
+
+	"github.com/couponry/couponry/domain/internal/phrase"
 )
 
 // holdEnds is a state that knows when holds end. Without it, a refusal names the holds and not their end.
@@ -30,7 +32,7 @@ func (at *attachPoint) checkSelected(s State, now time.Time, g selected) error {
 	case holds.count == 0:
 		return err
 	case holds.until.IsZero():
-		return Refuse(refusal.Code, "%s only because of %s at checkout", refusal.Detail, counted(holds.count, "hold"))
+		return Refuse(refusal.Code, "%s only because of %s at checkout", refusal.Detail, phrase.Counted(holds.count, "hold"))
 	case holds.count == 1:
 		return Refuse(refusal.Code, "%s only because of 1 hold at checkout, which ends at %s", refusal.Detail, holds.until)
 	}

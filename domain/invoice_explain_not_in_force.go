@@ -111,5 +111,5 @@ func usedUpInWords(terms Terms, d Discount) Phrase {
 	case terms.Offer.CarryOver:
 		return phrase.Text("earlier invoices had used up its balance")
 	}
-	return phrase.Of("earlier invoices had used up its %s", counted(terms.Duration.Count, "billing period"))
+	return phrase.Of("earlier invoices had used up its %s", phrase.Counted(terms.Duration.Count, "billing period"))
 }

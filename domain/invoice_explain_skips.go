@@ -45,7 +45,7 @@ func (inv Invoice) whySkipped(step ExplainedStep, coupon Coupon) Phrase {
 		return phrase.Of("the subtotal of %s is below its minimum of %s", money(inv.charged()), money(step.Terms.MinimumSubtotal[inv.Currency]))
 	case SkipRedemptionLimit:
 		if limit := step.Terms.Limits.Redemptions; limit != nil {
-			return phrase.Of("the coupon had reached its limit of %s", counted(*limit, "redemption"))
+			return phrase.Of("the coupon had reached its limit of %s", phrase.Counted(*limit, "redemption"))
 		}
 	case SkipBudgetExhausted:
 		return phrase.Of("the coupon's budget of %s was spent", money(step.Terms.Limits.Budget[inv.Currency]))
@@ -83,7 +83,7 @@ func (inv Invoice) whyNothing(step ExplainedStep) Phrase {
 	case step.Rounded <= 0 && step.Terms.Offer.Type == LockedPrice:
 		return phrase.Text("the matching lines already cost no more than the locked price")
 	case step.Rounded <= 0 && step.Terms.Offer.Type == FreeUnits:
-		return phrase.Of("free units come only after the first %s of a line, and here they are worth nothing", counted(step.Terms.Offer.Buy, "unit"))
+		return phrase.Of("free units come only after the first %s of a line, and here they are worth nothing", phrase.Counted(step.Terms.Offer.Buy, "unit"))
 	case step.Rounded <= 0:
 		return phrase.Of("on the %s left it comes to nothing", phrase.Money(step.Base, inv.Currency))
 	}
@@ -103,7 +103,7 @@ func (inv Invoice) billedInstead(terms StepTerms) string {
 		reasons = append(reasons, "line "+line.ID+" "+pricing.WhyNotReached(terms.Offer, terms.AppliesTo, line, cmp.Or(inv.Plan, inv.SubscriptionPlan)))
 	}
 	if more := len(inv.Lines) - len(reasons); more > 0 {
-		reasons = append(reasons, counted(more, "more line")+" did not match")
+		reasons = append(reasons, phrase.Counted(more, "more line")+" did not match")
 	}
-	return series(reasons, "and")
+	return phrase.Series(reasons, "and")
 }

@@ -40,7 +40,7 @@ func (inv Invoice) opening() Phrase {
 		period = phrase.Of("It replaces invoice %s, which was voided in the same step. %s", inv.Replaces, period)
 	}
 	return phrase.Of("Invoice %s, dated %s, has %s and a subtotal of %s. %s%s",
-		inv.ID, inv.Day(), counted(len(inv.Lines), "line"), phrase.Money(inv.Subtotal, inv.Currency), period, order)
+		inv.ID, inv.Day(), phrase.Counted(len(inv.Lines), "line"), phrase.Money(inv.Subtotal, inv.Currency), period, order)
 }
 
 func (inv Invoice) closing(voidedAt NullTime) Phrase {
@@ -134,7 +134,7 @@ func (step ExplainedStep) subject() string {
 func (inv Invoice) placing(o Offer, p ExplainedPeriod) []Phrase {
 	lines := "Line " + p.Lines[0]
 	if len(p.Lines) > 1 {
-		lines = "Lines " + series(firstOf(p.Lines, mostLinesExplained), "and")
+		lines = "Lines " + phrase.Series(phrase.FirstOf(p.Lines, mostLinesExplained), "and")
 	}
 	switch {
 	case p.Absent():
@@ -150,7 +150,7 @@ func (inv Invoice) placing(o Offer, p ExplainedPeriod) []Phrase {
 		return append(sentences, phrase.Of("Earlier invoices had left %s of its %s for that period.", phrase.Money(*p.AllowanceLeft, inv.Currency), phrase.Money(allowance, inv.Currency)))
 	}
 	if !p.UnitsLeft.IsZero() {
-		return append(sentences, phrase.Of("Earlier invoices had left %s of its %s for that period.", p.UnitsLeft, counted(o.Quantity.String(), "free unit")))
+		return append(sentences, phrase.Of("Earlier invoices had left %s of its %s for that period.", p.UnitsLeft, phrase.Counted(o.Quantity.String(), "free unit")))
 	}
 	return sentences
 }
@@ -166,12 +166,12 @@ func (inv Invoice) working(o Offer, p ExplainedPeriod) []Phrase {
 func heldInWords(h HeldByOthers, c Currency) Phrase {
 	var parts []Phrase
 	if h.Redemptions > 0 {
-		parts = append(parts, phrase.Text(counted(h.Redemptions, "redemption")))
+		parts = append(parts, phrase.Text(phrase.Counted(h.Redemptions, "redemption")))
 	}
 	if h.Amount > 0 {
 		parts = append(parts, phrase.Of("%s of its budget", phrase.Money(h.Amount, c)))
 	}
-	return seriesOf(parts, "and")
+	return phrase.SeriesOf(parts, "and")
 }
 
 func cutInWords(c Cut) string {
@@ -193,7 +193,7 @@ func (inv Invoice) sharing(step ExplainedStep) Phrase {
 	for _, line := range step.Lines[:min(len(step.Lines), mostLinesExplained)] {
 		share := phrase.Of("%s off line %s", phrase.Money(line.Amount, inv.Currency), line.ID)
 		if !line.Units.IsZero() {
-			share = phrase.Of("%s for %s", share, counted(line.Units.String(), "unit"))
+			share = phrase.Of("%s for %s", share, phrase.Counted(line.Units.String(), "unit"))
 		}
 		shares = append(shares, share)
 	}
@@ -201,7 +201,7 @@ func (inv Invoice) sharing(step ExplainedStep) Phrase {
 		return phrase.Of("It took %s.", shares[0])
 	}
 	if more := len(step.Lines) - mostLinesExplained; more > 0 {
-		shares = append(shares, phrase.Of("the rest off %s", counted(more, "more line")))
+		shares = append(shares, phrase.Of("the rest off %s", phrase.Counted(more, "more line")))
 	}
-	return phrase.Of("It took %s, shared in proportion with odd amounts going to the largest remainders: %s.", phrase.Money(step.Amount, inv.Currency), seriesOf(shares, "and"))
+	return phrase.Of("It took %s, shared in proportion with odd amounts going to the largest remainders: %s.", phrase.Money(step.Amount, inv.Currency), phrase.SeriesOf(shares, "and"))
 }

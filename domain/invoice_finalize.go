@@ -30,12 +30,12 @@ func FinalizeInvoice(s State, env Env, r InvoiceRequest) (Decision, error) {
 	if r.Replaces != "" {
 		return replaceInvoice(s, env, r, "")
 	}
-	return finalizeNew(s, env, r)
+	return finalizeNew(s, env, r, promotionPolicy{})
 }
 
 // finalizeNew finalizes an invoice whose id is not taken.
-func finalizeNew(s State, env Env, r InvoiceRequest) (Decision, error) {
-	settings := s.Settings()
+func finalizeNew(s State, env Env, r InvoiceRequest, policy promotionPolicy) (Decision, error) {
+	before, settings := s, s.Settings()
 	invoice := Invoice{
 		Bill:          r.Bill,
 		IssuedAt:      r.IssuedAt.Start(settings.TimeZone).Or(env.Now),
@@ -72,7 +72,7 @@ func finalizeNew(s State, env Env, r InvoiceRequest) (Decision, error) {
 		return Decision{}, err
 	}
 	promotions := invoice.promotionRound(s, env, subscription)
-	promotions.prorations = len(credited)
+	promotions.prorations, promotions.policy = len(credited), policy
 	var candidates []candidate
 	if invoice.Shared() {
 		candidates, err = promotions.priceShared(billed, oneOffs, prorated)
@@ -88,14 +88,25 @@ func finalizeNew(s State, env Env, r InvoiceRequest) (Decision, error) {
 	if invoice.usesAccounts(s) {
 		invoice.PricingVersion = 3
 	}
-	redeemed := invoice.redeem(s, env, candidates)
-	events := slices.Concat([]Event{InvoiceFinalized{invoice}}, credited, redeemed, promotions.releaseUnused(candidates))
-	if env.Rules.Since(2) {
-		if err := cmp.Or(checkVoidable(s, &invoice, events[1:]), checkCreditable(&invoice), checkReplaceable(&invoice, events)); err != nil {
-			return Decision{}, err
-		}
+	if promotions.makeTooLarge(candidates, credited) {
+		return finalizeNew(before, reusingIDs(env, oneOffs), r, policy.smaller())
+	}
+	events, err := promotions.record(candidates, credited)
+	if err != nil {
+		return Decision{}, err
 	}
 	return decided(r.ID, events...)
+}
+
+// record returns the events of the priced invoice. credited are those of its prorations.
+func (r *promotionRound) record(candidates []candidate, credited []Event) ([]Event, error) {
+	inv := r.inv
+	redeemed := inv.redeem(r.s, r.env, candidates)
+	events := slices.Concat([]Event{InvoiceFinalized{*inv}}, credited, redeemed, r.releaseUnused(candidates))
+	if !r.env.Rules.Since(2) || inv.Replaces != "" { // a replacement is a correction, and has that larger limit
+		return events, nil
+	}
+	return events, cmp.Or(checkVoidable(r.s, inv, events[1:]), checkCreditable(inv), checkReplaceable(inv, events))
 }
 
 // priceUnshared prices an invoice that has one subscription or none, and returns its candidates.

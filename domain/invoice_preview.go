@@ -7,8 +7,8 @@ type Preview struct {
 	Invoice
 	// Unlaunched names the coupons and codes that a real invoice would be refused for today, such as "coupon SPRING".
 	Unlaunched []string
-	// OutOfDate lists the attached discounts that the invoice missed only because of its date: the ten latest.
-	OutOfDate []Discount
+	// Explanation is left empty by [PreviewInvoice], and filled in by the service.
+	Explanation Explanation
 }
 
 // PreviewInvoice is [Quote] as if every draft were active, and every coupon and
@@ -18,7 +18,7 @@ func PreviewInvoice(s State, env Env, r QuoteRequest) (Preview, error) {
 	if err != nil {
 		return Preview{}, err
 	}
-	preview := Preview{Invoice: invoice, OutOfDate: invoice.outOfDate(s)}
+	preview := Preview{Invoice: invoice}
 	for _, oneOff := range r.OneOffs {
 		g, err := oneOff.find(s)
 		if err == nil && (g.coupon.Status == Draft || g.coupon.StartsAt.After(env.Now) || g.code.StartsAt.After(env.Now)) {
@@ -26,23 +26,6 @@ func PreviewInvoice(s State, env Env, r QuoteRequest) (Preview, error) {
 		}
 	}
 	return preview, nil
-}
-
-// outOfDate lists the discounts of the invoice's customer and subscription that start after its date, or end before it.
-func (inv *Invoice) outOfDate(s State) []Discount {
-	const most = 10
-	attached := s.OpenDiscounts(Subject{Kind: KindCustomer, ID: inv.CustomerID})
-	for _, id := range inv.SubscriptionIDs() {
-		attached = append(slices.Clip(attached), s.OpenDiscounts(Subject{Kind: KindSubscription, ID: id})...)
-	}
-	var missed []Discount
-	for _, d := range attached {
-		if !d.covers(inv.IssuedAt) && !d.usedUp() && (d.Kind() == KindCustomer || string(d.AddonID) == inv.AddonID) {
-			missed = append(missed, d)
-		}
-	}
-	slices.SortStableFunc(missed, func(a, b Discount) int { return b.AttachedAt.Compare(a.AttachedAt) })
-	return missed[:min(len(missed), most)]
 }
 
 // A launchedState shows drafts as active, and coupons and codes without their start.

@@ -25,7 +25,8 @@ func replaceInvoice(s State, env Env, r InvoiceRequest, reason string) (Decision
 	if err := w.void(env, &old, reason, r.ID); err != nil {
 		return Decision{}, err
 	}
-	finalized, err := finalizeNew(honouring(w, &old, env.Now), env, r)
+	honoured := honouring(w, &old, env.Now)
+	finalized, err := finalizeNew(honoured, env, r, promotionPolicy{honoured: honoured.promotions(&old, &r.Bill)})
 	if err != nil {
 		return Decision{}, err
 	}
@@ -75,7 +76,7 @@ func AddForgottenCode(s State, env Env, invoiceID string, r ForgottenCode) (Deci
 	if len(again.OneOffs) > maxDiscounts {
 		return Decision{}, Refuse(TooManyDiscounts, "invoice %q has %d one-off discounts, which is the most", old.ID, maxDiscounts)
 	}
-	decision, err := replaceInvoice(s, env, again, r.Reason)
+	decision, err := replaceInvoice(withAttributesOf(s, old), env, again, r.Reason)
 	if err != nil {
 		return Decision{}, err
 	}
@@ -95,7 +96,7 @@ func (inv *Invoice) requestAgain() InvoiceRequest {
 	} else {
 		r.Plan = cmp.Or(r.Plan, inv.SubscriptionPlan)
 	}
-	// A request's attributes hold for every subscription, so a shared invoice cannot give each its own.
+	// A request's attributes hold for every subscription, so a shared invoice cannot give each its own: see [withAttributesOf].
 	if len(inv.AttributesRead) > 0 && !inv.Shared() {
 		r.Attributes = maps.Clone(inv.AttributesRead)
 		maps.Copy(r.Attributes, inv.Attributes)

@@ -6,18 +6,16 @@ import (
 )
 
 // An honouringState is the state after the void of an invoice that is being replaced. It shows the coupons,
-// codes, holds and automatic promotions which that invoice had as still on offer.
-// Their caps and budgets are as they stand.
+// codes and holds which that invoice had as still on offer. Their caps and budgets are as they stand.
 type honouringState struct {
 	*workingState
-	promotions []Coupon // those that are active or honoured, oldest first
-	coupons    map[string]bool
-	codes      []PromotionCode
-	holds      map[string]bool // those that are used, released or expired
+	coupons map[string]bool
+	codes   []PromotionCode
+	holds   map[string]bool // those that are used, released or expired
 }
 
 func honouring(w *workingState, replaced *Invoice, now time.Time) honouringState {
-	s := honouringState{workingState: w, promotions: promotionsOf(w), coupons: map[string]bool{}, holds: map[string]bool{}}
+	s := honouringState{workingState: w, coupons: map[string]bool{}, holds: map[string]bool{}}
 	for _, step := range replaced.OneOffCoupons() {
 		if s.honour(step.CouponID) && step.CodeID != "" {
 			code, _ := w.Code(step.CodeID)
@@ -32,13 +30,28 @@ func honouring(w *workingState, replaced *Invoice, now time.Time) honouringState
 			}
 		}
 	}
+	return s
+}
+
+// An honouredPromotion is an automatic promotion that a replaced invoice had.
+type honouredPromotion struct {
+	coupon Coupon
+	owner  Subject // who had it. It is zero if neither invoice is shared, so that a wrong subscription can be corrected
+}
+
+// promotions honours the automatic promotions of the replaced invoice, and lists them.
+func (s honouringState) promotions(replaced *Invoice, replacement *Bill) (honoured []honouredPromotion) {
+	shared := replaced.Shared() || replacement.namesSubscriptions()
 	for _, step := range replaced.Steps {
-		if d, _ := w.Discount(step.DiscountID); d.Automatic && step.RedemptionID != "" && s.honour(d.CouponID) {
-			coupon, _ := s.Coupon(d.CouponID)
-			s.promotions = EvolvePromotions(s.promotions, coupon)
+		if d, _ := s.Discount(step.DiscountID); d.Automatic && step.RedemptionID != "" && s.honour(d.CouponID) {
+			var promotion honouredPromotion
+			if promotion.coupon, _ = s.Coupon(d.CouponID); shared {
+				promotion.owner = d.Owner()
+			}
+			honoured = append(honoured, promotion)
 		}
 	}
-	return s
+	return honoured
 }
 
 // honour keeps a coupon on offer, and reports whether it could. A stop is meant to end all spending, so it is not undone.
@@ -47,8 +60,6 @@ func (s honouringState) honour(couponID string) bool {
 	s.coupons[couponID] = coupon.StoppedAt.IsZero() && coupon.Status != Deleted
 	return s.coupons[couponID]
 }
-
-func (s honouringState) ActivePromotions() []Coupon { return s.promotions }
 
 func (s honouringState) Coupon(id string) (Coupon, bool) { return s.onOffer(s.workingState.Coupon(id)) }
 

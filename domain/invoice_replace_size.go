@@ -11,31 +11,30 @@ const (
 	alwaysReplaceable = 20
 )
 
-// checkReplaceable refuses an invoice that could not be replaced by a copy, because its void and that
-// copy are one command. It checks only shared invoices and those with named taxes, which no release has accepted.
+// checkReplaceable refuses an invoice whose void and copy, which are one command, might not fit in every store. It checks
+// only shared invoices and those with named taxes. Releases have accepted the others, which rely on the larger limit of a correction.
 func checkReplaceable(inv *Invoice, events []Event) error {
 	if len(inv.Lines) <= alwaysReplaceable && len(events) <= alwaysVoidable || !inv.Shared() && !inv.hasNamedTaxes() {
 		return nil
 	}
 	room := maxVoidBytes - replacementBytes - inv.subscriptionBytes()
-	if inv.Replaces != "" {
-		room += replacementBytes
-	}
 	for _, event := range events {
-		data, err := json.Marshal(event)
-		if err != nil {
-			return err
-		}
-		size := len(data) + headerBytes
-		for _, subject := range event.Subjects() {
-			size += textBytes(subject.ID) + 1
-		}
-		room -= size * (1 + undoneBy(event))
+		room -= storedBytes(event) * (1 + undoneBy(event))
 	}
 	if room < 0 {
 		return Refuse(TooLarge, "this invoice has too many lines and discounts to be replaced in one step; split it into several invoices, or use shorter ids and descriptions")
 	}
 	return nil
+}
+
+// storedBytes is about what the log takes for an event.
+func storedBytes(event Event) int {
+	data, _ := json.Marshal(event) // an event that cannot be encoded fails when it is recorded
+	size := len(data) + headerBytes
+	for _, subject := range event.Subjects() {
+		size += textBytes(subject.ID) + 1
+	}
+	return size
 }
 
 // undoneBy is how many events of about the same size a void records to undo one event of a finalization.

@@ -87,14 +87,14 @@ func supersededInWords(ids []string) Phrase {
 	if len(named) < len(ids) {
 		lost = append(lost, "the lines that have no subscription")
 	}
-	return phrase.Of("Another coupon superseded it on %s.", series(lost, "and"))
+	return phrase.Of("Another coupon superseded it on %s.", phrase.Series(lost, "and"))
 }
 
 func subscriptionsInWords(ids []string) string {
 	if len(ids) == 1 {
 		return "subscription " + ids[0]
 	}
-	return "subscriptions " + series(firstOf(ids, mostLinesExplained), "and")
+	return "subscriptions " + phrase.Series(phrase.FirstOf(ids, mostLinesExplained), "and")
 }
 
 // newCyclesInWords says which subscriptions of a shared invoice start a new billing cycle.

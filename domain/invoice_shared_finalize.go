@@ -78,6 +78,9 @@ func (r *promotionRound) priceShared(registered []Subscription, oneOffs []candid
 	shared := sharedRound{s: s, env: env, inv: inv, oneOffs: mindHolds(s, env.Now, oneOffs, Hold{})}
 	shared.customers = mindHolds(s, env.Now, inv.attached(s, Subscription{}), Hold{})
 	shared.share(registered)
+	for i := range shared.shares {
+		shared.shares[i].policy = r.policy
+	}
 	for _, c := range slices.Concat(shared.customers, shared.oneOffs) {
 		inv.readAttributes(c.terms.Conditions, r.subscription.attributes())
 	}

@@ -19,8 +19,8 @@ const (
 	creditNoteBytes = 16 << 10
 )
 
-// checkCreditable refuses an invoice whose credit in full, which is one command, might be too large to record.
-// It checks only shared invoices and those with named taxes, which no release has accepted.
+// checkCreditable refuses an invoice whose credit in full, which is one command, might not fit in every store.
+// It checks the same invoices as [checkReplaceable].
 func checkCreditable(inv *Invoice) error {
 	if inv.Shared() && inv.creditBytes() > maxVoidBytes {
 		return Refuse(TooLarge, "this invoice has too many lines and discounts to be credited in one step; put its subscriptions on several invoices, or use shorter ids")

@@ -142,7 +142,7 @@ func (inv Invoice) tellTaxes() (sentences []Phrase) {
 		sentences = append(sentences, phrase.Of("%s at %s%% on %s is %s.", sum.Name, sum.Rate, money(sum.Taxable), money(sum.Amount)))
 	}
 	if more := len(sums) - mostLinesExplained; more > 0 {
-		sentences = append(sentences, phrase.Of("The invoice lists %s of tax.", counted(more, "more rate")))
+		sentences = append(sentences, phrase.Of("The invoice lists %s of tax.", phrase.Counted(more, "more rate")))
 	}
 	return sentences
 }

@@ -45,9 +45,9 @@ func Narration(event Event, couponBefore func(id string) Coupon) Phrase {
 	case CodeCreated:
 		return phrase.Of("Created code %s for %s, %s.", e.Code, coupon(e.CouponID), e.inWords())
 	case CodesCreated:
-		return phrase.Of("Created %s for %s, %s.", counted(len(e.Codes), "code"), coupon(e.CouponID), e.inWords())
+		return phrase.Of("Created %s for %s, %s.", phrase.Counted(len(e.Codes), "code"), coupon(e.CouponID), e.inWords())
 	case CodesDeactivated:
-		return phrase.Of("Deactivated %s of %s%s.", counted(len(e.Codes), "code"), coupon(e.CouponID), unlessEmpty(": “%s”", e.Reason))
+		return phrase.Of("Deactivated %s of %s%s.", phrase.Counted(len(e.Codes), "code"), coupon(e.CouponID), unlessEmpty(": “%s”", e.Reason))
 	case CodeUpdated:
 		return phrase.Of("Edited code %s, now %s.", e.Code, e.inWords())
 	case CodeSwitched:
@@ -90,7 +90,7 @@ func Narration(event Event, couponBefore func(id string) Coupon) Phrase {
 	case InvoiceVoided:
 		return phrase.Of("Voided invoice %s%s%s.", e.InvoiceID, unlessEmpty(", which invoice %s replaces", NullString(e.ReplacedBy)), unlessEmpty(": “%s”", NullString(e.Reason)))
 	case InvoiceProrated:
-		return phrase.Of("Took back part of %s of invoice %s, on invoice %s.", counted(len(e.Lines), "line"), e.InvoiceID, e.ProratedBy)
+		return phrase.Of("Took back part of %s of invoice %s, on invoice %s.", phrase.Counted(len(e.Lines), "line"), e.InvoiceID, e.ProratedBy)
 	case ProrationVoided:
 		return phrase.Of("Undid the proration of invoice %s, as invoice %s was voided.", e.InvoiceID, e.ProratedBy)
 	case CreditNoteIssued:
@@ -153,7 +153,7 @@ func (l CodeLimits) inWords() Phrase {
 	limits := phrase.Of("%s%s%s", unlessEmpty(" for customer %s", l.CustomerID), unlessAbsent(" from %s", phrase.Start, l.StartsAt), unlessAbsent(" %s", until, l.ExpiresAt))
 	switch {
 	case l.MaxAttachments != nil:
-		return phrase.Of("good for %s%s", counted(*l.MaxAttachments, "attachment"), limits)
+		return phrase.Of("good for %s%s", phrase.Counted(*l.MaxAttachments, "attachment"), limits)
 	case limits != Phrase{}:
 		return phrase.Of("good%s", limits)
 	}

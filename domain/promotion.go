@@ -49,7 +49,7 @@ func promotionsTakenBy(s State, owner Subject) []string {
 	return nil
 }
 
-// ActivePromotions passes on the list of the state below, which may be an [honouringState].
+// ActivePromotions passes on the list of the state below.
 func (w *workingState) ActivePromotions() []Coupon { return promotionsOf(w.FullState) }
 
 // PromotionsTaken leaves out the discounts that this decision has released.

@@ -28,7 +28,7 @@ func (inv Invoice) whyPassedOver(reason string, coupon Coupon) Phrase {
 		if most == nil {
 			return phrase.Of("it had reached its limit of %ss", noun)
 		}
-		return phrase.Of("it had reached its limit of %s, counting any that holds kept", counted(*most, noun))
+		return phrase.Of("it had reached its limit of %s, counting any that holds kept", phrase.Counted(*most, noun))
 	}
 	switch reason {
 	case string(AlreadyAttached):
@@ -53,6 +53,8 @@ func (inv Invoice) whyPassedOver(reason string, coupon Coupon) Phrase {
 		return phrase.Of("its budget of %s was spent or held", phrase.Money(coupon.Limits.Budget[inv.Currency], inv.Currency))
 	case string(TooManyDiscounts):
 		return phrase.Text("there was no room for another discount")
+	case string(TooLarge):
+		return phrase.Text("the invoice would have been too large to record with its promotions")
 	case string(SkipNothingToDiscount):
 		return phrase.Text("it would have taken nothing off")
 	case string(SkipSuperseded):

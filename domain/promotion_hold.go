@@ -111,7 +111,7 @@ func (r *promotionRound) heldPromotions(candidates []candidate) (held heldPromot
 
 // releaseUnused releases the parts that the invoice did not use, of the holds that it redeemed.
 func (r *promotionRound) releaseUnused(candidates []candidate) (events []Event) {
-	if r.tried == nil {
+	if r.tried == nil || r.policy.size == ignorePromotions {
 		return nil
 	}
 	var used []string

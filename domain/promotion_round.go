@@ -7,6 +7,12 @@ import (
 	"github.com/go-json-experiment/json"
 )
 
+// A promotionPolicy says how an invoice departs from trying the active promotions. The zero value does not.
+type promotionPolicy struct {
+	honoured []honouredPromotion
+	size     promotionSize
+}
+
 // A promotionRound tries the automatic promotions on one invoice. It never refuses the invoice.
 // Call join with the invoice's other candidates, and then price.
 type promotionRound struct {
@@ -16,6 +22,7 @@ type promotionRound struct {
 	subscription Subscription // zero unless it is registered
 	renewing     Hold         // the hold that is being asked for again, if any
 	prorations   int          // how many events the invoice's prorations record
+	policy       promotionPolicy
 
 	tried []PassedOver // one for each promotion on offer, whose reason is empty unless it was passed over
 
@@ -43,9 +50,9 @@ func (r *promotionRound) join(candidates []candidate) []candidate {
 	held, bound := r.heldPromotions(candidates)
 	coupons := held.coupons
 	if !bound {
-		coupons = promotionsOf(r.s)
+		coupons = r.onOffer()
 	}
-	if len(coupons) == 0 || r.inv.Currency.IsZero() {
+	if len(coupons) == 0 || r.inv.Currency.IsZero() || r.policy.size == ignorePromotions {
 		return candidates
 	}
 
@@ -69,6 +76,17 @@ func (r *promotionRound) join(candidates []candidate) []candidate {
 		}
 	}
 	return slices.Insert(candidates, max(firstOneOff(candidates), held.after), admitted...)
+}
+
+// onOffer lists the active promotions and those that a replacement honours for the target, oldest first.
+func (r *promotionRound) onOffer() []Coupon {
+	coupons := promotionsOf(r.s)
+	for _, honoured := range r.policy.honoured {
+		if honoured.owner == (Subject{}) || honoured.owner == r.target().Owner() {
+			coupons = EvolvePromotions(coupons, honoured.coupon)
+		}
+	}
+	return coupons
 }
 
 // isAmong reports whether the target has a discount of a coupon among the candidates, which then speaks for itself.
@@ -109,6 +127,9 @@ func (r *promotionRound) admit(g selected, otherCandidates int) (_ candidate, re
 	d := r.discount(g)
 	if r.inv.Stacking == MostSpecific && !r.giveWay(&d) {
 		return candidate{}, string(SkipSuperseded)
+	}
+	if r.policy.size == passOverPromotions {
+		return candidate{}, string(TooLarge)
 	}
 	c := []candidate{{source: d.Kind(), discount: d, terms: g.coupon.Terms, limits: g.coupon.Limits, used: r.s.Counts(g.coupon.ID)}}
 	return mindHolds(r.s, r.env.Now, c, r.at.renewing)[0], ""

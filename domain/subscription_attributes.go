@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/couponry/couponry/domain/internal/phrase"
 	"github.com/couponry/couponry/domain/internal/request"
 )
 
@@ -37,5 +38,5 @@ func attributesInWords(attributes Attributes) string {
 	for _, name := range slices.Sorted(maps.Keys(attributes)) {
 		pairs = append(pairs, name+" “"+attributes[name]+"”")
 	}
-	return " Its attributes are " + series(pairs, "and") + "."
+	return " Its attributes are " + phrase.Series(pairs, "and") + "."
 }

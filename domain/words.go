@@ -7,20 +7,6 @@ import (
 	"github.com/couponry/couponry/domain/internal/phrase"
 )
 
-func firstOf(names []string, most int) []string { return phrase.FirstOf(names, most) }
-
-func series(items []string, conjunction string) string { return phrase.Series(items, conjunction) }
-
-func counted[N int | int64 | string](n N, noun string) string { return phrase.Counted(n, noun) }
-
-// seriesOf is [phrase.Series] for phrases.
-func seriesOf(items []Phrase, conjunction string) Phrase {
-	if last := len(items) - 1; last > 0 {
-		return phrase.Of("%s %s %s", phrase.Join(", ", items[:last]...), conjunction, items[last])
-	}
-	return phrase.Join("", items...)
-}
-
 // moneyIn returns a function that makes phrases of amounts in one currency.
 func moneyIn(c Currency) func(Amount) Phrase {
 	return func(a Amount) Phrase { return phrase.Money(a, c) }

@@ -19,13 +19,23 @@ func (s *Snapshot) foldAttributeHistory(entry *journal.Entry) {
 	}
 }
 
+// AttributesAtInvoice returns the attributes that a subscription had when an invoice was finalized, if they have been edited since.
+func (s *Snapshot) AttributesAtInvoice(subscriptionID, invoiceID string) (_ *domain.Attributes, edited bool) {
+	return s.attributesAt(subscriptionID, invoiceRows.Value(s.db, invoiceID).Position)
+}
+
+func (s *Snapshot) attributesAt(subscriptionID string, position int64) (then *domain.Attributes, edited bool) {
+	_, then, edited = earlierAttributes.First(s.db, keys.Span{Prefix: keys.Text(subscriptionID), From: keys.Number(position)})
+	return then, edited
+}
+
 // SubscriptionThen implements [domain.BacktestPast].
 func (p backtestPast) SubscriptionThen(id string) (domain.Subscription, bool) {
 	subscription, found := p.Subscription(id)
 	if !found || subscription.CreatedAt.After(p.finalizedAt) {
 		return domain.Subscription{}, false
 	}
-	if _, then, edited := earlierAttributes.First(p.db, keys.Span{Prefix: keys.Text(id), From: keys.Number(p.earlier.Below)}); edited {
+	if then, edited := p.attributesAt(id, p.earlier.Below); edited {
 		subscription.Attributes = then
 	}
 	return subscription, true

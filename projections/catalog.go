@@ -19,7 +19,7 @@ var catalog = []*view{
 		uses:   []string{"discounts"},
 	},
 	{
-		name: "attribute_history", version: 1, before: onEntry((*Snapshot).foldAttributeHistory),
+		name: "attribute_history", version: 1, billing: true, before: onEntry((*Snapshot).foldAttributeHistory),
 		tables: []tables.Declared{earlierAttributes},
 		uses:   []string{"discounts"},
 	},

@@ -23,6 +23,15 @@ func (s *Snapshot) Explanation(invoiceID string) (domain.Explanation, bool) {
 	return explanation, true
 }
 
+// QuoteExplanation explains an invoice that is not recorded, with its coupons and discounts as they stand.
+func (s *Snapshot) QuoteExplanation(quote domain.Invoice) domain.Explanation {
+	coupons := func(id string) domain.Coupon {
+		coupon, _ := s.Coupon(id)
+		return coupon
+	}
+	return domain.ExplainInvoice(quote, domain.NullTime{}, coupons).WithNotInForce(quote, s.discountsBefore(s.Head().Position+1, quote), coupons)
+}
+
 // CreditNoteExplanation says how a credit note was worked out.
 func (s *Snapshot) CreditNoteExplanation(id string) (domain.ExplainedCredit, bool) {
 	note, found := s.CreditNote(id)

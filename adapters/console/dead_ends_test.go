@@ -104,13 +104,13 @@ func TestBrowserSaysWhenATriedInvoicesDateLosesADiscount(t *testing.T) {
 	s.OK("POST /v1/subscriptions", `{"id": "sub_1", "customer_id": "ann", "discounts": [{"coupon": "MARCH", "starts_at": "2027-03-01"}]}`)
 	b := newBrowser(t, s, testkit.AdminKey)
 	for date, want := range map[string]string{
-		"":           "March gave nothing because this invoice is dated 15 Jan 2027. That discount is for invoices from 1 Mar 2027.",
-		"2027-04-01": "That discount is for invoices through 31 Mar 2027.",
+		"":           "did not reach this invoice, because it is for invoices dated from 1 Mar 2027.",
+		"2027-04-01": "did not reach this invoice, because it ended after 31 Mar 2027",
 		"2027-03-01": "Total 90.00 EUR",
 	} {
 		b.Open("try?customer_id=ann&subscription_id=sub_1&line.amount=100&issued_at=" + date)
 		b.Press("Get the quote")
-		if b.Shows(want); date == "2027-03-01" && strings.Contains(b.Text(), "gave nothing") {
+		if b.Shows(want); date == "2027-03-01" && strings.Contains(b.Text(), "did not reach") {
 			t.Error("a discount that applied is said to give nothing")
 		}
 		b.Screenshots("try-date" + date)

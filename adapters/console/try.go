@@ -1,7 +1,6 @@
 package console
 
 import (
-	"cmp"
 	"net/url"
 	"slices"
 	"strings"
@@ -15,8 +14,6 @@ type tryData struct {
 	Quote *waterfall
 	// Unlaunched names the coupons and codes that the quote took as active, though they are not yet.
 	Unlaunched []string
-	// OutOfDate lists the attached discounts that gave nothing because of the invoice's date.
-	OutOfDate []domain.Discount
 	// UnknownSubscription is the subscription's id, if the ledger does not know it. The API allows that, but in
 	// this form it is probably a typing mistake.
 	UnknownSubscription string
@@ -78,17 +75,9 @@ func tryInvoice(v *visit) error {
 	if err != nil {
 		return err
 	}
-	var unread error
-	explanation := domain.ExplainInvoice(answer.Value.Invoice, domain.NullTime{}, func(id string) domain.Coupon {
-		coupon, err := v.Coupon(id)
-		unread = cmp.Or(unread, err)
-		return coupon.Coupon
-	})
-	if unread != nil {
-		return unread
-	}
-	page := tryData{Lines: v.Form.lines(), Quote: new(newWaterfall(projections.InvoiceDetails{Invoice: answer.Value.Invoice}, explanation.In(v.style())))}
-	page.Unlaunched, page.OutOfDate = answer.Value.Unlaunched, answer.Value.OutOfDate
+	preview := answer.Value
+	quote := newWaterfall(projections.InvoiceDetails{Invoice: preview.Invoice}, preview.Explanation.In(v.style()))
+	page := tryData{Lines: v.Form.lines(), Quote: &quote, Unlaunched: preview.Unlaunched}
 	if id := request.SubscriptionID; id != "" {
 		if _, err := v.service.Subscription(v.ctx, v.caller, id); domain.CodeOf(err) == domain.NotFound {
 			page.UnknownSubscription = id

@@ -2,7 +2,9 @@ package console
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/couponry/couponry/domain"
 )
@@ -15,7 +17,7 @@ const (
 
 // A typedLine is a line of the invoice, as typed.
 type typedLine struct {
-	ID, Amount, TaxRate                                string
+	ID, Amount, TaxRate, Taxes                         string
 	Kind, Quantity, Plan, Category, Product, Component string
 	FirstDay, LastDay, CreditedInvoice, CreditedLine   string
 }
@@ -47,7 +49,7 @@ func (f *form) lines() (rows []lineRow) {
 	for i := range f.values["line.amount"] {
 		at := func(name string) string { return f.item("line."+name, i) }
 		line := typedLine{
-			at("id"), at("amount"), at("tax_rate"),
+			at("id"), at("amount"), at("tax_rate"), at("taxes"),
 			at("kind"), at("quantity"), at("plan"), at("category"), at("product"), at("component"),
 			at("period.start"), at("period.end"), at("credits.invoice_id"), at("credits.line_id"),
 		}
@@ -76,7 +78,26 @@ func (r lineRow) line(currency domain.Currency) domain.Line {
 		Amount:   readText(r.form, r.path("amount"), r.Amount, func(text string) (domain.Amount, error) { return parseMoney(text, currency) }),
 		Quantity: readText(r.form, r.path("quantity"), r.Quantity, parseQuantity),
 		TaxRate:  readText(r.form, r.path("tax_rate"), r.TaxRate, percentage(domain.ParseDecimal)),
+		Taxes:    readText(r.form, r.path("taxes"), r.Taxes, parseTaxes),
 		Period:   r.form.period(r.path("period"), r.FirstDay, r.LastDay),
 		Credits:  credits,
 	}
+}
+
+// parseTaxes reads names and rates, such as "GST 5 + QST 9.975". A comma cannot separate them, because a rate may have one.
+func parseTaxes(text string) (*[]domain.Tax, error) {
+	var taxes []domain.Tax
+	for typed := range strings.SplitSeq(text, "+") {
+		words := strings.Fields(withoutPercentSign(strings.TrimSpace(typed)))
+		last := len(words) - 1
+		if last < 1 || strings.ContainsAny(strings.Join(words[:last], ""), ",;") {
+			return nil, errors.New("must give each tax a name and a rate, with + between the taxes")
+		}
+		rate, err := percentage(domain.ParseDecimal)(words[last])
+		if err != nil {
+			return nil, fmt.Errorf("the rate %q %w", words[last], err)
+		}
+		taxes = append(taxes, domain.Tax{Name: strings.Join(words[:last], " "), Rate: rate})
+	}
+	return &taxes, nil
 }

@@ -123,3 +123,50 @@ func TestAReplacementKeepsThePriceThatAHoldPromised(t *testing.T) {
 	l.coupon("later", `"automatic": true`)
 	l.invoice(byHold, replacing("i1")).takes(500, 300)
 }
+
+func TestAReplacementHonoursAPromotionOnlyForTheSubscriptionThatHadIt(t *testing.T) {
+	l := newLedgerToVerify(t)
+	l.subscribeTo("a")
+	l.subscribeTo("b")
+	l.promotion("sale", half, `"minimum_subtotal": {"EUR": 5000}`)
+	l.share(twoSubscriptions).gives(3000, 0)
+	l.given("POST /coupons/sale/deactivate")
+	larger := items(of("a", 6000), of("b", 8000))
+	l.share(larger, replacing("i1")).gives(3000, 0)
+	l.invoice(`"subscription_id": "a"`, items(item("a", 6000)), replacing("i2")).gives(3000)
+	l.invoice(`"subscription_id": "b"`, items(item("b", 8000)), replacing("i3")).gives(4000) // it named the wrong subscription
+	l.share(larger, replacing("i4")).gives(0, 4000)
+}
+
+func TestAForgottenCodeGoesByTheAttributesThatTheInvoiceHad(t *testing.T) {
+	l := newLedgerToVerify(t)
+	where := func(name, value string) string {
+		return fmt.Sprintf(`"conditions": {"attributes": {%q: [%q]}}`, name, value)
+	}
+	for code, terms := range map[string]string{"BRAZIL": where("country", "BR"), "STUDENT": where("segment", "student"), "GERMANY": where("country", "DE"), "NEW": where("tier", "gold")} {
+		l.coupon("for "+code, terms, euros)
+		l.code(code, "for "+code).ok()
+	}
+	l.subscribe(`"attributes": {"country": "BR", "segment": "student"}`).ok()
+	l.invoice().takes()
+	l.given("PATCH "+sub, `"attributes": {"country": "DE", "segment": null, "tier": "gold"}`)
+	add := func(to, code string) outcome {
+		return l.when("POST /invoices/"+to+"/add-code", fmt.Sprintf(`"id": %q, "reason": "forgotten"`, code), claim(code))
+	}
+	add("i1", "GERMANY").refused("not_applicable")
+	add("i1", "NEW").refused("not_applicable")
+	add("i1", "BRAZIL").takes(300)
+	add("BRAZIL", "STUDENT").takes(300, 300)
+}
+
+func TestAForgottenCodeKeepsEachSubscriptionsDiscountOnASharedInvoice(t *testing.T) {
+	l := newLedgerToVerify(t)
+	l.coupon("regional", half, `"conditions": {"attributes": {"country": ["BR"]}}`)
+	l.onSale()
+	l.subscribe(`"id": "a", "attributes": {"country": "BR"}`, discounts("regional")).ok()
+	l.subscribeTo("b", "regional")
+	l.share(twoSubscriptions).gives(3000, 0)
+	l.given("PATCH /subscriptions/a", `"attributes": {"country": "DE"}`)
+	l.given("PATCH /subscriptions/b", `"attributes": {"country": "BR"}`)
+	l.given("POST /invoices/i1/add-code", `"id": "again", "reason": "forgotten"`, claim("SALE")).gives(3300, 400)
+}

@@ -302,3 +302,24 @@ func TestASharedInvoiceCanBeReplaced(t *testing.T) {
 	l.given("POST /invoices/i2/add-code", `"id": "i3", "code": "TEN", "reason": "forgotten"`).gives(3525, 2425)
 	l.counts("sum", 2, 2, "EUR:1000")
 }
+
+func TestTheEntriesFileNamesTheSubscriptionOnlyOnRequest(t *testing.T) {
+	l := newLedger(t)
+	l.coupon("ten")
+	l.subscribeTo("a", "ten")
+	l.subscribeTo("b", "ten")
+	l.share(twoSubscriptions).gives(600, 400)
+	l.invoice(`"subscription_id": "a"`).takes(100)
+	rows := func(query string) []string {
+		return strings.Split(strings.TrimSpace(strings.ReplaceAll(l.api.OK("GET /reports/entries?format=csv"+query, "").Body, "\r", "")), "\n")
+	}
+	plain, named := rows(""), rows("&with_subscription_id=true")
+	if len(plain) != 4 || len(named) != 4 || strings.Contains(plain[0], "subscription_id") {
+		t.Fatalf("got %q and %q", plain, named)
+	}
+	for i, last := range []string{"subscription_id", "a", "b", ""} {
+		if named[i] != plain[i]+","+last {
+			t.Errorf("got the row %q, want %q and then %q", named[i], plain[i], last)
+		}
+	}
+}

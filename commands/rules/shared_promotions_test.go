@@ -70,3 +70,20 @@ func TestABacktestTriesAPromotionForEachSubscriptionOfASharedInvoice(t *testing.
 		l.given("POST /coupons/"+coupon+"/backtest", `"from": "2027-01-01", "to": "2028-01-01"`).shows("totals.EUR.invoices=1 totals.EUR.amount=" + amount)
 	}
 }
+
+func TestAHoldOnASharedInvoiceKeepsItsPromiseForItsOwnSubscription(t *testing.T) {
+	l := newLedgerToVerify(t)
+	l.onSale(euros, limits(`"attachments": 1`))
+	l.promotion("held", half, once)
+	l.subscribeTo("a")
+	l.subscribeTo("b")
+	hold := l.hold("cus", `"subscription_id": "b"`, cart(4000)).shows("quote.applied.#.amount=[300,1850]").answer.Get("id").Str
+	l.given("POST /coupons/held/deactivate")
+	l.promotion("newer")
+	l.share(twoSubscriptions, discounts("SALE")).refused("attachment_limit_reached")
+
+	// The held sum is taken once, from all the lines. Only b was promised the first promotion, and only a can get the newer one.
+	l.share(twoSubscriptions, withHold(hold)).takes(600, 300, 1936).shows("applied.#.subscription_id=[a,null,b]")
+	l.held(0)
+	l.counts("held", 1, 1, "EUR:1936")
+}

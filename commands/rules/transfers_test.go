@@ -171,3 +171,23 @@ func TestAPayerSharesOneInvoiceBetweenCustomersAndReplacesIt(t *testing.T) {
 	l.invoice(addressedTo("new"), items(item("unused", -500, credits("i3", "b")))).refused("wrong_customer")
 	l.invoice(addressedTo("new"), `"billing_period": `+march, items(item("unused", -500, credits("i3", "a")), item("a", 1000))).takes(150)
 }
+
+func TestAMovedDiscountIsTransferredWithWhatItHasUsed(t *testing.T) {
+	l := newLedgerToVerify(t)
+	l.subscribed(amountOff(300), forCycles(2))
+	l.coupon("right", amountOff(500), forCycles(3), limits(`"attachments_per_customer": 1`))
+	l.charge(march, 1000).takes(300)
+	l.move("discounts/dsc_1", "right").ok()
+	l.transfer("new").shows("discounts.#.customer_id=[new] discounts.0.moved_from.discount_id=dsc_1 discounts.0.cycles_left=2")
+	l.attach("/customers/new", "right").refused("customer_limit_reached")
+	l.attach(cus, "right").refused("customer_limit_reached")
+
+	// March has had 300 of its 500, under the other coupon and the other customer.
+	buyer, inMarch := addressedTo("new"), `"billing_period": `+march
+	l.invoice(buyer, inMarch).takes(200)
+	l.given("POST /invoices/i1/void")
+	l.invoice(buyer, inMarch).takes(300)
+	l.invoice(buyer, `"billing_period": `+april).takes(500)
+	l.given("GET " + sub).shows("discounts.0.cycles_left=1")
+	l.counts("right", 1, 3, "EUR:1000")
+}

@@ -1,8 +1,8 @@
 package audit
 
 import (
+	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/couponry/couponry/domain"
@@ -63,7 +63,7 @@ func exists(s domain.State, subject domain.Subject) (found bool) {
 }
 
 // handOut returns a [domain.Env.NewID] that gives each of the recorded ids once.
-// Where none is left with the prefix, or one is only the prefix, it makes one up.
+// Where none is left with the prefix, or one is only the prefix, it makes one up, as long as a real one.
 func handOut(recorded []string) func(prefix string) string {
 	left, madeUp := slices.Clone(recorded), 0
 	return func(prefix string) string {
@@ -74,7 +74,7 @@ func handOut(recorded []string) func(prefix string) string {
 		}
 		if id == prefix {
 			madeUp++
-			id += strconv.Itoa(madeUp)
+			id += fmt.Sprintf("%032d", madeUp)
 		}
 		return id
 	}

@@ -1,9 +1,6 @@
 package phrase
 
-import (
-	"fmt"
-	"strings"
-)
+import "fmt"
 
 // FirstOf keeps the first names of a long list, and counts the rest as its last item.
 func FirstOf(names []string, most int) []string {
@@ -15,10 +12,19 @@ func FirstOf(names []string, most int) []string {
 
 // Series writes "a, b and c".
 func Series(items []string, conjunction string) string {
-	if last := len(items) - 1; last > 0 {
-		return strings.Join(items[:last], ", ") + " " + conjunction + " " + items[last]
+	phrases := make([]Phrase, len(items))
+	for i, item := range items {
+		phrases[i] = Text(item)
 	}
-	return strings.Join(items, "")
+	return SeriesOf(phrases, conjunction).String()
+}
+
+// SeriesOf is [Series] for phrases.
+func SeriesOf(items []Phrase, conjunction string) Phrase {
+	if last := len(items) - 1; last > 0 {
+		return Of("%s %s %s", Join(", ", items[:last]...), conjunction, items[last])
+	}
+	return Join("", items...)
 }
 
 // Counted writes "1 invoice" or "3 invoices".
