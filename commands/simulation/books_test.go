@@ -84,6 +84,8 @@ func (b books) check(tallies map[string]*tally) error {
 				return fmt.Errorf("the balance %s has made %v units free", step.DiscountID, unitsOf[step.DiscountID])
 			case coupon == "PRICE" && line.invoice.Lines[line.index].Amount-step.ShareOf(line.index) != lineUnits*lockedPrice:
 				return fmt.Errorf("the price %s took %d off %d", step.DiscountID, step.ShareOf(line.index), line.invoice.Lines[line.index].Amount)
+			case percentOfLine[coupon] > 0 && !line.tookPercent(i, percentOfLine[coupon]):
+				return fmt.Errorf("%s took %d off line %s of invoice %s", coupon, step.ShareOf(line.index), ref.LineID, ref.InvoiceID)
 			case coupon == "ATTACH" && len(monthsOf[step.DiscountID]) > cycles:
 				return fmt.Errorf("%s has lasted for %v", step.DiscountID, monthsOf[step.DiscountID])
 			}
@@ -95,6 +97,15 @@ func (b books) check(tallies map[string]*tally) error {
 		}
 	}
 	return nil
+}
+
+// tookPercent reports whether a step took a percentage, to the nearest unit, of what the earlier steps left of the line.
+func (s *standing) tookPercent(step int, percent domain.Amount) bool {
+	left := s.invoice.Lines[s.index].Amount
+	for _, earlier := range s.invoice.Steps[:step] {
+		left -= earlier.ShareOf(s.index)
+	}
+	return s.invoice.Steps[step].ShareOf(s.index) == (left*percent+50)/100
 }
 
 func (s *standing) check() error {

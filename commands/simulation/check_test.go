@@ -129,6 +129,7 @@ func (w *world) readLog() (tallies map[string]*tally, recorded map[string][]fact
 			case domain.RedemptionCreditVoided:
 				tallies[e.CouponID].spent += int64(e.Amount)
 			case domain.CouponRedeemed:
+				w.met["redemption of "+tallies[e.CouponID].reference]++
 				tallies[e.CouponID].redemptions++
 				tallies[e.CouponID].spent += int64(e.Amount)
 			case domain.RedemptionReversed:

@@ -36,10 +36,16 @@ var coupons = map[string]string{
 	"BALANCE": fmt.Sprintf(`"duration": {"type": "forever"}, "discount": {"type": "amount", "amounts": {"EUR": %d}, "carry_over": true}`, balance),
 	"UNITS":   fmt.Sprintf(`"duration": {"type": "forever"}, "discount": {"type": "usage", "quantity": %d, "carry_over": true}`, unitBalance),
 	"PRICE":   fmt.Sprintf(`"duration": {"type": "forever"}, "discount": {"type": "price", "amounts": {"EUR": %d}}`, lockedPrice),
-	"RAMP":    `"duration": {"type": "forever"}, "discount": {"type": "ramp", "steps": [{"from_month": 0, "percent": 20}, {"from_month": 1, "percent": 10}]}`,
+	"TIERS": `"duration": {"type": "forever"}, "discount": {"type": "tiers",
+		"steps": [{"from_quantity": 5, "percent": 5}, {"from_quantity": 10, "percent": 15}, {"from_quantity": 100, "percent": 50}]}`,
+	"FREE": `"duration": {"type": "forever"}, "discount": {"type": "free_units", "buy": 3, "get": 1}`,
+	"RAMP": `"duration": {"type": "forever"}, "discount": {"type": "ramp", "steps": [{"from_month": 0, "percent": 20}, {"from_month": 1, "percent": 10}]}`,
 }
 
-var references = []string{"ATTACH", "REDEEM", "BUDGET", "MONTHLY", "BALANCE", "UNITS", "PRICE", "RAMP"}
+var references = []string{"ATTACH", "REDEEM", "BUDGET", "MONTHLY", "BALANCE", "UNITS", "PRICE", "RAMP", "TIERS", "FREE"}
+
+// percentOfLine is what two of those take off a line of lineUnits: the second tier, and two units in ten.
+var percentOfLine = map[string]domain.Amount{"TIERS": 15, "FREE": 20}
 
 func (w *world) createCoupons() {
 	for _, reference := range references {

@@ -34,7 +34,7 @@ func TestSimulation(t *testing.T) {
 		"conflict", "lost request", "lost reply", "landed late", "crash after append", "clock jump", "conflict with a batch behind it", "outage with a batch behind it",
 		"credit_note.issued", "credit_note.voided", "invoice.prorated", "invoice.proration_voided", "over_credit", "invoice_credited",
 		"hold.created", "hold.renewed", "hold.used", "hold.released", "hold.expired", "hold_expired",
-		"books.closed", "already_closed", "entry dated in closed days")
+		"books.closed", "already_closed", "entry dated in closed days", "redemption of TIERS", "redemption of FREE")
 }
 
 // Programs that embed the first release keep their views in SQLite.
