@@ -70,6 +70,7 @@ func (s *story) tell(adminKey string) domain.Explanation {
 		s.bill()
 		s.billDeals()
 		s.billTogether()
+		s.acquire()
 		s.correctTerms(commands.Caller{Actor: admin})
 		s.changeAccounts()
 		s.closeBooks(commands.Caller{Actor: admin})

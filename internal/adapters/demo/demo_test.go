@@ -40,10 +40,13 @@ func TestTheDemoHasSomethingOfEveryKind(t *testing.T) {
 			t.Errorf("%s was never redeemed: %v", reference, err)
 		}
 	}
-	for reference, want := range map[string]int64{"NO-DOMAINS": 4, "STORAGE": 2, "REGIONAL": 4, "BUNDLE": 3, "STUDENTS": 3} {
+	for reference, want := range map[string]int64{"NO-DOMAINS": 4, "STORAGE": 2, "REGIONAL": 4, "BUNDLE": 3, "STUDENTS": 3, "REFERENCE": 3} {
 		if coupon, err := service.Coupon(t.Context(), testkit.Admin, reference); err != nil || coupon.Value.Counts.Redemptions != want {
 			t.Errorf("%s was redeemed %d times, want %d: %v", reference, coupon.Value.Counts.Redemptions, want, err)
 		}
+	}
+	if buyer, err := service.Account(t.Context(), testkit.Admin, "cus_northwind"); err != nil || len(buyer.Value.PaysFor) != 1 || len(buyer.Value.Transfers) != 1 {
+		t.Errorf("want a customer who pays for one subscription and was given another; got %+v, %v", buyer.Value, err)
 	}
 	closings, err := service.Closings(t.Context(), testkit.Admin, projections.Paging{NewestFirst: true})
 	if got := closings.Value.Data; err != nil || len(got) < 2 || got[0].Through.String() != "2028-01-31" || len(got[0].Totals) != 3 {
