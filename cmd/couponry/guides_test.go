@@ -24,7 +24,7 @@ func TestTheGuidesPrintWhatTheirPagesSay(t *testing.T) {
 			testkit.Absent(t, "the guides need %s", tool)
 		}
 	}
-	for _, guide := range []string{"recipes", "coupons-in-git", "conditions", "automatic-promotions", "accounts", "change-of-interval", "changing-seats", "deals", "pause", "moving-discounts", "shared-invoices", "failed-payment"} {
+	for _, guide := range []string{"recipes", "upgrades-and-refunds", "a-year", "coupons-in-git", "conditions", "automatic-promotions", "accounts", "change-of-interval", "changing-seats", "deals", "pause", "moving-discounts", "shared-invoices", "failed-payment"} {
 		t.Run(guide, func(t *testing.T) {
 			t.Parallel()
 			page := string(fileBytes(t, "../../docs/guides/"+guide+".md"))
