@@ -17,8 +17,8 @@ const (
 
 // These parts are the same for every size.
 const (
-	program     = 48 * mib // its code, and SQLite
-	leastWork   = 80 * mib // requests, batches and garbage
+	program     = 64 * mib // its code, and SQLite
+	leastWork   = 64 * mib // requests, batches and garbage
 	leastBlocks = 24 * mib
 )
 
@@ -30,8 +30,7 @@ func (s Size) percent(share int64) int64 {
 // Rows is for the cache of customers' rows.
 func (s Size) Rows() int64 { return s.percent(55) }
 
-// Blocks is for the views' store: the blocks that it has read, and the changes that it has not flushed.
-func (s Size) Blocks() int64 { return leastBlocks + s.percent(20) }
+func (s Size) forStore() int64 { return leastBlocks + s.percent(20) }
 
 // work is for all that is not a cache.
 func (s Size) work() int64 { return leastWork + s.percent(25) }
@@ -39,10 +38,21 @@ func (s Size) work() int64 { return leastWork + s.percent(25) }
 // Analyses is the part of the working memory that backtests and the like may take together.
 func (s Size) Analyses() int64 { return s.work() / 2 }
 
+// Blocks is for the views' store: the blocks that it has read, and the changes that it has not flushed.
+func (s Size) Blocks() int64 {
+	if blocksOnHeap {
+		return s.forStore()
+	}
+	return s.forStore() / 4 * 3
+}
+
 // Heap is the limit for Go's garbage collector.
 func (s Size) Heap() int64 {
 	if blocksOnHeap {
-		return s.work() + s.Rows() + s.Blocks()
+		return s.work() + s.Rows() + s.forStore()
 	}
-	return s.work() + s.Rows()
+	return s.work() + s.Rows() + s.forStore() - s.blocksOutsideHeap()
 }
+
+// blocksOutsideHeap is what the C library takes for the blocks. It wastes about two fifths of that between them.
+func (s Size) blocksOutsideHeap() int64 { return s.Blocks() / 3 * 5 }

@@ -6,7 +6,7 @@ func TestThePartsAddUpToTheSize(t *testing.T) {
 	for _, size := range []Size{Least, Default, 1 << 30, 1 << 40} {
 		used := program + size.Heap()
 		if !blocksOnHeap {
-			used += size.Blocks()
+			used += size.blocksOutsideHeap()
 		}
 		if spare := int64(size) - used; spare < 0 || spare >= 100 {
 			t.Errorf("the parts of %d bytes add up to %d", size, used)
