@@ -15,6 +15,7 @@ func (s *Service) SetFollowing(following bool) { s.following.now.Store(following
 // NoteForwarded takes the position of an answer that the leader gave to a caller of this instance.
 // Later reads wait for that position, so that the caller can read its own write here.
 func (s *Service) NoteForwarded(position int64) {
+	s.pacer.NoteQuick()
 	for {
 		known := s.following.answered.Load()
 		if position <= known || s.following.answered.CompareAndSwap(known, position) {

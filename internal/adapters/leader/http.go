@@ -52,7 +52,7 @@ func DialHTTP(ctx context.Context, to Holder) (net.Conn, error) {
 	if request.URL.Scheme == "https" {
 		// The operator's certificate names the service, and seldom one instance. The handshake
 		// that follows inside this connection is what proves who the leader is.
-		conn = unannounced{tls.Client(raw, &tls.Config{InsecureSkipVerify: true, MinVersion: tls.VersionTLS12})}
+		conn = tls.Client(raw, &tls.Config{InsecureSkipVerify: true, MinVersion: tls.VersionTLS12})
 	}
 	if err := upgrade(conn, request); err != nil {
 		conn.Close()
@@ -60,11 +60,6 @@ func DialHTTP(ctx context.Context, to Holder) (net.Conn, error) {
 	}
 	return conn, nil
 }
-
-// unannounced is a TLS connection that closes without a farewell, which could block.
-type unannounced struct{ *tls.Conn }
-
-func (c unannounced) Close() error { return c.NetConn().Close() }
 
 func upgrade(conn net.Conn, request *http.Request) error {
 	if err := request.Write(conn); err != nil {
