@@ -88,6 +88,10 @@ var catalog = []*view{
 		uses:   []string{"webhooks", "discounts", "codes", "counts"},
 	},
 	{
+		name: "limited", version: 1, fold: onEvent((*Snapshot).foldLimited),
+		tables: []tables.Declared{limited},
+	},
+	{
 		name: "invoices", version: 1, billing: true, fold: (*Snapshot).foldInvoices,
 		tables: []tables.Declared{invoiceRows, voidRows},
 	},

@@ -19,6 +19,7 @@ type Metrics struct {
 	commands *prometheus.CounterVec
 	latency  *prometheus.HistogramVec
 	batches  prometheus.Histogram
+	requests *requests
 }
 
 // New returns metrics that include the Go runtime's and the process's.
@@ -28,6 +29,7 @@ func New() *Metrics {
 	add := promauto.With(registry)
 	return &Metrics{
 		registry: registry,
+		requests: newRequests(add),
 		commands: add.NewCounterVec(prometheus.CounterOpts{
 			Name: "couponry_commands_total", Help: "Commands by outcome: ok, repeat, error, or a refusal's code.",
 		}, []string{"command", "outcome"}),
@@ -58,7 +60,13 @@ func (m *Metrics) Watch(service *commands.Service) {
 	gauge("couponry_ledger_position", "The last event that this instance has applied.", service.Position)
 	gauge("couponry_queue_depth", "Commands waiting for the writer.", service.QueueDepth)
 	gauge("couponry_view_lag_events", "Events known to be in the log and not yet in the views.", service.ViewLag)
-	m.registry.MustRegister(relays{service})
+	gauge("couponry_ready", "1 while /readyz answers 200, and otherwise 0.", func() int64 {
+		if service.Ready() != nil {
+			return 0
+		}
+		return 1
+	})
+	m.registry.MustRegister(relays{service}, newLimits(service))
 }
 
 // Handler serves the metrics.

@@ -17,7 +17,7 @@ func (in *instance) handler() http.Handler {
 	mux.Handle("GET /metrics", in.metrics.Handler())
 	mux.Handle(console.Root, console.New(in.consoleConfig()))
 	mux.Handle("GET /{$}", http.RedirectHandler(console.Root, http.StatusFound))
-	return mux
+	return in.metrics.Instrument(mux)
 }
 
 func (in *instance) consoleConfig() console.Config {

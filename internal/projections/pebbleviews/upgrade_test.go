@@ -87,7 +87,7 @@ func wantProgress(t *testing.T, err error, view string) {
 func TestBillingAndCheckoutGoOnWhileEveryReportIsRebuilt(t *testing.T) {
 	t.Parallel()
 	log, c := filledViews(t)
-	pretendOlder(t, c, "books", "discount_history", "crossings", "invoice_days", "redemptions", "spend", "sales", "webhooks", "coupon_marks", "feed")
+	pretendOlder(t, c, "books", "discount_history", "crossings", "limited", "invoice_days", "redemptions", "spend", "sales", "webhooks", "coupon_marks", "feed")
 	views := openViews(t, c)
 	service, ctx := testkit.Start(t, commands.Config{Store: log, Views: views}), t.Context()
 	testkit.Eventually(t, "the rebuild to begin", log.waiting.Load)
