@@ -3,6 +3,7 @@ package broker
 import (
 	"bytes"
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"net/http"
@@ -62,18 +63,24 @@ func unusablef(format string, args ...any) error {
 	return unusable(fmt.Sprintf("%.500s", fmt.Sprintf(format, args...)))
 }
 
-// incoming builds a message from a body and drops every header except the correlation id.
-func incoming(correlationID string, body []byte) *message.Message {
+// traceparentKey is the header of a command's W3C trace context.
+const traceparentKey = "traceparent"
+
+// incoming builds a message from a body and drops every header except the correlation id and the traceparent.
+func incoming(correlationID, traceparent string, body []byte) *message.Message {
 	m := message.NewMessage(watermill.NewUUID(), body)
 	if validCorrelationID.MatchString(correlationID) {
 		middleware.SetCorrelationID(correlationID, m)
+	}
+	if validCorrelationID.MatchString(traceparent) { // it is short and plain, so a parked message can keep it
+		m.Metadata.Set(traceparentKey, traceparent)
 	}
 	return m
 }
 
 // handle runs a message's command and returns its result. It fails with
 // [unusable], or with an error after which the message must be tried again.
-func handle(service *commands.Service, m *message.Message) (result, error) {
+func handle(ctx context.Context, service *commands.Service, m *message.Message) (result, error) {
 	if size := len(m.Payload); size > maxCommand {
 		return result{}, unusablef("the message has %d bytes, which is over the limit of %d", size, maxCommand)
 	}
@@ -85,7 +92,7 @@ func handle(service *commands.Service, m *message.Message) (result, error) {
 		return result{}, unusable("correlation_id must be 1 to 128 ASCII characters without spaces")
 	}
 	r := result{Name: c.Name, CorrelationID: c.CorrelationID, Status: http.StatusOK}
-	if err := c.run(m.Context(), service, &r); err != nil {
+	if err := c.run(ctx, service, &r); err != nil {
 		if errors.As(err, new(unusable)) {
 			return result{}, err
 		}

@@ -10,6 +10,7 @@ import (
 	"github.com/ThreeDotsLabs/watermill/message/router/middleware"
 
 	"github.com/couponry/couponry/commands"
+	"github.com/couponry/couponry/internal/commands/timeline"
 )
 
 // Consume runs the commands that arrive, one at a time, until the context is done.
@@ -55,7 +56,9 @@ func (b *Broker) route(ctx context.Context, service *commands.Service) error {
 	}
 	router.AddMiddleware(reportHandled(in), retry.Middleware, park)
 	router.AddConsumerHandler("commands", b.topic("commands"), subscriber, func(m *message.Message) error {
-		r, err := handle(service, m)
+		traced, end := timeline.TracerOf(ctx).Start(m.Context(), "broker command", m.Metadata.Get(traceparentKey), "")
+		defer end()
+		r, err := handle(traced, service, m)
 		if err != nil {
 			return err
 		}

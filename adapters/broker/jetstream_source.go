@@ -117,7 +117,7 @@ func (j *jetStreamSource) warn(text string, err error) {
 type natsUnmarshaler struct{}
 
 func (natsUnmarshaler) Unmarshal(m *nats.Msg) (*message.Message, error) {
-	in := incoming(m.Header.Get(middleware.CorrelationIDMetadataKey), m.Data)
+	in := incoming(m.Header.Get(middleware.CorrelationIDMetadataKey), m.Header.Get(traceparentKey), m.Data)
 	if delivery, err := m.Metadata(); err == nil {
 		in.Metadata.Set(sequenceKey, strconv.FormatUint(delivery.Sequence.Stream, 10))
 	}

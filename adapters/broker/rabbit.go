@@ -88,5 +88,6 @@ func (rabbitMarshaler) Unmarshal(d amqp091.Delivery) (*message.Message, error) {
 		return nil, errors.New("the subscription to RabbitMQ has ended")
 	}
 	header, _ := d.Headers[middleware.CorrelationIDMetadataKey].(string)
-	return incoming(cmp.Or(d.CorrelationId, header), d.Body), nil
+	traceparent, _ := d.Headers[traceparentKey].(string)
+	return incoming(cmp.Or(d.CorrelationId, header), traceparent, d.Body), nil
 }

@@ -40,6 +40,7 @@ func noneForwarded(routes []route) []route {
 func (c *call) forward(r route) (err error) {
 	request := leader.Request{
 		Route: r.id, IDs: c.ids, Query: c.r.URL.RawQuery, Caller: c.caller, Repeatable: r.ownID || c.caller.IdempotencyKey != "",
+		Traceparent: c.r.Header.Get("Traceparent"), Tracestate: c.r.Header.Get("Tracestate"),
 	}
 	if r.body != nil {
 		if request.Body, err = c.body(maxBody); err != nil {

@@ -28,6 +28,9 @@ type Bus struct {
 	received map[string][]Message
 }
 
+// Traceparent is the trace context of every command that a Bus sends.
+const Traceparent = "00-7c0f5e1d2b3a49688776655443322110-1a2b3c4d5e6f7081-01"
+
 // A Message is one that a Bus has received.
 type Message struct {
 	gjson.Result
@@ -98,7 +101,7 @@ func OpenRabbit(t *testing.T, arguments map[string]amqp.Table) (*Bus, *amqp.Chan
 		})
 		if topic == "commands" {
 			b.Command = func(body string) {
-				succeed(t, channel.Publish("", name, false, false, amqp.Publishing{Body: []byte(body), Headers: amqp.Table{"not-text": 1}}))
+				succeed(t, channel.Publish("", name, false, false, amqp.Publishing{Body: []byte(body), Headers: amqp.Table{"not-text": 1, "traceparent": Traceparent}}))
 			}
 			b.LoseCommands = func() {
 				_, err := channel.QueueDelete(name, false, false, false)
@@ -165,7 +168,7 @@ func OpenNATS(t *testing.T, streams map[string]nats.StreamConfig) (*Bus, nats.Je
 	}
 	b.Command = func(body string) {
 		awaitCommands()
-		_, err := js.PublishMsg(&nats.Msg{Subject: b.Topic("commands"), Data: []byte(body), Header: nats.Header{"Twice": {"a", "b"}}})
+		_, err := js.PublishMsg(&nats.Msg{Subject: b.Topic("commands"), Data: []byte(body), Header: nats.Header{"Twice": {"a", "b"}, "traceparent": {Traceparent}}})
 		succeed(t, err)
 	}
 	return b, js

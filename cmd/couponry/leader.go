@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/couponry/couponry/internal/adapters/leader"
+	"github.com/couponry/couponry/internal/commands/timeline"
 )
 
 var hostName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_.-]*$`)
@@ -39,12 +40,13 @@ func (f leaderFlags) advertised() (host, port string, _ error) {
 }
 
 // join prepares an instance on a shared store to lead or to follow.
-func (f leaderFlags) join(in *instance, ledger ledgerFlags) error {
+func (f leaderFlags) join(ctx context.Context, in *instance, ledger ledgerFlags) error {
 	if _, _, err := f.advertised(); err != nil || ledger.embedded() {
 		return err
 	}
 	in.node = leader.New(leader.Config{
 		Service: in.service, Slots: in.store, Logger: in.logger, Secret: in.secret.value, Release: currentVersion(), Dial: leader.DialHTTP,
+		Tracer: timeline.TracerOf(ctx),
 	})
 	in.metrics.WatchLeader(in.node)
 	return nil

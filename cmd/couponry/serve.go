@@ -7,6 +7,8 @@ import (
 	"os"
 
 	"golang.org/x/sync/errgroup"
+
+	"github.com/couponry/couponry/cmd/internal/tracing"
 )
 
 type serveCommand struct {
@@ -31,6 +33,9 @@ func (c *serveCommand) serve(ctx context.Context, std streams, ready func(in *in
 	log := &logBuffer{out: std.err}
 	defer log.flush()
 	logger := slog.New(slog.NewJSONHandler(log, &slog.HandlerOptions{Level: c.LogLevel}))
+	tracer := tracing.FromEnvironment(ctx, currentVersion(), c.Ledger, logger)
+	defer tracer.Close(ctx)
+	ctx = tracer.Attach(ctx)
 	provider, err := c.provider(logger)
 	if err != nil {
 		return err
@@ -51,10 +56,10 @@ func (c *serveCommand) serve(ctx context.Context, std streams, ready func(in *in
 	if err := c.connect(ctx, in, c.ledgerFlags); err != nil {
 		return err
 	}
-	if err := c.join(in, c.ledgerFlags); err != nil {
+	if err := c.join(ctx, in, c.ledgerFlags); err != nil {
 		return err
 	}
-	server, err := c.listen(ctx, in.handler(), logger)
+	server, err := c.listen(ctx, tracer.Handler(in.handler()), logger)
 	if err != nil {
 		return err
 	}

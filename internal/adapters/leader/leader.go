@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/couponry/couponry/commands"
+	"github.com/couponry/couponry/internal/commands/timeline"
 )
 
 const (
@@ -40,6 +41,8 @@ type Config struct {
 	Release string
 	// Dial connects to a leader, whose node must pass the other end to [Node.Accept]. The program uses [DialHTTP].
 	Dial func(context.Context, Holder) (net.Conn, error)
+	// Tracer traces the writes that followers send. It may be nil.
+	Tracer timeline.Tracer
 }
 
 // A Node is one instance's part in leading and following. Its methods are safe for concurrent use.

@@ -92,7 +92,9 @@ func (n *Node) admit() bool {
 func (n *Node) answer(s session, request item[Request]) {
 	reply := item[Reply]{Number: request.Number, Declined: n.config.Service.Ready() != nil}
 	if !reply.Declined {
-		reply.Value = n.serve(s, request.Value)
+		ctx, end := n.config.Tracer.Start(s, "forwarded write", request.Value.Traceparent, request.Value.Tracestate)
+		reply.Value = n.serve(ctx, request.Value)
+		end()
 	}
 	if s.Err() == nil {
 		s.stream.send(reply, len(reply.Value.Body))

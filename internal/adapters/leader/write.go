@@ -19,6 +19,8 @@ type Request struct {
 	Caller commands.Caller
 	// Repeatable says that the write has an idempotency key or an id of its own, and so acts only once.
 	Repeatable bool
+	// Traceparent and Tracestate are the request's W3C trace context, if it has one.
+	Traceparent, Tracestate string
 }
 
 // A Reply is the answer to a [Request], as the caller will get it.
