@@ -97,6 +97,6 @@ dist:
 	for platform in $(PLATFORMS); do \
 		name=couponry-$(VERSION)-$${platform%/*}-$${platform#*/}; \
 		GOOS=$${platform%/*} GOARCH=$${platform#*/} $(BUILD) -o dist/$$name/couponry ./cmd/couponry && \
-		cp -R LICENSE README.md docs dist/$$name && tar -C dist -czf dist/$$name.tar.gz $$name && rm -r dist/$$name || exit 1; \
+		cp -R LICENSE README.md deploy docs dist/$$name && tar -C dist -czf dist/$$name.tar.gz $$name && rm -r dist/$$name || exit 1; \
 	done
 	cd dist && shasum -a 256 *.tar.gz > SHA256SUMS

@@ -29,7 +29,7 @@ func TestMain(m *testing.M) {
 
 var testSecrets = []string{"COUPONRY_ADMIN_KEY=" + testkit.AdminKey, "COUPONRY_SECRET=test-master-secret-0123456789"}
 
-// program returns the command for couponry, with no COUPONRY_ variable but those in env.
+// program returns the command for couponry, with no COUPONRY_ or OTEL_ variable but those in env.
 // COUPONRY_TEST_BINARY names an installed build to test instead.
 func program(env []string, args ...string) *exec.Cmd {
 	self, err := os.Executable()
@@ -37,7 +37,7 @@ func program(env []string, args ...string) *exec.Cmd {
 		panic(err)
 	}
 	cmd := exec.Command(cmp.Or(os.Getenv("COUPONRY_TEST_BINARY"), self), args...)
-	inherited := slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "COUPONRY_") })
+	inherited := slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "COUPONRY_") || strings.HasPrefix(v, "OTEL_") })
 	cmd.Env = slices.Concat(inherited, env, []string{asCouponry + "=1", "GORACE=halt_on_error=1 atexit_sleep_ms=0"})
 	return cmd
 }
@@ -132,7 +132,13 @@ func (p *process) launch() {
 	if p.URL != "" {
 		_, address, _ = strings.Cut(p.URL, "://")
 	}
-	cmd, exited := program(p.env, append([]string{"serve", "--data", p.data, "--listen", address}, p.flags...)...), make(chan struct{})
+	p.run(program(p.env, append([]string{"serve", "--data", p.data, "--listen", address}, p.flags...)...))
+}
+
+// run starts a command as the process.
+func (p *process) run(cmd *exec.Cmd) {
+	p.T.Helper()
+	exited := make(chan struct{})
 	cmd.Stdout, cmd.Stderr = &p.output, &p.output
 	if err := cmd.Start(); err != nil {
 		p.T.Fatal(err)
