@@ -2,6 +2,7 @@ package domain
 
 import (
 	"cmp"
+	"crypto/sha256"
 	"fmt"
 	"slices"
 	"time"
@@ -80,35 +81,65 @@ type ImportPlan struct {
 //
 // had reports whether the coupon once had a text that another coupon has used since.
 func PlanImport(s State, r ImportRequest, had func(couponID string, text Code) bool) (ImportPlan, error) {
-	coupon, err := findCouponForCodes(s, CurrentRules, r.Coupon)
-	if err != nil {
+	check := ImportCheck{Coupon: r.Coupon}
+	if err := check.Add(s, r.Rows, had); err != nil {
 		return ImportPlan{}, err
 	}
-	plan := ImportPlan{CouponID: coupon.ID, Known: make([]bool, len(r.Rows))}
-	firstRow := make(map[string]int, len(r.Rows))
-	var all Problems
-	for i, row := range r.Rows {
-		p := slices.Clone(row.Unread)
+	return check.Plan()
+}
+
+// An ImportCheck is [PlanImport] for a file that is read some rows at a time.
+type ImportCheck struct {
+	Coupon string
+
+	plan     ImportPlan
+	problems Problems
+	// firstRow is keyed by a hash of each code's key, which takes much less memory than the key.
+	firstRow map[[12]byte]int32
+}
+
+// Add checks the next rows. It returns an error only if the coupon can have no new codes.
+func (c *ImportCheck) Add(s State, rows []CodeRow, had func(couponID string, text Code) bool) error {
+	coupon, err := findCouponForCodes(s, CurrentRules, cmp.Or(c.plan.CouponID, c.Coupon))
+	if err != nil {
+		return err
+	}
+	if c.plan.CouponID = coupon.ID; c.firstRow == nil {
+		c.firstRow = map[[12]byte]int32{}
+	}
+	for _, row := range rows {
+		p, known := slices.Clone(row.Unread), false
 		last, used := s.CodeByText(row.Code)
-		switch first, repeated := firstRow[row.Code.Key()]; {
+		switch first, repeated := c.firstRowOf(row); {
 		case row.Code.IsZero():
 		case repeated:
 			p.Add("code", "%s repeats row %d; letter case does not count", row.Code, first)
 		case used && last.CouponID == coupon.ID && !last.Withdrawn:
-			plan.Known[i] = true
-			if row.differsFrom(last, s, coupon) {
-				plan.Differing++
+			if known = true; row.differsFrom(last, s, coupon) {
+				c.plan.Differing++
 			}
 		case used && had(coupon.ID, row.Code):
-			plan.Known[i] = true
+			known = true
 		default:
 			row.checkNew(&p, s, coupon)
 		}
-		firstRow[row.Code.Key()] = cmp.Or(firstRow[row.Code.Key()], row.Row)
-		addInRow(&all, row.Row, p)
+		c.plan.Known = append(c.plan.Known, known)
+		addInRow(&c.problems, row.Row, p)
 	}
-	return plan, all.Err()
+	return nil
 }
+
+// firstRowOf notes a row's code, and returns the earlier row that has the same code, if any does.
+func (c *ImportCheck) firstRowOf(row CodeRow) (first int32, repeated bool) {
+	sum := sha256.Sum256([]byte(row.Code.Key()))
+	if first, repeated = c.firstRow[[12]byte(sum[:])]; !repeated {
+		c.firstRow[[12]byte(sum[:])] = int32(row.Row)
+	}
+	return first, repeated
+}
+
+// Plan returns the plan for the rows that were added, and names every bad one.
+func (c *ImportCheck) Plan() (ImportPlan, error) { return c.plan, c.problems.Err() }
 
 // differsFrom reports whether a code has other limits than the row. Take a row with a limit of 10, of which 3 are
 // used. A code with a limit of 7 matches, because it could have been imported from the row. A code with a limit of 10

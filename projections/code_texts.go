@@ -11,8 +11,14 @@ type CodeTexts struct {
 }
 
 // CodeTexts is valid for as long as the snapshot.
-func (s *Snapshot) CodeTexts() *CodeTexts {
-	return &CodeTexts{view: s, byCoupon: map[string]map[string]bool{}}
+func (s *Snapshot) CodeTexts() *CodeTexts { return new(CodeTexts).In(s) }
+
+// In makes t read a later snapshot, and keep the texts that it has read. It returns t.
+func (t *CodeTexts) In(s *Snapshot) *CodeTexts {
+	if t.view = s; t.byCoupon == nil {
+		t.byCoupon = map[string]map[string]bool{}
+	}
+	return t
 }
 
 // Had reports whether the coupon has a code with this text, active or not, that was not withdrawn.

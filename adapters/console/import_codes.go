@@ -5,6 +5,7 @@ import (
 
 	"github.com/couponry/couponry/adapters/internal/codefile"
 	"github.com/couponry/couponry/adapters/wire"
+	"github.com/couponry/couponry/commands"
 	"github.com/couponry/couponry/domain"
 )
 
@@ -38,21 +39,12 @@ func (f *form) importLimit() *int64 {
 	return nil
 }
 
-func withoutLimit(rows []domain.CodeRow) (count int) {
-	for _, row := range rows {
-		if row.MaxAttachments == nil {
-			count++
-		}
-	}
-	return count
-}
-
 // importCodes shows its result in place of a redirect, because the notes on a file can be too long for a cookie.
 func importCodes(v *visit) error {
-	options := codefile.Options{
+	options := v.Form.withColumnAnswers(codefile.Options{
 		DateOrder: codefile.DateOrder(v.Form.text("date_order")), Sheet: v.Form.text("sheet"), IgnoreColumns: v.Form.text("ignore_columns"),
 		MaxAttachments: v.Form.importLimit(), Where: v.Form.text("where"),
-	}
+	})
 	domain.CheckOption(&v.Form.problems, "date_order", options.DateOrder)
 	upload, _, err := v.r.FormFile("file")
 	if err != nil {
@@ -66,21 +58,25 @@ func importCodes(v *visit) error {
 	if err := v.Form.problems.Err(); err != nil {
 		return err
 	}
-	file, err := codefile.Read(content, options)
-	if err != nil {
+	file, err := codefile.Open(content, options)
+	if v.Form.askAbout(file.Unknown) {
+		return domain.InvalidField("file", "has columns that are not known. Say below what each one holds, and choose the file again")
+	} else if err != nil {
 		return blame(err, "file", domain.Malformed, domain.TooLarge)
 	}
 	// If the limit must still be asked for, the file is only checked, so that its own problems are shown first.
-	unlimited := withoutLimit(file.Rows)
-	mustAsk := unlimited > 0 && v.Form.text("use") != unlimitedUse
-	request := domain.ImportRequest{Coupon: v.r.PathValue("coupon"), Rows: file.Rows, DryRun: mustAsk || v.Form.checked("dry_run")}
-	answer, err := v.service.ImportCodes(v.ctx, v.caller, request)
+	mustAsk := file.Unlimited > 0 && v.Form.text("use") != unlimitedUse
+	request := commands.CodeStream{Coupon: v.r.PathValue("coupon"), Rows: file.Rows, Count: file.Count, DryRun: mustAsk || v.Form.checked("dry_run")}
+	answer, err := v.service.ImportCodeStream(v.ctx, v.caller, request)
 	if err != nil {
 		return err
 	}
 	if mustAsk {
-		return domain.InvalidField("use", "the file gives no limit for %s. Choose how often each can be used, and choose the file again", plural(unlimited, "code"))
+		return domain.InvalidField("use", "the file gives no limit for %s. Choose how often each can be used, and choose the file again", plural(file.Unlimited, "code"))
 	}
 	v.Form.values.Del(tokenField) // the next file is another request
-	return showImport(v, &wire.ImportResult{Imported: answer.Value, Notes: file.Notes})
+	if !request.DryRun {
+		v.Form.forgetColumns()
+	}
+	return showImport(v, &wire.ImportResult{Imported: answer.Value, Notes: file.Notes(answer.Value.Existing)})
 }

@@ -170,6 +170,8 @@ var fieldNames = strings.NewReplacer(
 	"with duration once", "with lasting for one invoice",
 	"with carry_over", "with carrying over",
 	"give --max-attachments", "choose how often each code can be used",
+	"--max-attachments", "your choice of how often each code can be used",
+	" with --column", " below",
 )
 
 // asSentence makes a full sentence of a message that was written to follow a field's name.

@@ -101,9 +101,17 @@ func bodyOf[T any](c *call) (request T, err error) {
 }
 
 func queryOf[T any](c *call) (query T, err error) {
-	values, err := url.ParseQuery(c.r.URL.RawQuery)
+	values, err := parametersOf(c)
 	if err != nil {
-		return query, domain.Refuse(domain.Malformed, "the query string cannot be read: %v", err)
+		return query, err
 	}
 	return wire.DecodeQuery[T](values)
+}
+
+func parametersOf(c *call) (url.Values, error) {
+	values, err := url.ParseQuery(c.r.URL.RawQuery)
+	if err != nil {
+		return nil, domain.Refuse(domain.Malformed, "the query string cannot be read: %v", err)
+	}
+	return values, nil
 }

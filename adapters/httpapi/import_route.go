@@ -3,10 +3,11 @@ package httpapi
 import (
 	"net/http"
 	"reflect"
+	"strings"
 
 	"github.com/couponry/couponry/adapters/internal/codefile"
 	"github.com/couponry/couponry/adapters/wire"
-	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/commands"
 	"github.com/couponry/couponry/internal/domain/usecase"
 )
 
@@ -26,7 +27,12 @@ func importRoute() route {
 }
 
 func importCodes(c *call) error {
-	query, err := queryOf[importQuery](c)
+	parameters, err := parametersOf(c)
+	if err != nil {
+		return err
+	}
+	parameters.Set("column", strings.Join(parameters["column"], "\n"))
+	query, err := wire.DecodeQuery[importQuery](parameters)
 	if err != nil {
 		return err
 	}
@@ -34,13 +40,13 @@ func importCodes(c *call) error {
 	if err != nil {
 		return err
 	}
-	file, err := codefile.Read(body, query.Options)
+	file, err := codefile.Open(body, query.Options)
 	if err != nil {
 		return err
 	}
-	answer, err := c.service.ImportCodes(c.ctx, c.caller, domain.ImportRequest{Coupon: query.Coupon, Rows: file.Rows, DryRun: query.DryRun})
+	answer, err := c.service.ImportCodeStream(c.ctx, c.caller, commands.CodeStream{Coupon: query.Coupon, Rows: file.Rows, Count: file.Count, DryRun: query.DryRun})
 	if err != nil {
 		return err
 	}
-	return c.reply(statusOf(true, answer.Outcome), answer.Outcome, wire.ImportResult{Imported: answer.Value, Notes: file.Notes})
+	return c.reply(statusOf(true, answer.Outcome), answer.Outcome, wire.ImportResult{Imported: answer.Value, Notes: file.Notes(answer.Value.Existing)})
 }

@@ -15,6 +15,7 @@ type finalizeCommand struct {
 	Amounts       string   `enum:",major,minor" default:"" placeholder:"UNIT" help:"For a table: major if it writes 49.99, minor if it writes 4999. Needed if no amount has decimals."`
 	DateOrder     string   `enum:",day-first,month-first" default:"" placeholder:"ORDER" help:"For a table: day-first or month-first, for dates such as 03/04/2027."`
 	Sheet         string   `placeholder:"NAME" help:"Which sheet to read, if several have invoices."`
+	Column        []string `sep:"none" placeholder:"THEIRS=OURS" help:"Read a column of the table under one of our names, as in client=customer_id. May be repeated."`
 	IgnoreColumns []string `placeholder:"NAME" help:"Columns of a table to pass over. An unknown one is otherwise refused."`
 	clientFlags
 }

@@ -27,6 +27,9 @@ type runInput struct {
 func (c *finalizeCommand) input(std streams, file io.Reader, size int64, ledger invoicefile.Ledger) (runInput, error) {
 	in := bufio.NewReaderSize(file, 16<<10)
 	if !invoicefile.IsTable(in) {
+		if len(c.Column) > 0 {
+			return runInput{}, errors.New("--column renames the columns of a table, and this file is JSON")
+		}
 		bar := newLogBar(std, "finalizing", size, true)
 		if size < 0 {
 			bar.ChangeMax64(size)
@@ -38,7 +41,8 @@ func (c *finalizeCommand) input(std streams, file io.Reader, size int64, ledger 
 		return runInput{}, err
 	}
 	run, err := invoicefile.ReadTable(data, invoicefile.Options{
-		Options: table.Options{Sheet: c.Sheet, IgnoreColumns: c.IgnoreColumns}, Amounts: table.Unit(c.Amounts), DateOrder: table.DateOrder(c.DateOrder),
+		Options: table.Options{Sheet: c.Sheet, IgnoreColumns: c.IgnoreColumns, Columns: c.Column},
+		Amounts: table.Unit(c.Amounts), DateOrder: table.DateOrder(c.DateOrder),
 	}, ledger)
 	if printProblems(std, err) {
 		return runInput{}, errors.New("nothing was finalized; correct the above, or see the options in couponry finalize --help")

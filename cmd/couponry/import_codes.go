@@ -17,6 +17,7 @@ type importCommand struct {
 	DryRun         bool     `help:"Check the file and count, but write nothing."`
 	DateOrder      string   `enum:",day-first,month-first" default:"" placeholder:"ORDER" help:"day-first or month-first, for dates such as 03/04/2027."`
 	Sheet          string   `placeholder:"NAME" help:"Which sheet to read, if several have codes."`
+	Column         []string `sep:"none" placeholder:"THEIRS=OURS" help:"Read a column of the file under one of our names, as in voucher=code. May be repeated."`
 	IgnoreColumns  []string `placeholder:"NAME" help:"Columns to pass over. An unknown one is otherwise refused."`
 	MaxAttachments *int64   `placeholder:"N" help:"The limit of each row that states none. The uses that the row reports count against it."`
 	Where          []string `sep:"none" placeholder:"COLUMN=VALUE" help:"Read only these rows, as for a file that holds several coupons. If repeated, all must hold."`
@@ -46,6 +47,9 @@ func (c *importCommand) Run(ctx context.Context, std streams) error {
 	}
 	if c.MaxAttachments != nil {
 		parameters.Set("max_attachments", strconv.FormatInt(*c.MaxAttachments, 10))
+	}
+	if len(c.Column) > 0 {
+		parameters["column"] = c.Column
 	}
 	if len(c.Where) > 0 {
 		parameters.Set("where", strings.Join(c.Where, "\n"))

@@ -17,6 +17,7 @@ type importDiscountsCommand struct {
 	Amounts       string   `enum:",major,minor" default:"" placeholder:"UNIT" help:"major (49.99) or minor (4999), if balance_used does not show which."`
 	DateOrder     string   `enum:",day-first,month-first" default:"" placeholder:"ORDER" help:"day-first or month-first, for dates such as 03/04/2027."`
 	Sheet         string   `placeholder:"NAME" help:"Which sheet to read, if several have discounts."`
+	Column        []string `sep:"none" placeholder:"THEIRS=OURS" help:"Read a column of the file under one of our names, as in client=customer_id. May be repeated."`
 	IgnoreColumns []string `placeholder:"NAME" help:"Columns to pass over. An unknown one is otherwise refused."`
 	clientFlags
 }
@@ -43,7 +44,7 @@ func (c *importDiscountsCommand) Run(ctx context.Context, std streams) error {
 		return err
 	}
 	file, err := discountfile.Read(data, discountfile.Options{
-		Options:   table.Options{Sheet: c.Sheet, IgnoreColumns: c.IgnoreColumns},
+		Options:   table.Options{Sheet: c.Sheet, IgnoreColumns: c.IgnoreColumns, Columns: c.Column},
 		DateOrder: table.DateOrder(c.DateOrder), Amounts: table.Unit(c.Amounts), Zone: zone,
 		CurrencyOf: func(r domain.DiscountImport) (domain.Currency, error) { return onlyCurrency(ctx, client, r) },
 	})
@@ -84,12 +85,12 @@ func sendDiscounts(ctx context.Context, std streams, client *apiclient.Client, r
 		doing = "checking"
 	}
 	progress := newCounter(std)
-	firstRow := map[string]int{}
+	earlier := newEarlierRows(client)
 	for i, row := range rows {
 		answer, err := client.ImportDiscount(ctx, row.DiscountImport, dryRun)
 		d := answer.Discount
-		if first := firstRow[d.ID]; err == nil && first != 0 {
-			err = domain.Refuse(domain.AlreadyAttached, "row %d has the same coupon and target; if they are two discounts, give each a source_id", first)
+		if err == nil {
+			err = earlier.add(ctx, row, answer)
 		}
 		switch {
 		case apiclient.RefusedAlone(err):
@@ -98,9 +99,9 @@ func sendDiscounts(ctx context.Context, std streams, client *apiclient.Client, r
 		case err != nil:
 			return counts, fmt.Errorf("stopped at row %d: %w", row.Number, err)
 		case answer.Existing:
-			counts.existing, firstRow[d.ID] = counts.existing+1, row.Number
+			counts.existing++
 		default:
-			counts.attached, firstRow[d.ID] = counts.attached+1, row.Number
+			counts.attached++
 			if dryRun && !d.ActiveAt(d.AttachedAt) {
 				fmt.Fprintf(std.err, "The discount in row %d ended at %s, so only invoices dated before then get it.\n", row.Number, d.EndsAt)
 			}

@@ -66,10 +66,8 @@ func TestEveryRequestKeepsItsRecordedHash(t *testing.T) {
 var alwaysWritten = map[string]string{
 	"APIKeyRequest":       "name role",
 	"Bill":                "currency lines",
-	"ApplyRequest":        "coupons",
 	"CouponFile":          "coupons",
 	"FileCode":            "code",
-	"FileCoupon":          "name discount duration",
 	"BillingPeriod":       "start end",
 	"CreditNoteRequest":   "id invoice_id reason",
 	"LineCreditRequest":   "line_id amount",

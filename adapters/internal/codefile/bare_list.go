@@ -23,18 +23,21 @@ var (
 )
 
 // bareList makes up a header for a table that has none, by looking at its first rows.
-func bareList(t *table.Table) (header, error) {
-	first := t.Above[0]
-	widest := slices.MaxFunc(t.Above, func(a, b table.Row) int { return len(a.Cells) - len(b.Cells) })
+func bareList(t *table.Table, renames table.Renames) (header, error) {
+	first, widest := t.Above[0], t.LikeliestHeader()
 	only := first.Cells[0]
 	_, unreadable := only.Code()
 	switch {
-	case len(first.Cells) > 1, len(widest.Cells) > 1 && unreadable != nil:
-		return header{}, domain.InvalidField(domain.RowField(widest.Number, "header"),
-			"has no column named code among %s, and is not that of a known export; rename the column of codes, or give one code to a row", table.QuotedList(texts(widest)))
+	case lacksShopifyCodes(widest):
+		return header{}, errAutomatic(`it has no column "Usage Limit Per Code"`)
+	case len(first.Cells) > 1, len(widest.Cells) > 1 && unreadable != nil, len(renames) > 0:
+		// Any column may hold the codes, even one that would be ignored beside a column of codes.
+		unknown := slices.DeleteFunc(widest.Texts(), func(heading string) bool { return knownLayouts()[0].roleUnder(renames, heading).single() })
+		return header{unknown: unknown}, domain.InvalidField(domain.RowField(widest.Number, "header"),
+			"has no column named code among %s, and is not that of a known export; rename the column of codes with --column, or give one code to a row", table.QuotedList(widest.Texts()))
 	case looksLikeHeading(only.Text), standsOut(only.Text, t.Above[1:]):
-		return header{}, domain.InvalidField(domain.RowField(first.Number, "header"),
-			"%s looks like the name of a column; rename it to code or, if it is a code, put a row with the word code above it", table.Quoted(only.Text))
+		return header{unknown: first.Texts()}, domain.InvalidField(domain.RowField(first.Number, "header"),
+			"%s looks like the name of a column; rename it to code with --column or, if it is a code, put a row with the word code above it", table.Quoted(only.Text))
 	}
 	t.Note("There is no header, so every row was read as a code, starting with %s.", table.Quoted(only.Text))
 	return header{columns: map[int]column{only.Column: {role: codeColumn}}, placeOf: map[role]int{codeColumn: only.Column}}, nil

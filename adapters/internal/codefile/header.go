@@ -13,6 +13,7 @@ type header struct {
 	knownLayout
 	columns map[int]column
 	placeOf map[role]int // for the roles that the file has
+	unknown []string     // the headings that have no role
 }
 
 type column struct {
@@ -44,30 +45,36 @@ func (h header) isRepeatedIn(t *table.Table, r table.Row) bool {
 }
 
 // readHeader matches the header to a layout, or takes the table for a bare list.
-func readHeader(t *table.Table, options Options, where []condition) (header, error) {
+func readHeader(t *table.Table, options Options, renames table.Renames, where []condition) (header, error) {
+	if err := renames.Check(t); err != nil {
+		return header{}, err
+	}
 	if t.Header.Number == 0 {
-		return bareList(t)
+		return bareList(t, renames)
 	}
 	if err := checkTitle(t); err != nil {
 		return header{}, err
 	}
 	h := header{columns: map[int]column{}, placeOf: map[role]int{}}
-	if h.knownLayout, _ = bestLayout(t.Header); h.name != "" {
+	if h.knownLayout, _ = bestLayout(t.Header, renames); h.name != "" {
 		t.Note("The file was read as %s.", h.name)
 	}
 	unwanted := strings.Split(options.IgnoreColumns, ",")
 	var p domain.Problems
 	for _, c := range t.Header.Cells {
-		named, field := h.roleOf(c.Text), domain.RowField(t.Header.Number, table.ColumnName(c.Column))
+		named, field := h.roleUnder(renames, c.Text), domain.RowField(t.Header.Number, table.ColumnName(c.Column))
 		switch {
 		case table.Among(c.Text, unwanted), named == "" && slices.ContainsFunc(where, func(w condition) bool { return w.isOn(c) }):
 			named = ignoredColumn
 		case named == "" && h.name != "":
-			p.Add(field, "%s is not a known column of %s; remove or ignore it if it limits no code", table.Quoted(c.Text), h.name)
+			p.Add(field, "%s is not a known column of %s; rename it with --column, or ignore it if it limits no code", table.Quoted(c.Text), h.name)
 		case named == "":
-			p.Add(field, "%s is not one of code, max_attachments, customer_id, starts_at and expires_at; rename, remove or ignore it", table.Quoted(c.Text))
+			p.Add(field, "%s is not one of code, max_attachments, customer_id, starts_at and expires_at; rename it with --column, or ignore it", table.Quoted(c.Text))
 		case named.single() && h.has(named):
-			p.Add(field, "%s is a second column for %s", table.Quoted(c.Text), named)
+			p.Add(field, "%s is a second column for %s; ignore one of them", table.Quoted(c.Text), named)
+		}
+		if named == "" {
+			h.unknown = append(h.unknown, c.Text)
 		}
 		h.columns[c.Column], h.placeOf[named] = column{c.Text, named}, c.Column
 	}
@@ -102,12 +109,4 @@ func checkTitle(t *table.Table) error {
 		return domain.InvalidField(domain.RowField(t.Header.Number, "header"), "has rows above it that look like codes; put a header in the first row")
 	}
 	return nil
-}
-
-func texts(r table.Row) []string {
-	all := make([]string, len(r.Cells))
-	for i, c := range r.Cells {
-		all[i] = c.Text
-	}
-	return all
 }

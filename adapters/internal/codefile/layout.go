@@ -6,6 +6,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/couponry/couponry/domain"
 	"github.com/couponry/couponry/internal/adapters/table"
 )
 
@@ -23,6 +24,9 @@ const (
 	activeColumn   role = "active"
 	statusColumn   role = "status"
 )
+
+// ownColumns lists, for messages, the names that a user is likely to want for a column.
+const ownColumns = "code, max_attachments, attachments, customer_id, starts_at, expires_at and active"
 
 // A file may have several columns in each of these roles.
 const (
@@ -85,33 +89,52 @@ var knownLayouts = sync.OnceValue(func() (all []knownLayout) {
 
 func (l knownLayout) roleOf(heading string) role { return l.roles[table.Folded(heading)] }
 
+// roleUnder is roleOf for a file whose columns the user may have renamed. A name that the user gave
+// has Couponry's own meaning first, because a product may use expires_at, say, for something else.
+func (l knownLayout) roleUnder(renames table.Renames, heading string) role {
+	name, renamed := renames.Of(heading)
+	if ours := knownLayouts()[0].roleOf(name); renamed && ours.single() {
+		return ours
+	}
+	return l.roleOf(name)
+}
+
 // bestLayout returns the layout that fits a row best as a header, and a score. The score is 0 if the row
 // cannot be a header. A title such as "Promo codes" could pass for a header, so a title must score less
 // than the real header below it.
-func bestLayout(r table.Row) (best knownLayout, bestScore int) {
-	present := map[string]bool{}
+func bestLayout(r table.Row, renames table.Renames) (best knownLayout, bestScore int) {
+	headings, present := map[string]string{}, map[string]bool{}
 	for _, c := range r.Cells {
-		present[table.Folded(c.Text)] = true
+		name, _ := renames.Of(c.Text)
+		headings[table.Folded(name)], present[table.Folded(name)], present[table.Folded(c.Text)] = c.Text, true, true
 	}
 	for _, l := range knownLayouts() {
+		if l.marks != "" && slices.ContainsFunc(strings.Split(l.marks, ","), func(mark string) bool { return !present[table.Folded(mark)] }) {
+			continue
+		}
 		score, hasCode := len(r.Cells), false
-		for heading := range present {
-			if hasCode = hasCode || l.roles[heading] == codeColumn; l.roles[heading] != "" {
+		for _, heading := range headings {
+			named := l.roleUnder(renames, heading)
+			if hasCode = hasCode || named == codeColumn; named != "" {
 				score += 2
 			}
 		}
 		if present["code"] {
 			score++
 		}
-		unmarked := l.marks != "" && slices.ContainsFunc(strings.Split(l.marks, ","), func(mark string) bool { return !present[table.Folded(mark)] })
-		if hasCode && !unmarked && score > bestScore {
+		if hasCode && score > bestScore {
 			best, bestScore = l, score
 		}
 	}
 	return best, bestScore
 }
 
-func headerScore(r table.Row) int {
-	_, score := bestLayout(r)
-	return score
+// checkRenames refuses a name that no layout has.
+func checkRenames(renames table.Renames) error {
+	for _, r := range renames {
+		if !slices.ContainsFunc(knownLayouts(), func(l knownLayout) bool { return l.roleOf(r.Ours) != "" }) {
+			return domain.InvalidField("column", "gives the name %s, which is not one of %s", table.Quoted(r.Ours), ownColumns)
+		}
+	}
+	return nil
 }

@@ -5,7 +5,7 @@ package codefile
 var own = layout{columns: headings{
 	codeColumn: "code, codes, promo_code, promo_codes, promotion_code, promotion_codes, coupon_code, coupon_codes, " +
 		"discount_code, discount_codes, voucher_code, voucher_codes",
-	limitColumn: "max_attachments", usedColumn: "attachments", customerColumn: "customer_id",
+	limitColumn: "max_attachments", usedColumn: "attachments", customerColumn: "customer_id, account_id, account_code",
 	startsColumn: "starts_at", expiresColumn: "expires_at", activeColumn: "active", couponColumn: "coupon_id",
 	unclearColumn: "redemptions, spent",
 	ignoredColumn: "id, created_at, usable_from, usable_through, note, notes, comment, comments, remark, remarks, description, name, campaign",

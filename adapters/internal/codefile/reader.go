@@ -23,34 +23,14 @@ type reader struct {
 // A tally is what one pass over the rows found besides the codes.
 type tally struct {
 	codes, unpicked, stopped, spent, titles int
+	unstated, unlimited                     int // the codes whose rows state no limit, and those that get none
 	firstTitle                              table.Row
 	coupons, unpickedValues                 map[int]*valueList // by column
 	terms                                   valueList          // the headings of the coupon's terms that have a value in some row
 }
 
-func (r reader) codes() ([]domain.CodeRow, error) {
-	var rows []domain.CodeRow
-	// A file that may have too many codes is counted first, so that refusing it takes no memory for them.
-	if r.table.MostRows > domain.MaxImportedCodes {
-		counted, err := r.pass(func(domain.CodeRow) {})
-		if err != nil {
-			return nil, err
-		}
-		rows = make([]domain.CodeRow, 0, counted.codes)
-	}
-	found, err := r.pass(func(row domain.CodeRow) { rows = append(rows, row) })
-	if err == nil {
-		err = r.judge(found)
-	}
-	if err != nil {
-		return nil, err
-	}
-	r.note(found)
-	refuseTotalRow(rows)
-	return rows, nil
-}
-
-func (r reader) pass(keep func(domain.CodeRow)) (tally, error) {
+// pass reads the table from the top, and gives each row that has a code to keep. It stops if keep returns false.
+func (r reader) pass(keep func(domain.CodeRow) bool) (tally, error) {
 	found := tally{coupons: map[int]*valueList{}, unpickedValues: map[int]*valueList{}}
 	unread := 0
 	for cells, err := range r.table.Rows() {
@@ -65,15 +45,19 @@ func (r reader) pass(keep func(domain.CodeRow)) (tally, error) {
 			found.stopped++
 			continue
 		}
-		r.header.limitToWhatIsLeft(&row, r.options.MaxAttachments)
+		if r.header.limitToWhatIsLeft(&row, r.options.MaxAttachments) {
+			found.unstated++
+		}
+		if row.MaxAttachments == nil {
+			found.unlimited++
+		}
 		if err := r.checkUses(row, cells, &found); err != nil {
 			return found, err
 		}
 		if found.codes++; found.codes > domain.MaxImportedCodes {
 			return found, domain.Refuse(domain.TooLarge, "the file is over the limit of %d codes; split it", domain.MaxImportedCodes)
 		}
-		keep(row.CodeRow)
-		if unread += len(row.Unread); unread >= maxUnread {
+		if unread += len(row.Unread); !keep(row.CodeRow) || unread >= maxUnread {
 			break
 		}
 	}
@@ -128,7 +112,7 @@ func (r reader) checkUses(row codeRow, cells table.Row, found *tally) error {
 		switch column := h.columns[c.Column]; {
 		case column.role == unclearColumn && (!h.has(limitColumn) || !h.has(usedColumn)) && restricts(c):
 			return domain.InvalidField(domain.RowField(row.Row, column.heading),
-				"may be a limit or a count of uses; rename the column to max_attachments for a limit or to attachments for uses, or ignore it")
+				"may be a limit or a count of uses; rename the column with --column, to max_attachments for a limit or to attachments for uses, or ignore it")
 		case column.role == termColumn && restricts(c):
 			found.terms.add(column.heading)
 		}

@@ -19,8 +19,11 @@ func (r reader) judge(found tally) error {
 	if found.codes > 0 {
 		return nil
 	}
+	if found.titles > 0 && found.stopped == 0 {
+		return errAutomatic("every row is an app's discount, or has a name with a space and no limit per code")
+	}
 	if found.stopped+found.titles > 0 {
-		return domain.InvalidField("file", "holds no codes that can be used: %d rows are not active, and %d have no code", found.stopped, found.titles)
+		return domain.InvalidField("file", "holds no codes that can be used: %d rows are not active, and %d are automatic or app discounts, which have no code", found.stopped, found.titles)
 	}
 	for _, w := range slices.Backward(r.where) {
 		if values := found.unpickedValues[w.place]; values != nil {
@@ -45,6 +48,9 @@ func (r reader) note(found tally) {
 	}
 	if found.spent > 0 {
 		t.Note("Codes that have no use left get a limit of 0: %d.", found.spent)
+	}
+	if r.options.MaxAttachments != nil && found.unstated == 0 {
+		t.Note("The file gives every code a limit, so --max-attachments changed nothing.")
 	}
 	if len(found.terms) > 0 {
 		t.Note("Some codes had terms that belong on the coupon, so check that it has them: %s.", table.QuotedList(found.terms))

@@ -125,16 +125,17 @@ func standingIn(r role, c table.Cell) (standing, error) {
 
 func restricts(c table.Cell) bool { return !unrestricted[table.Folded(c.Text)] }
 
-// limitToWhatIsLeft replaces the row's limit by the uses that remain. fallback is the user's limit for rows that state none.
-func (l layout) limitToWhatIsLeft(row *codeRow, fallback *int64) {
+// limitToWhatIsLeft replaces the row's limit by the uses that remain. fallback is
+// the user's limit for rows that state none, and the result says whether this row is one.
+func (l layout) limitToWhatIsLeft(row *codeRow, fallback *int64) (unstated bool) {
 	limit := row.MaxAttachments
 	switch {
 	case limit == nil && l.singleUse:
 		limit = new(int64(1))
 	case limit == nil:
-		limit = cmp.Or(fallback, l.emptyLimit)
+		limit, unstated = cmp.Or(fallback, l.emptyLimit), true
 	case *limit == 0 && l.zeroIsNoLimit:
-		limit = fallback
+		limit, unstated = fallback, true
 	}
 	if limit != nil {
 		if row.Used = min(row.used, *limit); row.standing == spent {
@@ -145,4 +146,5 @@ func (l layout) limitToWhatIsLeft(row *codeRow, fallback *int64) {
 		limit = new(int64(0))
 	}
 	row.MaxAttachments = limit
+	return unstated
 }

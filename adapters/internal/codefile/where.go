@@ -45,7 +45,7 @@ func placeConditions(where []condition, t *table.Table, h header) error {
 		case names.Number == 0:
 			return domain.InvalidField("where", "names the column %s, but the file has no header", table.Quoted(w.heading))
 		case found < 0:
-			return domain.InvalidField("where", "names the column %s, which is not among %s", table.Quoted(w.heading), table.QuotedList(texts(names)))
+			return domain.InvalidField("where", "names the column %s, which is not among %s", table.Quoted(w.heading), table.QuotedList(names.Texts()))
 		}
 		place := names.Cells[found].Column
 		// The ids of two coupons may differ only in letter case.

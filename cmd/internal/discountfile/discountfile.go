@@ -7,7 +7,7 @@ import (
 )
 
 var schema = table.Schema{Holds: "discounts", Columns: []table.Column{
-	{Name: "customer_id", Aliases: []string{"customer"}},
+	{Name: "customer_id", Aliases: []string{"customer", "account_id", "account_code"}},
 	{Name: "subscription_id", Aliases: []string{"subscription"}},
 	{Name: "coupon", Aliases: []string{"coupon_id", "coupon_reference"}},
 	{Name: "code", Aliases: []string{"promotion_code", "promo_code"}},

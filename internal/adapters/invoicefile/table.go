@@ -11,7 +11,7 @@ import (
 var schema = table.Schema{Holds: "invoices", Family: attributeHeading, Columns: []table.Column{
 	{Name: "invoice_id", Aliases: []string{"invoice", "invoice_number", "invoice_no"}, Required: true},
 	{Name: "currency", Aliases: []string{"currency_code"}}, {Name: "amount", Aliases: []string{"line_amount"}, Required: true},
-	{Name: "customer_id", Aliases: []string{"customer"}}, {Name: "subscription_id", Aliases: []string{"subscription"}}, {Name: "addon_id"},
+	{Name: "customer_id", Aliases: []string{"customer", "account_id", "account_code"}}, {Name: "subscription_id", Aliases: []string{"subscription"}}, {Name: "addon_id"},
 	{Name: "issued_at", Aliases: []string{"invoice_date", "issue_date"}}, {Name: "tax_inclusive"}, {Name: "tax_rounding"},
 	{Name: "billing_period_start"}, {Name: "billing_period_end"}, {Name: "new_cycle"}, {Name: "replaces"},
 	{Name: "coupon"}, {Name: "code", Aliases: []string{"promotion_code"}},

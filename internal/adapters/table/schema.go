@@ -28,6 +28,8 @@ type Column struct {
 type Options struct {
 	Sheet         string
 	IgnoreColumns []string
+	// Columns renames columns, each as THEIRS=OURS.
+	Columns []string
 }
 
 // remarks are the headings of columns in which people write notes. Those columns are ignored.
@@ -45,6 +47,10 @@ type Named struct {
 // Read opens a file and matches its header to a schema. It refuses an unknown column, which may be
 // a misspelt one.
 func Read(data []byte, schema Schema, options Options) (*Named, error) {
+	renames, err := ParseRenames(options.Columns)
+	if err != nil {
+		return nil, err
+	}
 	names, required := map[string]string{}, map[string]bool{}
 	var all []string
 	for _, column := range schema.Columns {
@@ -53,38 +59,50 @@ func Read(data []byte, schema Schema, options Options) (*Named, error) {
 		}
 		all, required[column.Name] = append(all, column.Name), column.Required
 	}
+	for _, r := range renames {
+		if names[Folded(r.Ours)] == "" && (schema.Family == nil || !schema.Family.MatchString(r.Ours)) {
+			return nil, domain.InvalidField("column", "gives the name %s, and the columns of %s are %s", Quoted(r.Ours), schema.Holds, strings.Join(all, ", "))
+		}
+	}
+	nameOf := func(c Cell) string {
+		heading, _ := renames.Of(c.Text)
+		return names[Folded(heading)]
+	}
 	t, err := Open(data, Search{Holds: schema.Holds, Sheet: options.Sheet, Score: func(r Row) (known int) {
 		for _, c := range r.Cells {
-			if names[Folded(c.Text)] != "" {
+			if nameOf(c) != "" {
 				known++
 			}
 		}
-		if known == 1 && !slices.ContainsFunc(r.Cells, func(c Cell) bool { return required[names[Folded(c.Text)]] }) {
+		if known == 1 && !slices.ContainsFunc(r.Cells, func(c Cell) bool { return required[nameOf(c)] }) {
 			return 0
 		}
 		return known
 	}})
+	if err == nil {
+		err = renames.Check(t)
+	}
 	if err != nil {
 		return nil, err
 	}
 	if t.Header.Number == 0 {
-		return nil, domain.InvalidField("file", "has no header; the columns of %s are %s", schema.Holds, strings.Join(all, ", "))
+		return nil, domain.InvalidField("file", "has no header; the columns of %s are %s, and --column THEIRS=OURS gives a column one of those names", schema.Holds, strings.Join(all, ", "))
 	}
 	n := &Named{Table: t, schema: schema, columns: map[string]int{}, Members: map[string]string{}}
 	var ignored []string
 	var p domain.Problems
 	for _, c := range t.Header.Cells {
-		name, field := names[Folded(c.Text)], domain.RowField(t.Header.Number, ColumnName(c.Column))
-		if name == "" {
-			name = n.addMember(c.Text)
+		name, field := nameOf(c), domain.RowField(t.Header.Number, ColumnName(c.Column))
+		if heading, _ := renames.Of(c.Text); name == "" {
+			name = n.addMember(heading)
 		}
 		switch {
 		case Among(c.Text, options.IgnoreColumns), name == "" && Among(c.Text, remarks):
 			ignored = append(ignored, c.Text)
 		case name == "":
-			p.Add(field, "%s is not a column of %s; rename, remove or ignore it", Quoted(c.Text), schema.Holds)
+			p.Add(field, "%s is not a column of %s; rename it with --column, or ignore it", Quoted(c.Text), schema.Holds)
 		case n.Has(name):
-			p.Add(field, "%s is a second column for %s", Quoted(c.Text), name)
+			p.Add(field, "%s is a second column for %s; ignore one of them", Quoted(c.Text), name)
 		default:
 			n.columns[name] = c.Column
 		}

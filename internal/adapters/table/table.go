@@ -74,8 +74,6 @@ type Table struct {
 	Above []Row
 	// Notes tell the user, in sentences, what was skipped or assumed.
 	Notes []string
-	// MostRows is a bound on the number of rows below the header, known without reading them.
-	MostRows int
 
 	all       rows
 	merges    []merge
@@ -119,7 +117,7 @@ func Open(data []byte, search Search) (*Table, error) {
 	if t.Above = top.rows; top.score > 0 {
 		t.Header, t.Above = top.rows[top.header], top.rows[:top.header]
 		t.even = slices.ContainsFunc(top.rows[top.header+1:], func(r Row) bool { return r.fields == t.Header.fields })
-		if t.MostRows -= t.Header.Number; len(t.Above) > 0 {
+		if len(t.Above) > 0 {
 			t.Note("The header is in row %d. What is above it was passed over, starting with %s.", t.Header.Number, Quoted(t.Above[0].Cells[0].Text))
 		}
 	}

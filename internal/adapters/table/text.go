@@ -28,7 +28,6 @@ func (t *Table) openText(data []byte, search Search) (rows, error) {
 	if err != nil {
 		return nil, err
 	}
-	t.MostRows = strings.Count(strings.TrimRight(text, "\n"), "\n") + 1
 	if named := sepLine.FindStringSubmatch(text); named != nil {
 		t.separator = rune(named[1][0])
 		return delimited(text[len(named[0]):], t.separator), nil
@@ -51,18 +50,21 @@ func (t *Table) openText(data []byte, search Search) (rows, error) {
 }
 
 func (t *Table) decode(data []byte) (string, error) {
-	text, err := io.ReadAll(plaintext.NewReader(bytes.NewReader(data)))
-	if err == nil && !utf8.Valid(text) {
+	var decoded strings.Builder
+	decoded.Grow(len(data))
+	_, err := io.Copy(&decoded, plaintext.NewReader(bytes.NewReader(data)))
+	text := decoded.String()
+	if err == nil && !utf8.ValidString(text) {
 		t.Note("The file is not Unicode, and was read as Windows-1252.")
-		text, err = charmap.Windows1252.NewDecoder().Bytes(text)
+		text, err = charmap.Windows1252.NewDecoder().String(text)
 	}
 	if err != nil {
 		return "", domain.Refuse(domain.Malformed, "%v", err)
 	}
-	if before, _, binary := bytes.Cut(text, []byte{0}); binary {
-		return "", domain.Refuse(domain.Malformed, "line %d has a NUL byte, so the file is neither text nor xlsx; save it as CSV or xlsx", 1+bytes.Count(before, []byte("\n")))
+	if before, _, binary := strings.Cut(text, "\x00"); binary {
+		return "", domain.Refuse(domain.Malformed, "line %d has a NUL byte, so the file is neither text nor xlsx; save it as CSV or xlsx", 1+strings.Count(before, "\n"))
 	}
-	return strings.TrimSuffix(string(text), "\x1A"), nil // DOS marks the end of a file
+	return strings.TrimSuffix(text, "\x1A"), nil // DOS marks the end of a file
 }
 
 func delimited(text string, separator rune) rows {

@@ -55,8 +55,6 @@ func (t *Table) openWorkbook(data []byte, search Search) (rows, error) {
 	if len(book.sheets) > 1 {
 		t.Note("Only the sheet %s was read.", Quoted(chosen.name))
 	}
-	const smallestRow = uint64(len("<row><c><v>1</v></c></row>"))
-	t.MostRows = int(size / smallestRow)
 	t.merges, err = book.merges(chosen)
 	return book.rows(chosen), err
 }
