@@ -80,32 +80,37 @@ type CodeQuery struct {
 	Coupon string `json:"coupon,omitzero" doc:"The coupon's id or reference."`
 	Batch  string `json:"batch,omitzero" doc:"The id of a batch, to list only its codes."`
 	Paging
+	Use CodeUse `json:"use,omitzero" doc:"Only the codes that have reached their own max_attachments, or those that nobody has used. A page then reads at most 20,000 codes, so it can be short and still have a next."`
 }
 
 // Codes lists promotion codes.
 func (s *Snapshot) Codes(q CodeQuery) (Page[CodeDetails], error) {
-	if q.Batch != "" {
-		return s.codesInBatch(q)
-	}
-	if q.Coupon == "" {
-		couponExists := func(c domain.PromotionCode) bool { return couponRows.Value(s.db, c.CouponID).Status != domain.Deleted }
-		return list(codeRows.InOrder(s.db).Where(couponExists), q.Paging, s.CodeDetails)
-	}
-	coupon, err := domain.FindCoupon(s, q.Coupon)
-	if err != nil {
+	codes, err := s.codesOf(q)
+	switch {
+	case err != nil:
 		return Page[CodeDetails]{}, err
+	case q.Use != "":
+		return s.codesByUse(codes, q)
 	}
-	return list(codesByCoupon.Under(s.db, coupon.ID), q.Paging, s.CodeDetails)
+	return list(codes.Where(s.couponExists), q.Paging, s.CodeDetails)
 }
 
-// codesInBatch lists the codes of the query's batch. If the query names a coupon too, the batch must be that coupon's.
-func (s *Snapshot) codesInBatch(q CodeQuery) (Page[CodeDetails], error) {
+func (s *Snapshot) couponExists(c domain.PromotionCode) bool {
+	return couponRows.Value(s.db, c.CouponID).Status != domain.Deleted
+}
+
+// codesOf lists the codes of the query's batch, or else of its coupon. If the query names both, the batch must be that coupon's.
+func (s *Snapshot) codesOf(q CodeQuery) (tables.Listing[domain.PromotionCode], error) {
+	coupon, err := domain.FindCoupon(s, q.Coupon)
+	switch {
+	case q.Batch == "" && q.Coupon == "":
+		return codeRows.InOrder(s.db), nil
+	case q.Batch == "":
+		return codesByCoupon.Under(s.db, coupon.ID), err
+	}
 	batch, err := s.CodeBatch(q.Batch)
-	if err != nil {
-		return Page[CodeDetails]{}, err
+	if err == nil && q.Coupon != "" && coupon.ID != batch.CouponID {
+		err = domain.Missing("batch of that coupon with the id", q.Batch)
 	}
-	if coupon, _ := domain.FindCoupon(s, q.Coupon); q.Coupon != "" && coupon.ID != batch.CouponID {
-		return Page[CodeDetails]{}, domain.Missing("batch of that coupon with the id", q.Batch)
-	}
-	return list(codesByBatch.Under(s.db, batch.ID), q.Paging, s.CodeDetails)
+	return codesByBatch.Under(s.db, batch.ID), err
 }

@@ -27,8 +27,13 @@ func codesPage(v *visit) error {
 	return v.render("codes", answer.Value)
 }
 
+// codeQuery asks for the codes of the path's coupon that the page's filter picks.
+func (v *visit) codeQuery(p projections.Paging) projections.CodeQuery {
+	return projections.CodeQuery{Coupon: v.r.PathValue("coupon"), Use: projections.CodeUse(v.Form.text("use")), Paging: p}
+}
+
 func couponCodesPage(v *visit) error {
-	answer, err := v.service.Codes(v.ctx, v.caller, projections.CodeQuery{Coupon: v.r.PathValue("coupon"), Paging: v.paging()})
+	answer, err := v.service.Codes(v.ctx, v.caller, v.codeQuery(v.paging()))
 	if err != nil {
 		return err
 	}
@@ -36,9 +41,8 @@ func couponCodesPage(v *visit) error {
 }
 
 func downloadCodes(v *visit) error {
-	query := projections.CodeQuery{
-		Coupon: v.r.PathValue("coupon"), Batch: v.Form.text("batch"), Paging: projections.Paging{Limit: new(int64(projections.MaxPageSize))},
-	}
+	query := v.codeQuery(projections.Paging{Limit: new(int64(projections.MaxPageSize))})
+	query.Batch = v.Form.text("batch")
 	columns, err := v.codeColumns(query.Coupon)
 	if err != nil {
 		return err
