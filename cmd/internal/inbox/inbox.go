@@ -8,6 +8,7 @@ package inbox
 import (
 	"context"
 	"math/rand/v2"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -48,6 +49,8 @@ type Inbox[N Note[N]] struct {
 	// changed has a bit for each part that this instance has added to since the queue last read it.
 	changed atomic.Uint64
 	wake    chan struct{}
+
+	gatherings [slotmap.Parts]gathering[N]
 }
 
 // New returns the inbox that is stored under a name.
@@ -64,22 +67,71 @@ func (in *Inbox[N]) Add(ctx context.Context, items ...Item[N]) error {
 		byPart[part] = append(byPart[part], item)
 	}
 	for part, items := range byPart {
-		err := in.entries.Update(ctx, part, func(entries map[string]entry[N]) bool {
-			for _, item := range items {
-				entries[item.key()] = merged(entries, item)
-			}
-			return true
-		})
-		in.changed.Or(1 << part) // even after an error, because the write may have landed
-		select {
-		case in.wake <- struct{}{}:
-		default:
-		}
-		if err != nil {
+		if err := in.addTo(ctx, part, items); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// A batch is the items that callers have brought for one part while its last write was under way.
+// A write costs as much as its part is large, so a burst of events shares its writes.
+type batch[N Note[N]] struct {
+	items   []Item[N]
+	written chan struct{}
+	err     error
+}
+
+// A gathering has the batch of a part that callers can still join, if there is one, and its latest batch.
+type gathering[N Note[N]] struct {
+	mu         sync.Mutex
+	open, last *batch[N]
+}
+
+// addTo joins the part's open batch. The caller who opens a batch writes it, once the batch before it has been written.
+func (in *Inbox[N]) addTo(ctx context.Context, part int, items []Item[N]) error {
+	g := &in.gatherings[part]
+	g.mu.Lock()
+	b, before := g.open, g.last
+	opened := b == nil
+	if opened {
+		b = &batch[N]{written: make(chan struct{})}
+		g.open, g.last = b, b
+	}
+	b.items = append(b.items, items...)
+	g.mu.Unlock()
+
+	if opened {
+		if before != nil {
+			<-before.written
+		}
+		g.mu.Lock()
+		g.open = nil
+		g.mu.Unlock()
+		b.err, b.items = in.write(context.WithoutCancel(ctx), part, b.items), nil // the others still want it if this caller has gone
+		close(b.written)
+	}
+	select {
+	case <-b.written:
+		return b.err
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+func (in *Inbox[N]) write(ctx context.Context, part int, items []Item[N]) error {
+	err := in.entries.Update(ctx, part, func(entries map[string]entry[N]) bool {
+		for _, item := range items {
+			entries[item.key()] = merged(entries, item)
+		}
+		return true
+	})
+	in.changed.Or(1 << part) // even after an error, because the write may have landed
+	select {
+	case in.wake <- struct{}{}:
+	default:
+	}
+	return err
 }
 
 func merged[N Note[N]](entries map[string]entry[N], item Item[N]) entry[N] {

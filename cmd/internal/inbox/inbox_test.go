@@ -7,6 +7,7 @@ import (
 	"runtime"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -14,6 +15,7 @@ import (
 	"github.com/couponry/couponry/adapters/testkit"
 	"github.com/couponry/couponry/cmd/internal/inbox"
 	"github.com/couponry/couponry/cmd/internal/slotmap"
+	"github.com/couponry/couponry/commands"
 )
 
 type note string
@@ -142,4 +144,42 @@ func TestAFullInboxRefusesNewItemsAndLosesNone(t *testing.T) {
 	if backlog, err := in.Backlog(t.Context()); backlog.Waiting != 100 || err != nil {
 		t.Errorf("got %+v, %v; want the first 100", backlog, err)
 	}
+}
+
+// slowSlots takes a second for each write, and counts the writes.
+type slowSlots struct {
+	commands.Slots
+	writes atomic.Int64
+}
+
+func (s *slowSlots) Swap(ctx context.Context, slot commands.Slot) (int64, error) {
+	s.writes.Add(1)
+	time.Sleep(time.Second)
+	return s.Slots.Swap(ctx, slot)
+}
+
+func TestABurstSharesItsWritesAndOutlivesTheCallerWhoWrites(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		slots := &slowSlots{Slots: testkit.NewStore(t)}
+		in := inbox.New[note](slots, "inbox")
+		leaving, leave := context.WithCancel(t.Context())
+		var adding sync.WaitGroup
+		for _, id := range []string{"writes at once", "opens the next batch"} {
+			adding.Go(func() { _ = in.Add(leaving, item{ID: id}) })
+			synctest.Wait()
+		}
+		for n := range 100 {
+			adding.Go(func() {
+				if err := in.Add(t.Context(), item{ID: fmt.Sprint(n)}); err != nil {
+					t.Error(err)
+				}
+			})
+		}
+		synctest.Wait()
+		leave()
+		adding.Wait()
+		if backlog, err := in.Backlog(t.Context()); backlog.Waiting != 102 || slots.writes.Load() != 2 || err != nil {
+			t.Errorf("%d writes left %+v, %v; want 2 writes and 102 items", slots.writes.Load(), backlog, err)
+		}
+	})
 }

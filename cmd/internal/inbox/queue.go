@@ -46,7 +46,11 @@ func (in *Inbox[N]) Work(ctx context.Context, work func(context.Context, Item[N]
 	q := &queue[N]{Inbox: in, work: work, failed: failed}
 	var running sync.WaitGroup
 	defer running.Wait()
-	finished := make(chan int, workers)
+	type result struct {
+		part int
+		lane lane[N]
+	}
+	finished := make(chan result, workers)
 	for busy := 0; ctx.Err() == nil; {
 		var timer <-chan time.Time
 		if busy < workers {
@@ -59,14 +63,11 @@ func (in *Inbox[N]) Work(ctx context.Context, work func(context.Context, Item[N]
 			}
 			e := *q.lanes[part].next
 			q.lanes[part] = lane[N]{busy: true}
-			running.Go(func() {
-				q.attempt(ctx, part, e)
-				finished <- part
-			})
+			running.Go(func() { finished <- result{part, q.attempt(ctx, part, e)} })
 		}
 		select {
-		case part := <-finished:
-			q.lanes[part].busy = false
+		case r := <-finished:
+			q.lanes[r.part] = r.lane
 			busy--
 		case <-in.wake:
 		case <-timer:
@@ -77,13 +78,13 @@ func (in *Inbox[N]) Work(ctx context.Context, work func(context.Context, Item[N]
 
 // refresh reads the idle lanes that may have changed, and returns when the next read is due.
 func (q *queue[N]) refresh(ctx context.Context) time.Time {
-	changed, due := q.changed.Swap(0), time.Now().Add(pollInterval)
+	due := time.Now().Add(pollInterval)
 	for part := range q.lanes {
 		l := &q.lanes[part]
 		if l.busy {
 			continue // it is read when its work ends
 		}
-		if changed&(1<<part) != 0 || !time.Now().Before(l.readAt) {
+		if q.takeChanged(part) || !time.Now().Before(l.readAt) {
 			*l = q.read(ctx, part)
 		}
 		if l.readAt.Before(due) {
@@ -93,13 +94,23 @@ func (q *queue[N]) refresh(ctx context.Context) time.Time {
 	return due
 }
 
+// takeChanged reports whether this instance has added to a part since the last call.
+func (q *queue[N]) takeChanged(part int) bool {
+	bit := uint64(1) << part
+	return q.changed.And(^bit)&bit != 0
+}
+
 func (q *queue[N]) read(ctx context.Context, part int) lane[N] {
 	entries, err := q.entries.Read(ctx, part)
-	now := time.Now()
-	l := lane[N]{readAt: now.Add(pollInterval)}
 	if err != nil && ctx.Err() == nil {
 		q.failed(err)
 	}
+	return laneOf(entries)
+}
+
+func laneOf[N Note[N]](entries map[string]entry[N]) lane[N] {
+	now := time.Now()
+	l := lane[N]{readAt: now.Add(pollInterval)}
 	for _, e := range entries {
 		switch {
 		case e.NotBefore.After(now):
@@ -107,7 +118,7 @@ func (q *queue[N]) read(ctx context.Context, part int) lane[N] {
 				l.readAt = e.NotBefore
 			}
 		case l.next == nil || cmp.Or(cmp.Compare(e.Item.Deadline, l.next.Item.Deadline), cmp.Compare(e.Item.ID, l.next.Item.ID)) < 0:
-			l.next = &e
+			l.next = new(e)
 		}
 	}
 	return l
@@ -122,16 +133,18 @@ func (q *queue[N]) mostUrgent() (part int, found bool) {
 	return part, found
 }
 
-// attempt works on an item, and then removes it or puts it off.
-func (q *queue[N]) attempt(ctx context.Context, part int, e entry[N]) {
+// attempt works on an item, and then removes it or puts it off. It returns the lane as that write left it.
+func (q *queue[N]) attempt(ctx context.Context, part int, e entry[N]) (after lane[N]) {
 	failure := q.guarded(ctx, e.Item)
 	if ctx.Err() != nil {
-		return
+		return lane[N]{}
 	}
 	if failure != nil {
 		q.failed(fmt.Errorf("%s: %w", e.Item.key(), failure))
 	}
 	err := q.entries.Update(ctx, part, func(entries map[string]entry[N]) bool {
+		defer func() { after = laneOf(entries) }()
+		q.takeChanged(part) // the entries have all that was added so far
 		stored, found := entries[e.Item.key()]
 		switch {
 		case found && failure != nil:
@@ -148,7 +161,9 @@ func (q *queue[N]) attempt(ctx context.Context, part int, e entry[N]) {
 	if err != nil && ctx.Err() == nil {
 		q.failed(err)
 		retry.Sleep(ctx, storePause)
+		return lane[N]{} // it is read again at once
 	}
+	return after
 }
 
 // guarded turns a panic into an error. The item is durable, so a panic would otherwise recur at every start.
