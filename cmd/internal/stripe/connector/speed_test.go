@@ -3,7 +3,10 @@ package connector_test
 import (
 	"flag"
 	"fmt"
+	"math"
 	"net/http"
+	"regexp"
+	"runtime"
 	"strings"
 	"testing"
 	"time"
@@ -16,8 +19,44 @@ import (
 
 var renewals = flag.Int("renewals", 100, "how many renewals are made at once")
 
-// latency is how long each request to Stripe takes.
-const latency = 250 * time.Millisecond
+const (
+	// latency is how long each request to Stripe takes.
+	latency  = 250 * time.Millisecond
+	mostHeld = 4 << 20
+)
+
+// heldByTheConnector estimates from the heap profile how many live bytes the connector's packages have allocated.
+// The same heap holds the ledger and the stand-in for Stripe, and those do grow with the renewals.
+func heldByTheConnector() (held int64) {
+	runtime.GC()
+	count, _ := runtime.MemProfile(nil, false)
+	records := make([]runtime.MemProfileRecord, 2*count+1000)
+	count, _ = runtime.MemProfile(records, false)
+	for _, r := range records[:count] {
+		if r.InUseObjects() > 0 && isTheConnectors(r.Stack()) {
+			size := float64(r.InUseBytes() / r.InUseObjects())
+			held += int64(float64(r.InUseBytes()) / (1 - math.Exp(-size/float64(runtime.MemProfileRate)))) // the profile is a sample
+		}
+	}
+	return held
+}
+
+var (
+	connectorsCode = regexp.MustCompile(`/cmd/internal/(inbox|slotmap|exceptions|stripe/(connector|api|object))\.`)
+	// sharedCode allocates for whoever calls it.
+	sharedCode = regexp.MustCompile(`/(adapters/sqlite|internal/retry)\.`)
+)
+
+// isTheConnectors goes by the innermost of Couponry's functions in a stack.
+func isTheConnectors(stack []uintptr) bool {
+	for frames, more := runtime.CallersFrames(stack), true; more; {
+		var frame runtime.Frame
+		if frame, more = frames.Next(); strings.HasPrefix(frame.Function, "github.com/couponry/") && !sharedCode.MatchString(frame.Function) {
+			return connectorsCode.MatchString(frame.Function)
+		}
+	}
+	return false
+}
 
 // TestRenewalsMadeAtOnce is the connector's benchmark. It is a test, because only a test can run in virtual time.
 func TestRenewalsMadeAtOnce(t *testing.T) {
@@ -36,8 +75,11 @@ func TestRenewalsMadeAtOnce(t *testing.T) {
 			s := setup{stripe: double.Config{EndpointRate: 25, Livemode: true}, network: slow}
 			inWorld(t, s, func(w *world) {
 				ids := w.renewAtOnce(*renewals, c.share > 0)
-				began := time.Now()
-				for _, id := range ids {
+				began, held := time.Now(), int64(0)
+				for n, id := range ids {
+					if n%max(len(ids)/10, 100) == 1 {
+						held = max(held, heldByTheConnector())
+					}
 					for w.account.Invoice(id).Shares()[0] != c.share || len(w.revisions(id)) == 0 {
 						if time.Sleep(time.Second); w.account.Invoice(id).Status != "draft" {
 							t.Fatalf("%s was finalized without its discount", id)
@@ -57,6 +99,9 @@ func TestRenewalsMadeAtOnce(t *testing.T) {
 				t.Logf("%d renewals were settled in %s, with %d reads and %d writes: %v", len(ids), took.Round(time.Second), reads, writes, requests)
 				if reads > c.reads*len(ids) || writes > c.writes*len(ids) || requests["429"] > 0 {
 					t.Errorf("an invoice may take %d reads and %d writes, and no request may be rate limited", c.reads, c.writes)
+				}
+				if t.Logf("the connector held at most %d KiB", held>>10); held > mostHeld {
+					t.Errorf("the connector may hold %d KiB, whatever the backlog", mostHeld>>10)
 				}
 				w.equal("exceptions", len(w.exceptions()), 0)
 			})
