@@ -49,6 +49,7 @@ func (c *oneException) Dismiss(_ context.Context, caller commands.Caller, _ stri
 
 func (c *oneException) Comparisons(context.Context, billing.ComparisonQuery) (projections.Page[billing.Comparison], error) {
 	differing := billing.Comparison{ID: "in_2", Currency: "eur", StripeDiscountTotal: new(int64(150)), DiscountTotal: new(int64(0)), Cause: "no discount is in force"}
+	differing.Money = billing.ComparedMoney{Currency: c.e.Currency, Stripe: 150}
 	return projections.Page[billing.Comparison]{Data: []billing.Comparison{differing}}, nil
 }
 
@@ -91,7 +92,7 @@ func TestAStripeExceptionIsCreditedAtTheAmountShown(t *testing.T) {
 
 func TestTheStripePageInShadowModeAndWhenOff(t *testing.T) {
 	s, _ := siteWithStripe(t, billing.Shadow)
-	s.signIn(testkit.AdminKey).get("stripe").has(http.StatusOK, "Stripe Shadow", "7 of 8", "no discount is in force", "150 eur", "0 eur")
+	s.signIn(testkit.AdminKey).get("stripe").has(http.StatusOK, "Stripe Shadow", "7 of 8", "no discount is in force", "1.50", "0.00")
 	if text := newSite(t).signIn(testkit.AdminKey).get("stripe").has(http.StatusNotFound).text(); strings.Contains(text, "Stripe") {
 		t.Errorf("the menu has Stripe while the connector is off: %s", text)
 	}
@@ -108,4 +109,8 @@ func TestBrowserFindsTheStripePagesAccessible(t *testing.T) {
 		b.Open("/console/" + path)
 		b.CheckAccessible(path)
 	}
+	s, _ = siteWithStripe(t, billing.Shadow)
+	b = newBrowser(t, s, testkit.AdminKey)
+	b.Open("/console/stripe")
+	b.CheckAccessible("stripe in shadow mode")
 }

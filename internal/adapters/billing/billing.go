@@ -83,6 +83,14 @@ type Comparison struct {
 	DiscountTotal       *int64 `json:"discount_total" doc:"In Stripe's units. Null if the invoice could not be priced."`
 	Agrees              bool   `json:"agrees"`
 	Cause               string `json:"cause,omitzero"`
+
+	Money ComparedMoney `json:"-"`
+}
+
+// ComparedMoney has a comparison's totals in minor units, for showing to people. It is zero if the currency is not known.
+type ComparedMoney struct {
+	Currency     domain.Currency
+	Stripe, Ours domain.Amount
 }
 
 // A Checkout is a hold, and what the billing system needs to honour it on a first invoice.

@@ -174,7 +174,23 @@ func (c *Connector) Comparisons(ctx context.Context, q billing.ComparisonQuery) 
 		return page, domain.Refuse(domain.NotFound, "only shadow mode compares invoices; start the service with --stripe shadow")
 	}
 	page, err = c.shadow.comparisons.Page(ctx, q.After, q.Limit, func(r billing.Comparison) bool { return !q.Differing || !r.Agrees })
+	for i, r := range page.Data {
+		page.Data[i].Money = moneyOf(r)
+	}
 	return page, c.forCaller(err)
+}
+
+// moneyOf is zero for a currency that Couponry does not know.
+func moneyOf(r billing.Comparison) (money billing.ComparedMoney) {
+	currency, err := object.ParseCurrency(r.Currency)
+	if err != nil {
+		return money
+	}
+	money.Currency, money.Stripe = currency, inMinorUnits(*r.StripeDiscountTotal, currency)
+	if r.DiscountTotal != nil {
+		money.Ours = inMinorUnits(*r.DiscountTotal, currency)
+	}
+	return money
 }
 
 func (c *Connector) addShadowStatus(ctx context.Context, status *billing.Status) error {
