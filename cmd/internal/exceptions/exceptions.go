@@ -120,6 +120,16 @@ func (l *List) CountOpen(ctx context.Context) (count int64, _ error) {
 	return count, err
 }
 
+// BeingRemedied lists the open exceptions whose remedy a person has asked for.
+func (l *List) BeingRemedied(ctx context.Context) (found []billing.Exception, _ error) {
+	err := l.entries.Each(ctx, func(_ string, e Entry) {
+		if e.open() && e.RemedyBy != "" {
+			found = append(found, e.Exception)
+		}
+	})
+	return found, err
+}
+
 // Forget removes the dismissed exceptions that were raised before a time. It keeps those about
 // a refused code, because they stop the code from being tried again at every renewal.
 func (l *List) Forget(ctx context.Context, before time.Time) error {

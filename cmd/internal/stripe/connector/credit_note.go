@@ -48,7 +48,7 @@ func (c *Connector) followCreditNote(ctx context.Context, note object.CreditNote
 		}
 	}
 	// The invoice comes first, because its own event may still be on its way.
-	s, err := c.settleInvoice(ctx, note.Invoice.ID, 0)
+	s, err := c.settleInvoice(ctx, note.Invoice.ID)
 	if err != nil || isRemedy || note.IsVoid() || !s.ours.stands() {
 		return err // a remedy is a discount, and is never read back as a refund
 	}

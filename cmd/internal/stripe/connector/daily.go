@@ -106,7 +106,7 @@ func (c *Connector) compareCreditNotes(ctx context.Context, since time.Time, add
 // checkUnlistedInvoice does not void an invoice that Stripe lacks, because another system may have sent it to the ledger.
 func (c *Connector) checkUnlistedInvoice(ctx context.Context, id string) error {
 	if _, err := c.stripe.Invoice(ctx, id); !api.IsMissing(err) {
-		_, err = c.settleInvoice(ctx, id, 0)
+		_, err = c.settleInvoice(ctx, id)
 		return err
 	}
 	ours, err := c.revisionsOf(ctx, id)

@@ -15,7 +15,10 @@ const (
 )
 
 // settleFinalized compares an invoice that can no longer be changed.
-func (s *settling) settleFinalized(ctx context.Context) error {
+func (s *settling) settleFinalized(ctx context.Context) (err error) {
+	if s.approved, err = s.approvalOf(ctx, s.invoice.ID); err != nil {
+		return err
+	}
 	credits, err := s.creditsOf(ctx, s.invoice)
 	if err != nil {
 		return err
@@ -61,7 +64,7 @@ func (s *settling) settleFinalized(ctx context.Context) error {
 }
 
 func (s *settling) mayCredit(short int64, credits credits) bool {
-	return s.approved > 0 && s.approved == inMinorUnits(short, s.bill.Currency) && !s.given.foreign && len(credits.refunds) == 0
+	return !s.remedyRefused && s.approved.Amount > 0 && s.approved.Amount == inMinorUnits(short, s.bill.Currency) && !s.given.foreign && len(credits.refunds) == 0
 }
 
 func (s *settling) raiseShortfall(short int64, credits credits, sentence string) {
@@ -84,7 +87,7 @@ func (s *settling) creditOrRaise(ctx context.Context, short int64, credits credi
 	if !api.IsRefusal(refusal) {
 		return refusal
 	}
-	s.approved = 0
+	s.remedyRefused = true
 	err := s.settleFinalized(ctx)
 	for i := range s.found {
 		s.found[i].Sentence += refusalSentence(" The credit note was refused", refusal)

@@ -1,13 +1,19 @@
 package connector_test
 
 import (
+	"context"
+	"errors"
 	"net/http"
+	"net/http/httptest"
+	"sync/atomic"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/couponry/couponry/adapters/testkit"
 	"github.com/couponry/couponry/cmd/internal/stripe/double"
 	"github.com/couponry/couponry/cmd/internal/stripe/object"
+	"github.com/couponry/couponry/cmd/internal/stripe/stripetest"
 	"github.com/couponry/couponry/domain"
 	"github.com/couponry/couponry/internal/adapters/billing"
 )
@@ -62,6 +68,53 @@ func TestARemedyIsIssuedOnceThroughFaults(t *testing.T) {
 		w.account.VoidCredit(w.account.Invoice(id).Credits[0].ID)
 		w.wait()
 		w.stands(0, "missed 1000")
+	})
+}
+
+// A remedy's credit note can reach Stripe long after the connector has given up on the request. If an
+// event made the connector give the discount back meanwhile, the invoice would be priced again.
+func TestARemedyKeepsItsPriceWhileItsCreditNoteIsUnderWay(t *testing.T) {
+	var late atomic.Pointer[http.Request]
+	var arrived atomic.Bool
+	stalling := func(next stripetest.Transport) stripetest.Transport {
+		return func(r *http.Request) (*http.Response, error) {
+			if r.Method != http.MethodPost || r.URL.Path != "/v1/credit_notes" || arrived.Load() {
+				return next(r)
+			}
+			late.Store(r.Clone(context.Background()))
+			return nil, errors.New("the connection was lost")
+		}
+	}
+	twice := func() []time.Duration { return []time.Duration{0, 30 * time.Second} }
+	inWorld(t, setup{network: stalling, deliveries: twice}, func(w *world) {
+		w.subscribe(`"discount": {"type": "amount", "amounts": {"EUR": 700}, "carry_over": true}, "duration": {"type": "forever"}`)
+		first, missed := w.bill(renewal(1, 400)), w.issue(renewal(2, 4000))
+		w.stands(400, "missed 300")
+		must(w.any().Remedy(w.ctx, testkit.Admin, missed+".missed", billing.RemedyRequest{Amount: 300}))
+		time.Sleep(time.Second)
+		w.account.Withdraw(first)   // the whole balance would now be there for it
+		time.Sleep(2 * time.Minute) // the invoice's events come again
+		w.account.ServeHTTP(httptest.NewRecorder(), late.Load())
+		arrived.Store(true)
+		w.wait()
+		w.stands(300)
+		w.equal("revisions and remedies", []int{len(w.revisions(missed)), len(w.account.Invoice(missed).Credits)}, []int{1, 1})
+	})
+}
+
+func TestARemedyThatWasNotedIsCarriedOutAfterAKill(t *testing.T) {
+	var stepsLeft atomic.Int64
+	inWorld(t, setup{step: func() bool { return stepsLeft.Add(-1) == 0 }}, func(w *world) {
+		w.subscribe(quarterOff)
+		id := w.issue(renewal(1, 4000))
+		synctest.Wait()
+		stepsLeft.Store(2) // it dies just after its first write
+		_, err := w.any().Remedy(w.ctx, testkit.Admin, id+".missed", billing.RemedyRequest{Amount: 1000})
+		w.equal("the answer", domain.CodeOf(err), domain.Unavailable)
+		w.replaceTheDead()
+		time.Sleep(time.Minute)
+		w.stands(1000)
+		w.equal("credit notes", len(w.account.Invoice(id).Credits), 1)
 	})
 }
 

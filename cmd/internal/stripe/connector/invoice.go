@@ -27,8 +27,10 @@ type settling struct {
 	bill domain.Bill
 	ours revisions
 
-	// approved is the amount that a person has agreed to credit, or 0.
-	approved domain.Amount
+	// approved is the exception whose remedy a person has asked for, if there is one.
+	approved billing.Exception
+	// remedyRefused is set once Stripe has refused that remedy.
+	remedyRefused bool
 	// oneByOne is set once Stripe has refused to change several lines in one request.
 	oneByOne bool
 	found    []exceptions.Entry
@@ -36,8 +38,8 @@ type settling struct {
 
 // settleInvoice leaves an invoice in one of two states: Stripe's discounts equal the ledger's, or the
 // invoice has an exception. If it cannot do that now, it fails, and can be called again.
-func (c *Connector) settleInvoice(ctx context.Context, id string, approved domain.Amount) (*settling, error) {
-	s := &settling{Connector: c, approved: approved, ours: revisions{stripeID: id}}
+func (c *Connector) settleInvoice(ctx context.Context, id string) (*settling, error) {
+	s := &settling{Connector: c, ours: revisions{stripeID: id}}
 	err := s.settle(ctx)
 	// A conflict means that another instance was at work on the invoice, and the next attempt will see what it did.
 	if code := domain.CodeOf(err); err != nil && (!isFinal(err) || code == domain.InvoiceConflict || code == domain.InvoiceVoid) {
@@ -51,7 +53,10 @@ func (c *Connector) settleInvoice(ctx context.Context, id string, approved domai
 	if err == nil && (s.invoice.ID == "" || s.invoice.IsVoid()) {
 		return s, c.exceptions.Set(ctx, id, nil)
 	}
-	return s, c.exceptions.Set(ctx, id, s.found, billing.Proration)
+	if err := c.exceptions.Set(ctx, id, s.found, billing.Proration); err != nil {
+		return s, err
+	}
+	return s, c.endApproval(ctx, s.approved)
 }
 
 func (s *settling) settle(ctx context.Context) (err error) {

@@ -25,9 +25,6 @@ type note struct {
 	// Plain is set for a subscription that has no metadata for Couponry, and End is when it ends.
 	Plain bool        `json:"plain,omitzero"`
 	End   object.Time `json:"end,omitzero"`
-
-	// Approved is the amount that a person has agreed to credit.
-	Approved domain.Amount `json:"approved,omitzero"`
 }
 
 // Merge keeps what two notes of one object agree on.

@@ -1,6 +1,7 @@
 package connector
 
 import (
+	"cmp"
 	"context"
 	"strconv"
 
@@ -20,35 +21,68 @@ const (
 	maxRemedyKeys = 10
 )
 
-// Remedy implements [billing.Connector]. The inbox carries it out, so that it takes its turn with the customer's other work.
+// Remedy implements [billing.Connector]. It notes the approval on the exception, and asks for a look at the invoice.
+// Every look at the invoice then carries the remedy on, so none gives the discount back while the credit note is under way.
 func (c *Connector) Remedy(ctx context.Context, caller commands.Caller, id string, r billing.RemedyRequest) (billing.Exception, error) {
-	e, err := c.Exception(ctx, id)
-	switch {
-	case err != nil:
-		return e, err
-	case !e.HasRemedy || e.DismissedBy != "":
-		return e, domain.Refuse(domain.InvalidTransition, "exception %q has no remedy that Couponry can carry out; settle it at Stripe, and dismiss it", id)
-	case r.Amount != e.Amount:
-		return e, domain.InvalidField("amount", "must be the exception's amount, which is now %d", e.Amount)
-	}
-	if e, err = c.exceptions.Change(ctx, id, func(e *billing.Exception) { e.RemedyBy = domain.NullString(caller.ID) }); err != nil {
+	var refusal error
+	e, err := c.exceptions.Change(ctx, id, func(e *billing.Exception) {
+		if refusal = checkRemedy(*e, r); refusal == nil {
+			e.RemedyBy = domain.NullString(caller.ID)
+		}
+	})
+	if err = cmp.Or(err, refusal); err != nil {
 		return e, c.forCaller(err)
 	}
 	c.logger.InfoContext(ctx, "a remedy was asked for", "exception", id, "amount", r.Amount, "actor", caller.ID)
-	it := newItem(remedyItem, string(e.InvoiceID), e.CustomerID)
-	it.Note.Approved = r.Amount
-	return e, c.forCaller(c.inbox.Add(ctx, it))
+	if err := c.inbox.Add(ctx, newItem(invoiceItem, string(e.InvoiceID), e.CustomerID)); err != nil {
+		c.failed(err) // the approval is stored, and the next sweep finds it
+	}
+	return e, nil
 }
 
-func (c *Connector) carryOutRemedy(ctx context.Context, invoiceID string, approved domain.Amount) error {
-	if _, err := c.settleInvoice(ctx, invoiceID, approved); err != nil {
-		return err
+// sweepRemedies finds a remedy whose instance died between noting the approval and adding the item.
+func (c *Connector) sweepRemedies(ctx context.Context) error {
+	approved, err := c.exceptions.BeingRemedied(ctx)
+	items := make([]item, len(approved))
+	for i, e := range approved {
+		items[i] = newItem(invoiceItem, string(e.InvoiceID), e.CustomerID)
 	}
-	left, err := c.exceptions.Of(ctx, invoiceID)
-	for _, e := range left {
-		if _, err := c.exceptions.Change(ctx, e.ID, func(e *billing.Exception) { e.RemedyBy = "" }); err != nil {
-			return err
+	return cmp.Or(err, c.inbox.Add(ctx, items...))
+}
+
+func checkRemedy(e billing.Exception, r billing.RemedyRequest) error {
+	switch {
+	case !e.HasRemedy || e.DismissedBy != "":
+		return domain.Refuse(domain.InvalidTransition, "exception %q has no remedy that Couponry can carry out; settle it at Stripe, and dismiss it", e.ID)
+	case r.Amount != e.Amount:
+		return domain.InvalidField("amount", "must be the exception's amount, which is now %d", e.Amount)
+	}
+	return nil
+}
+
+// approvalOf returns the invoice's exception whose remedy a person has asked for, or else the zero value.
+func (c *Connector) approvalOf(ctx context.Context, invoiceID string) (billing.Exception, error) {
+	raised, err := c.exceptions.Of(ctx, invoiceID)
+	for _, e := range raised {
+		if e.RemedyBy != "" && e.DismissedBy == "" {
+			return e.Exception, nil
 		}
+	}
+	return billing.Exception{}, err
+}
+
+// endApproval keeps a remedy that could not be carried out from being tried again unasked.
+func (c *Connector) endApproval(ctx context.Context, approved billing.Exception) error {
+	if approved.ID == "" {
+		return nil
+	}
+	_, err := c.exceptions.Change(ctx, approved.ID, func(e *billing.Exception) {
+		if e.Amount == approved.Amount {
+			e.RemedyBy = ""
+		}
+	})
+	if domain.CodeOf(err) == domain.NotFound {
+		return nil // the remedy has settled it
 	}
 	return err
 }
@@ -68,7 +102,7 @@ func remedyIn(note object.CreditNote) (amount int64, isRemedy bool) {
 }
 
 func (s *settling) creditsOf(ctx context.Context, invoice object.BilledInvoice) (sum credits, _ error) {
-	if !invoice.IsCredited() && s.approved == 0 {
+	if !invoice.IsCredited() && s.approved.ID == "" {
 		return sum, nil
 	}
 	notes, err := s.stripe.CreditNotesOf(ctx, invoice.ID)

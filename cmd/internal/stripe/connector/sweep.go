@@ -57,8 +57,8 @@ func (c *Connector) sweep(ctx context.Context) error {
 	now := object.Time(time.Now().Unix())
 	if c.shadow != nil {
 		err = c.sweepFinalized(ctx, at.Swept)
-	} else {
-		err = c.sweepDrafts(ctx)
+	} else if err = c.sweepDrafts(ctx); err == nil {
+		err = c.sweepRemedies(ctx)
 	}
 	if err == nil {
 		err = c.sweepEvents(ctx, at.Swept.UTC().Add(-overlap))
@@ -98,9 +98,12 @@ func (c *Connector) sweepEvents(ctx context.Context, since time.Time) error {
 	var added []string
 	err := c.collect(ctx, func(add func(item) error) error {
 		return c.stripe.Events(ctx, since, eventTypes, func(event object.Event) error {
+			if c.delivered.has(event.ID) {
+				return nil
+			}
 			items, _ := itemsOf(event) // an event that names no object has nothing to look at
 			// Shadow mode waits until an invoice is finalized.
-			if len(items) == 0 || c.delivered.has(event.ID) || c.shadow != nil && items[0].Note.Draft {
+			if len(items) == 0 || c.shadow != nil && items[0].Note.Draft {
 				return nil
 			}
 			if len(added) < len(c.delivered) {

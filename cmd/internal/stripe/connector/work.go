@@ -22,7 +22,6 @@ const (
 	invoiceItem      = "invoice"
 	creditNoteItem   = "credit_note"
 	subscriptionItem = "subscription"
-	remedyItem       = "remedy"
 	// The daily comparison found these in the ledger, and not in Stripe's lists.
 	unlistedInvoiceItem    = "unlisted_invoice"
 	unlistedCreditNoteItem = "unlisted_credit_note"
@@ -50,14 +49,12 @@ func (c *Connector) work(ctx context.Context, it item) error {
 				return err
 			}
 		}
-		_, err := c.settleInvoice(ctx, it.ID, 0)
+		_, err := c.settleInvoice(ctx, it.ID)
 		return err
 	case creditNoteItem:
 		return c.settleCreditNote(ctx, it.ID)
 	case subscriptionItem:
 		return c.settleSubscription(ctx, it.ID, it.Note)
-	case remedyItem:
-		return c.carryOutRemedy(ctx, it.ID, it.Note.Approved)
 	case unlistedInvoiceItem:
 		return c.checkUnlistedInvoice(ctx, it.ID)
 	case unlistedCreditNoteItem:
