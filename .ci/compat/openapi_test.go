@@ -55,3 +55,36 @@ func TestOpenAPIChanges(t *testing.T) {
 		})
 	}
 }
+
+func TestUnions(t *testing.T) {
+	const (
+		fields = `{"required": ["type"], "properties": {"type": {"enum": ["percent", "amount"]}, "percent": {"type": "string"}, "cap": {}}}`
+		union  = `{"allOf": [{"$ref": "#/components/schemas/Fields"}], "oneOf": [
+			{"required": ["type", "percent"], "properties": {"type": {"const": "percent"}, "percent": {"type": "string"}}},
+			{"required": ["type"], "properties": {"type": {"const": "amount"}}}]}, "Fields": ` + fields
+		body = `{"content": {"application/json": {"schema": {"$ref": "#/components/schemas/Offer"}}}}`
+	)
+	documentOf := func(offer string) []byte {
+		return []byte(`{"paths": {"/a": {"post": {"requestBody": ` + body + `, "responses": {"200": ` + body + `}}}}, "components": {"schemas": {"Offer": ` + offer + `}}}`)
+	}
+	for _, c := range []struct{ released, from, to, want string }{
+		{fields, "", "", ""},
+		{union, "", "", ""},
+		{fields, `["type", "percent"]`, `["type", "percent", "cap"]`, "percent: [cap] became required"},
+		{fields, `"const": "amount"`, `"const": "sum"`, "Offer amount: removed"},
+		{fields, `"percent"}, "percent": {"type": "string"}`, `"percent"}, "percent": {"type": "string", "maxLength": 2}`, "new maxLength"},
+		{fields, `"amount"}}`, `"amount"}, "cap": false}`, "amount.cap: has a new not"},
+		{fields, `"amount"}}`, `"amount"}}, "maxProperties": 1`, "new oneOf"},
+		{fields, `, "cap": {}`, ``, "Offer.cap: removed"},
+		{union, `["type", "percent"]`, `["type"]`, "[percent] may be missing"},
+		{union, `, "cap": {}`, ``, "Offer.cap: removed"},
+	} {
+		t.Run(c.from+" to "+c.to, func(t *testing.T) {
+			if !strings.Contains(union, c.from) {
+				t.Fatal("the change does not apply")
+			}
+			breaks, err := openAPIBreaks(documentOf(c.released), documentOf(strings.Replace(union, c.from, c.to, 1)))
+			expectBreak(t, breaks, err, c.want)
+		})
+	}
+}

@@ -25,11 +25,12 @@ type schema struct {
 	Ref                  string `json:"$ref"`
 	Type                 typeNames
 	Format               string
-	Enum                 []string
+	Enum                 values
 	Required             []string
 	Properties           map[string]*schema
 	Items                *schema
 	AdditionalProperties *schema
+	AllOf, OneOf         []*schema
 
 	keywords map[string]json.RawMessage
 }
@@ -57,6 +58,18 @@ func (t *typeNames) UnmarshalJSON(text []byte) error {
 		text = slices.Concat([]byte("["), text, []byte("]"))
 	}
 	return json.Unmarshal(text, (*[]string)(t))
+}
+
+// values are those of an enum. One that is not a string is kept as its JSON.
+type values []string
+
+func (v *values) UnmarshalJSON(text []byte) error {
+	var all []json.RawMessage
+	err := json.Unmarshal(text, &all)
+	for _, value := range all {
+		*v = append(*v, strings.Trim(string(value), `"`))
+	}
+	return err
 }
 
 func (t typeNames) allowAllOf(other typeNames) bool {
@@ -90,6 +103,8 @@ func (c *comparison) schema(where string, way direction, old, now *schema) {
 	if name != "" {
 		where = "schema " + name
 	}
+	old, oldVariants := c.released.split(old)
+	now, variants := c.current.split(now)
 	if old.Format != now.Format {
 		c.report(where, "its format changed from %q to %q", old.Format, now.Format)
 	}
@@ -101,6 +116,7 @@ func (c *comparison) schema(where string, way direction, old, now *schema) {
 	} else {
 		c.promisesAsMuch(where, old, now)
 	}
+	c.variants(where, way, old, oldVariants, variants)
 	for name, property := range old.Properties {
 		c.schema(where+"."+name, way, property, now.Properties[name])
 	}

@@ -57,11 +57,15 @@ type schema struct {
 	Type        jsontext.Value     `json:"type"` // a name, or a list of them
 	Format      string             `json:"format"`
 	Description string             `json:"description"`
-	Enum        []string           `json:"enum"`
+	Enum        []jsontext.Value   `json:"enum"`
 	Required    []string           `json:"required"`
 	Properties  map[string]*schema `json:"properties"`
 	Items       *schema            `json:"items"`
 	Values      jsontext.Value     `json:"additionalProperties"` // a schema, or a boolean
+	// A union has the fields of the schema in AllOf, and those of one of its variants. A variant's title is its type.
+	AllOf    []*schema `json:"allOf"`
+	Variants []*schema `json:"oneOf"`
+	Title    string    `json:"title"`
 }
 
 func referenceOnce(document func() []byte) func() (reference, error) {
@@ -107,6 +111,14 @@ func (s *schema) Kind() string {
 		return strings.Replace(kind, "string", "time", 1)
 	}
 	return kind
+}
+
+// Options lists the values of an enum.
+func (s *schema) Options() (options []string) {
+	for _, value := range s.Enum {
+		options = append(options, strings.Trim(string(value), `"`))
+	}
+	return options
 }
 
 // MapOf is the schema of a map's values, or nil if s is no map.

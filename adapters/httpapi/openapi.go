@@ -64,8 +64,28 @@ func describe(routes []route) *huma.OpenAPI {
 	invoice.Required = append([]string{"id", "customer_id"}, invoice.Required...)
 	// A delivery may be of a test event, or of a damaged one whose type is not known.
 	attempted, failed := schemas.Map()["Attempt"].Properties["type"], schemas.Map()["Failure"].Properties["type"]
-	attempted.Enum, failed.Enum = append(slices.Clip(attempted.Enum), "webhook.test", ""), append(slices.Clip(failed.Enum), "")
+	attempted.Enum, failed.Enum = append(slices.Clip(attempted.Enum), testEventType, ""), append(slices.Clip(failed.Enum), "")
+	document.Webhooks = map[string]*huma.PathItem{"event": {Post: delivery(schemas)}}
+	schemas.addUnions()
 	return document
+}
+
+// delivery describes the request that a webhook's endpoint gets.
+func delivery(schemas huma.Registry) *huma.Operation {
+	envelope := &huma.MediaType{Schema: schemas.Schema(reflect.TypeFor[wire.Envelope](), true, "")}
+	op := &huma.Operation{
+		OperationID: "receiveEvent", Summary: "Receive a business event", Security: []map[string][]string{{}},
+		Description: "Signed as Standard Webhooks prescribes.",
+		RequestBody: &huma.RequestBody{Required: true, Content: map[string]*huma.MediaType{wire.CloudEventMediaType: envelope, "application/json": envelope}},
+		Responses: map[string]*huma.Response{
+			"200": {Description: "Any 2xx means that the event is delivered."},
+			"410": {Description: "Disables the webhook. After any other failure the event is sent again."},
+		},
+	}
+	for _, name := range []string{"webhook-id", "webhook-timestamp", "webhook-signature"} {
+		op.Parameters = append(op.Parameters, &huma.Param{Name: name, In: "header", Required: true, Schema: &huma.Schema{Type: huma.TypeString}})
+	}
+	return op
 }
 
 func (r route) roles() []string {
@@ -135,7 +155,21 @@ func content(schemas huma.Registry, asJSON reflect.Type, others []string) map[st
 		types["application/json"] = &huma.MediaType{Schema: schemas.Schema(asJSON, true, "")}
 	}
 	for _, other := range others {
-		types[other] = &huma.MediaType{Schema: &huma.Schema{Type: huma.TypeString, Format: "binary"}}
+		file := &huma.Schema{Type: huma.TypeString, Format: "binary"}
+		if asJSON != nil && other == csvType {
+			file.AllOf = noObject()
+		}
+		types[other] = &huma.MediaType{Schema: file}
 	}
 	return types
+}
+
+// noObject is a rule that every string meets and no object can. openapi-typescript makes it the type never.
+// So an answer that also comes as CSV has the type of its JSON, and is a string only for a caller who asks for text.
+func noObject() (rules []*huma.Schema) {
+	for _, value := range []bool{true, false} {
+		rules = append(rules, &huma.Schema{Required: []string{"json"}, Properties: map[string]*huma.Schema{"json": {Enum: []any{value}}}})
+	}
+	rules[0].Description = "With the next rule, this excludes only objects. It keeps the file out of a typed client's JSON answer."
+	return rules
 }

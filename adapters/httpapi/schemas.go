@@ -2,6 +2,7 @@ package httpapi
 
 import (
 	"encoding/json"
+	"fmt"
 	"reflect"
 	"strings"
 
@@ -36,12 +37,15 @@ var scalars = map[reflect.Type]huma.Schema{
 type schemas struct {
 	huma.Registry
 	named map[string]*huma.Schema
+	names map[reflect.Type]string
+	// clashPrefix goes before the name of a type if another type has that name. While it is empty, a clash is a bug.
+	clashPrefix string
 }
 
 const schemaPrefix = "#/components/schemas/"
 
 func newSchemas() *schemas {
-	return &schemas{huma.NewMapRegistry(schemaPrefix, huma.DefaultSchemaNamer), map[string]*huma.Schema{}}
+	return &schemas{Registry: huma.NewMapRegistry(schemaPrefix, huma.DefaultSchemaNamer), named: map[string]*huma.Schema{}, names: map[reflect.Type]string{}}
 }
 
 func (s *schemas) Schema(t reflect.Type, allowRef bool, hint string) *huma.Schema {
@@ -65,8 +69,10 @@ func (s *schemas) Schema(t reflect.Type, allowRef bool, hint string) *huma.Schem
 		schema.Nullable = false
 		return schema
 	}
-	name := huma.DefaultSchemaNamer(t, hint)
-	if s.named[name] == nil {
+	name, known := s.names[t]
+	if !known {
+		name = s.freeName(t, hint)
+		s.names[t], s.named[name] = name, new(huma.Schema) // the name is taken before the fields look for theirs
 		s.named[name] = huma.SchemaFromType(s, t)
 		// An answer may gain fields, and a client must not choke on them.
 		s.named[name].AdditionalProperties = nil
@@ -75,6 +81,17 @@ func (s *schemas) Schema(t reflect.Type, allowRef bool, hint string) *huma.Schem
 		return &huma.Schema{Ref: schemaPrefix + name}
 	}
 	return s.named[name]
+}
+
+func (s *schemas) freeName(t reflect.Type, hint string) string {
+	name := huma.DefaultSchemaNamer(t, hint)
+	if s.named[name] != nil {
+		name = s.clashPrefix + name
+	}
+	if s.named[name] != nil {
+		panic(fmt.Sprintf("%s and another type are both called %s in the OpenAPI document", t, name))
+	}
+	return name
 }
 
 func enumeration(options []string) *huma.Schema {

@@ -15,8 +15,9 @@ import (
 // CloudEventMediaType is that of a CloudEvent in structured mode.
 const CloudEventMediaType = "application/cloudevents+json"
 
-// cloudEvent is the CloudEvents 1.0 envelope. Position, actor and dataref are extensions.
-type cloudEvent struct {
+// An Envelope is an event as it leaves for a destination, in the form of CloudEvents 1.0.
+// Position, actor and dataref are extensions.
+type Envelope struct {
 	SpecVersion string           `json:"specversion"`
 	ID          uuid.UUID        `json:"id"`
 	Source      string           `json:"source"`
@@ -25,8 +26,8 @@ type cloudEvent struct {
 	Position    int64            `json:"position"`
 	Actor       string           `json:"actor"`
 	ContentType string           `json:"datacontenttype"`
-	Data        jsontext.Value   `json:"data,omitzero"`
-	DataRef     string           `json:"dataref,omitzero"`
+	Data        jsontext.Value   `json:"data,omitzero" doc:"Left out if the destination has refused the event for its size."`
+	DataRef     string           `json:"dataref,omitzero" doc:"In place of data: where in the feed to read the event."`
 }
 
 // CloudEvent encodes an event of a ledger as it leaves for any destination.
@@ -44,8 +45,8 @@ func CloudEventReference(ledger string, e commands.Event) ([]byte, error) {
 	return json.Marshal(envelope)
 }
 
-func envelopeOf(ledger string, e commands.Event) cloudEvent {
-	return cloudEvent{
+func envelopeOf(ledger string, e commands.Event) Envelope {
+	return Envelope{
 		SpecVersion: "1.0", ID: e.ID, Source: "/couponry/ledgers/" + ledger, Type: e.Type, Time: e.At,
 		Position: e.Position, Actor: e.Actor, ContentType: "application/json",
 	}

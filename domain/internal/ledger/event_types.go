@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -11,13 +12,17 @@ import (
 	"github.com/couponry/couponry/internal/plainjson"
 )
 
-var decoders = map[EventType]func([]byte) (Event, error){}
+var (
+	decoders  = map[EventType]func([]byte) (Event, error){}
+	dataTypes = map[EventType]reflect.Type{}
+)
 
 // Register makes stored events of these types decode as an E. Only an init function may call it.
 func Register[E Event](types ...EventType) {
 	decoder := plainjson.For[E]()
 	for _, t := range types {
 		decoders[t] = func(data []byte) (Event, error) { return decoder.Decode(data) }
+		dataTypes[t] = reflect.TypeFor[E]()
 	}
 }
 
@@ -37,6 +42,9 @@ func (t EventType) Published() bool {
 	family, _, _ := strings.Cut(string(t), ".")
 	return known && family != "api_key" && family != "webhook" && family != "relay"
 }
+
+// DataType returns the Go type that events of this type decode as, or nil if the type is not known.
+func (t EventType) DataType() reflect.Type { return dataTypes[t] }
 
 // DecodeEvent reads an event's stored data.
 func DecodeEvent(eventType EventType, data []byte) (Event, error) {
