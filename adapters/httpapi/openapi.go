@@ -65,6 +65,8 @@ func describe(routes []route) *huma.OpenAPI {
 	// A delivery may be of a test event, or of a damaged one whose type is not known.
 	attempted, failed := schemas.Map()["Attempt"].Properties["type"], schemas.Map()["Failure"].Properties["type"]
 	attempted.Enum, failed.Enum = append(slices.Clip(attempted.Enum), testEventType, ""), append(slices.Clip(failed.Enum), "")
+	// A released Go client activates a coupon with a TransitionRequest, so oapi-codegen must make the two one type.
+	schemas.Map()["TransitionRequest"].Extensions = map[string]any{"x-go-type": "ActivationRequest"}
 	document.Webhooks = map[string]*huma.PathItem{"event": {Post: delivery(schemas)}}
 	schemas.addUnions()
 	return document
