@@ -28,13 +28,17 @@ func (f *form) cart() domain.Cart {
 		CustomerID: f.text("customer_id"), SubscriptionID: f.text("subscription_id"), Plan: f.text("plan"),
 		Currency: read(f, "currency", domain.ParseCurrency), Attributes: f.pairs("attributes"),
 	}
+	line := domain.Line{ID: "1", Quantity: read(f, "quantity", parseQuantity), Category: f.text("category"), Product: f.text("product"), Component: f.text("component")}
 	switch {
 	case f.text("amount") == "":
+		if f.text("quantity")+line.Category+line.Product+line.Component != "" {
+			f.problems.Add("amount", "is required with units, a category, a product or a component")
+		}
 	case f.text("currency") == "":
 		f.problems.Add("currency", "is required with a price")
 	default:
-		amount := read(f, "amount", func(text string) (domain.Amount, error) { return parseMoney(text, cart.Currency) })
-		cart.Lines = []domain.Line{{ID: "1", Amount: amount}}
+		line.Amount = read(f, "amount", func(text string) (domain.Amount, error) { return parseMoney(text, cart.Currency) })
+		cart.Lines = []domain.Line{line}
 	}
 	return cart
 }

@@ -98,3 +98,17 @@ func TestBrowserChecksACodeAndShowsHolds(t *testing.T) {
 	b.Shows("Refused.", "This code has been used up.")
 	b.Screenshots("check")
 }
+
+func TestACodeIsCheckedForSomeSeatsOfAProduct(t *testing.T) {
+	s := newSite(t)
+	s.OK("POST /v1/coupons", `{"name": "Volume", "reference": "VOLUME", "activate": true, "duration": {"type": "forever"}, "applies_to": {"products": ["seat"]},
+		"discount": {"type": "tiers", "steps": [{"from_quantity": 20, "percent": 10}]}}`)
+	s.OK("POST /v1/promotion-codes", `{"coupon": "VOLUME", "code": "MANY"}`)
+	u := s.signIn(testkit.AdminKey)
+	check := func(typed ...string) page {
+		return u.get("check?code=MANY&currency=EUR&product=seat").form("Check", typed...).send()
+	}
+	check("amount", "200", "quantity", "20").has(http.StatusOK, "This code can be used", "180.00 EUR")
+	check("amount", "190", "quantity", "19").has(http.StatusOK, "its first tier starts at 20 units")
+	check("quantity", "20").has(http.StatusUnprocessableEntity).marks("amount")
+}

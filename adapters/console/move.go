@@ -36,6 +36,9 @@ func (v *visit) MoveTargets(fromID string) ([]option, error) {
 			targets = append(targets, option{Value: c.ID, Label: c.Name + " (" + c.Reference + ")"})
 		}
 	}
+	if len(targets) > 1 { // none of several is chosen for the person
+		targets = append([]option{{Label: "Choose a coupon"}}, targets...)
+	}
 	return targets, err
 }
 

@@ -63,3 +63,11 @@ func TestBrowserKeepsLargeDiscountsForAdmins(t *testing.T) {
 	goodwill.form("Preview", "discount.amounts", "50", "reason", "An outage").send().has(200, "for 1 month")
 	goodwill.form("Preview", "discount.amounts", "51", "reason", "An outage").send().has(403, "is above the limit of 50.00 EUR")
 }
+
+func TestAMoveChoosesNoneOfSeveralCoupons(t *testing.T) {
+	s := newSite(t)
+	s.billed()
+	s.OK("POST /v1/coupons", fifthForSix)
+	s.OK("POST /v1/coupons", `{"name": "Half", "reference": "HALF", "activate": true, "discount": {"type": "percent", "percent": 50}, "duration": {"type": "forever"}}`)
+	s.signIn(testkit.AdminKey).get("coupons/TENTH/move").form("Preview", "reason", "Mistyped").send().marks("to")
+}

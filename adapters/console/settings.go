@@ -31,9 +31,9 @@ func (settingsEditor) Orders() []option {
 		case domain.AsAttached:
 			o = option{Label: "As attached", Hint: "The customer's, then the subscription's, each oldest first, and then the invoice's own."}
 		case domain.AmountsFirst:
-			o = option{Label: "Amounts first", Hint: "Free usage, then amounts, then percentages."}
+			o = option{Label: "Amounts first", Hint: "Locked prices and free units, then amounts, then percentages."}
 		case domain.PercentsFirst:
-			o = option{Label: "Percentages first", Hint: "Free usage, then percentages, then amounts."}
+			o = option{Label: "Percentages first", Hint: "Locked prices and free units, then percentages, then amounts."}
 		}
 		return o
 	})

@@ -14,8 +14,8 @@ func TestATriedInvoiceHasNamedTaxes(t *testing.T) {
 		status      int
 		want        []string
 	}{
-		{"GST 5 + QST 9.975", "", http.StatusOK, []string{"GST 0.51", "QST 1.01", "Total11.62 EUR"}},
-		{"Federal tax 5 % + <QST> 9,975%", "", http.StatusOK, []string{"Federal tax", "<QST>", "Total11.62 EUR"}},
+		{"GST 5 + QST 9.975", "", http.StatusOK, []string{"GST 0.51", "QST 1.01", "Taxable", "Total11.62 EUR"}},
+		{"Federal tax 5 % + <QST> 9,5%", "", http.StatusOK, []string{"Federal tax", "<QST>", "Total11.57 EUR"}},
 		{"GST 5, QST 9.975", "", http.StatusUnprocessableEntity, []string{"with + between the taxes"}},
 		{"5", "", http.StatusUnprocessableEntity, []string{"a name and a rate"}},
 		{"GST five", "", http.StatusUnprocessableEntity, []string{`The rate "five"`}},
