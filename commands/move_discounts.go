@@ -15,8 +15,9 @@ import (
 const (
 	// movesPerChunk is small enough for one append, however long the discounts' ids and the reason are.
 	movesPerChunk = 12
-	// chunksInFlight bounds the chunks that wait for the writer at one time, so that a move never fills its queue.
-	chunksInFlight = 16
+	// chunksInFlight bounds the chunks that wait for the writer at one time. They share an append,
+	// and an invoice that arrives meanwhile waits for it.
+	chunksInFlight = 2
 	// movedAtOnce is the number of discounts that a move deals with before it answers.
 	movedAtOnce = 1000
 )
