@@ -63,7 +63,7 @@ func readIn[T any](ctx context.Context, s *Service, slots readSlots, c Caller, n
 	}
 	err = s.engine.Read(ctx, func(view *projections.Snapshot) (err error) {
 		// The caller's key may have been revoked by an event that the read waited for.
-		if least > 0 {
+		if least > 0 || s.following.now.Load() {
 			if err := domain.CheckStanding(view, c.Actor); err != nil {
 				return err
 			}

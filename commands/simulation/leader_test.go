@@ -2,7 +2,6 @@ package simulation
 
 import (
 	"context"
-	"fmt"
 	"slices"
 	"testing"
 	"testing/synctest"
@@ -59,7 +58,7 @@ func (w *world) countForwarded() {
 func withLeader(t *testing.T, test func(w *world, leader, follower *instance)) {
 	synctest.Test(t, func(t *testing.T) {
 		w := newWorld(t, 1, testkit.NewStore(t), map[string]int{})
-		w.peers = new(peers)
+		w.peers, w.attentive = new(peers), true
 		defer w.bootAll()()
 		w.calm(true)
 		w.createCoupons()
@@ -173,16 +172,44 @@ func TestAStoppingLeaderAnswersAllThatItWasSent(t *testing.T) {
 	})
 }
 
+// burst records many events that a follower finds all at once, and returns the last one's position.
+func (w *world) burst(leader, follower *instance) int64 {
+	follower.link.pause(time.Millisecond)
+	for range 50 {
+		if _, err := subscribe("").do(leader.Service, testkit.Admin); err != nil {
+			w.t.Fatal(err)
+		}
+	}
+	pass(time.Millisecond)
+	return leader.Position()
+}
+
 func TestAFollowerReadsWhatWasWrittenThroughIt(t *testing.T) {
-	withLeader(t, func(w *world, _, _ *instance) {
-		for i, in := range w.instances { // some are deaf, and hear of no event by themselves
-			id, err := w.peers.write(in.peer, subscribe(fmt.Sprint(i)), testkit.Admin)
-			if err == nil {
-				_, err = in.Subscription(w.t.Context(), testkit.Admin, id)
-			}
-			if err != nil {
-				w.t.Errorf("instance %d: %v", i, err)
-			}
+	withLeader(t, func(w *world, leader, follower *instance) {
+		w.burst(leader, follower) // so that the follower rests
+		id, err := w.peers.write(follower.peer, subscribe("a"), testkit.Admin)
+		if err == nil {
+			_, err = follower.Subscription(w.t.Context(), testkit.Admin, id)
+		}
+		if err != nil {
+			w.t.Error(err)
+		}
+	})
+}
+
+func TestAFollowerOfABusyLogIsNeverFarBehind(t *testing.T) {
+	withLeader(t, func(w *world, leader, follower *instance) {
+		w.burst(leader, follower)
+		unread := w.burst(leader, follower)
+		if pass(600 * time.Millisecond); follower.Position() >= unread {
+			w.t.Error("the follower did not rest")
+		}
+		if answer, err := follower.Settings(w.t.Context(), testkit.Admin); err != nil || answer.Position < unread {
+			w.t.Errorf("a read late in the rest saw position %d of %d: %v", answer.Position, unread, err)
+		}
+		unread = w.burst(leader, follower)
+		if pass(time.Second + tick); follower.Position() < unread {
+			w.t.Errorf("with no reads, the follower stays at %d of %d", follower.Position(), unread)
 		}
 	})
 }

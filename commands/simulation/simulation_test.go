@@ -89,6 +89,7 @@ type world struct {
 	promoting bool           // if set, an automatic promotion is active
 	moves     bool           // if set, discounts are moved between two coupons meanwhile
 	sharing   bool           // if set, two subscriptions share each invoice
+	attentive bool           // if set, no instance is deaf
 	met       map[string]int // how often each fault, command and refusal came up
 }
 
@@ -162,7 +163,7 @@ func (w *world) run() {
 
 func (w *world) boot(i int) {
 	in := w.instances[i]
-	in.link = &link{Store: w.store, network: &w.network, instance: i, deaf: w.random.IntN(3) > 0}
+	in.link = &link{Store: w.store, network: &w.network, instance: i, deaf: w.random.IntN(3) > 0 && !w.attentive}
 	in.views = in.disk.openViews(w.t, in.link)
 	opened, err := app.Open(w.t.Context(), app.Config{Service: commands.Config{Store: in.link, Views: in.views, Now: in.clock.Now}})
 	if err != nil {

@@ -11,12 +11,8 @@ import (
 	"github.com/couponry/couponry/projections"
 )
 
-const (
-	// repairTurn is how long the writer works on corrupt views before it looks at its queue again.
-	repairTurn = 2 * time.Second
-	// manyEvents is how many new events at once make a log count as busy.
-	manyEvents = 32
-)
+// repairTurn is how long the writer works on corrupt views before it looks at its queue again.
+const repairTurn = 2 * time.Second
 
 // start catches up for the first time, and keeps trying while the store cannot be reached.
 func (e *Engine) start(ctx context.Context) error {
@@ -90,16 +86,6 @@ func (e *Engine) refresh(ctx context.Context) error {
 	return err
 }
 
-// keepUp refreshes the views of an instance that has nothing to write. Much of the cost of catching
-// up is the same for any number of events. So while another instance is busy, the views follow it
-// only at each retryInterval, and whenever a read or a job needs them.
-func (e *Engine) keepUp(ctx context.Context) error {
-	before := e.Position()
-	err := e.refresh(ctx)
-	e.logIsBusy.Store(e.Position()-before >= manyEvents)
-	return err
-}
-
 // repair works on corrupt views for one turn. A large ledger takes many calls,
 // and between them the writer can answer its queue or stop.
 func (e *Engine) repair(ctx context.Context) error {
@@ -159,7 +145,7 @@ func (e *Engine) follow(ctx context.Context) {
 			retry.Sleep(ctx, retryInterval)
 			continue
 		}
-		if e.logPosition.Store(position); !e.logIsBusy.Load() {
+		if e.logPosition.Store(position); !e.mayRest() {
 			e.wake()
 		}
 	}

@@ -66,7 +66,7 @@ type Engine struct {
 	logPosition atomic.Int64  // the furthest position that the log is known to have reached
 	mayBeBehind atomic.Bool   // the log may hold events beyond logPosition
 	wakeUp      chan struct{} // tells the writer that one of those two has changed
-	logIsBusy   atomic.Bool   // the writer last found many new events, so the next ones can wait for its timer
+	rest        rest
 
 	mustFinishRebuild atomic.Bool // asks the writer to finish the background rebuild
 	rebuildFinished   chan error  // the writer's reply

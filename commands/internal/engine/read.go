@@ -23,7 +23,7 @@ func (e *Engine) Read(ctx context.Context, look func(*projections.Snapshot) erro
 
 // Reach waits, briefly, until the views are at a position.
 func (e *Engine) Reach(ctx context.Context, position int64) error {
-	if position <= e.Position() {
+	if position = max(position, e.noteRead()); position <= e.Position() {
 		return nil
 	}
 	e.checkLog()
@@ -66,6 +66,7 @@ func unavailable(why string) error {
 
 // WaitPast returns once the views are beyond a position, or with the context's error.
 func (e *Engine) WaitPast(ctx context.Context, position int64) error {
+	e.noteRead()
 	return e.views.Wait(ctx, position)
 }
 

@@ -54,11 +54,15 @@ func (e *Engine) serve(ctx context.Context) error {
 		case <-e.queue.arrived:
 			err = e.process(ctx)
 		case <-e.wakeUp:
-			err = e.keepUp(ctx)
+			if !e.mayRest() {
+				err = e.keepUp(ctx)
+			}
 		case request := <-e.rivals.requests:
 			e.rivals.hear(request)
 		case <-retry.C:
-			err = e.keepUp(ctx)
+			if !e.mayRest() || e.rest.read.Load() {
+				err = e.keepUp(ctx)
+			}
 		case <-ctx.Done():
 			return nil
 		}
@@ -83,6 +87,7 @@ func (e *Engine) process(ctx context.Context) error {
 		return nil
 	}
 	stop, ctx := ctx.Done(), context.WithoutCancel(ctx)
+	e.rest.end()
 	defer e.rivals.withdraw(ctx)
 	for jobs := []*Job{first}; len(jobs) > 0; {
 		if e.rivals.waiting() {
