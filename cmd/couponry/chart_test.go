@@ -154,7 +154,7 @@ func TestTheChartRefusesUnsafeValuesByName(t *testing.T) {
 	for value, want := range map[string]string{
 		"replicas=2":                                   "one replica",
 		"ledger.nmae=eu":                               "nmae",
-		"ledger.name=a/b":                              "ledger/name",
+		"ledger.name=a/b":                              "match pattern",
 		"podSecurityContext.runAsUser=0":               "runAsUser",
 		"store=postgres,persistence.existingClaim=a":   "existingClaim",
 		"env.COUPONRY_SECRET=hunter2":                  "secret.name",
