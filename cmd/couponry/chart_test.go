@@ -153,7 +153,7 @@ func TestTheChartRefusesUnsafeValuesByName(t *testing.T) {
 	t.Parallel()
 	for value, want := range map[string]string{
 		"replicas=2":                                   "one replica",
-		"ledger.nmae=eu":                               "nmae",
+		"ledger.title=eu":                              "title",
 		"ledger.name=a/b":                              "match pattern",
 		"podSecurityContext.runAsUser=0":               "runAsUser",
 		"store=postgres,persistence.existingClaim=a":   "existingClaim",

@@ -16,7 +16,7 @@ import (
 
 // setOnly sets these variables, given as NAME=VALUE without OTEL_, and clears the others that choose a collector.
 func setOnly(t testing.TB, settings string) {
-	for _, name := range strings.Fields("SDK_DISABLED TRACES_EXPORTER EXPORTER_OTLP_ENDPOINT EXPORTER_OTLP_TRACES_ENDPOINT EXPORTER_OTLP_PROTOCOL EXPORTER_OTLP_TRACES_PROTOCOL") {
+	for name := range strings.FieldsSeq("SDK_DISABLED TRACES_EXPORTER EXPORTER_OTLP_ENDPOINT EXPORTER_OTLP_TRACES_ENDPOINT EXPORTER_OTLP_PROTOCOL EXPORTER_OTLP_TRACES_PROTOCOL") {
 		t.Setenv("OTEL_"+name, "")
 	}
 	for setting := range strings.FieldsSeq(settings) {
