@@ -120,7 +120,12 @@ func TestAFileTurnsBackOnOnlyWhatAFileTurnedOff(t *testing.T) {
 	wantCode(t, err, domain.Invalid)
 	n.move(domain.Archived)
 	wantIn(t, n.apply("", live), "is archived")
+	_, err = n.DeleteCoupon(t.Context(), testkit.Admin, "A")
+	wantCode(t, err, "")
+	wantIn(t, n.apply("", live), "stays deleted")
 	n.wantStatuses("")
+	wantIn(t, n.apply("reactivate", live), "is created again")
+	n.wantStatuses("A active: CODE")
 }
 
 func TestPruningFreesACodeForANewCouponAndSparesImportedOnes(t *testing.T) {

@@ -131,7 +131,7 @@ var catalog = []*view{
 	},
 	{
 		name: "coupon_file", version: 1, fold: onEntry((*Snapshot).foldCouponFile),
-		tables: []tables.Declared{singleCodes, offByFile},
+		tables: []tables.Declared{singleCodes, turnedOff},
 	},
 	{
 		name: "coupon_marks", version: 1, fold: onEntry((*Snapshot).foldMarks),

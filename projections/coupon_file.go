@@ -13,8 +13,9 @@ import (
 var (
 	// singleCodes lists the codes that were created one by one, by coupon and position.
 	singleCodes = tables.New("single_codes", tables.AsPacked[string](), tables.RememberNone)
-	// offByFile holds the ids of the coupons and codes that a file turned off, unless somebody has switched or stopped them since.
-	offByFile = tables.New("off_by_file", tables.AsBytes(), tables.RememberNone)
+	// turnedOff has a row for each coupon and code that was turned off and not on again. The row says whether a file did that last.
+	// Codes that were deactivated as a batch get no rows, since they may be a million.
+	turnedOff = tables.New("turned_off", tables.AsPacked[bool](), tables.RememberNone)
 )
 
 var _ couponfile.Ledger = (*Snapshot)(nil)
@@ -26,24 +27,30 @@ func (s *Snapshot) foldCouponFile(entry *journal.Entry) {
 	case domain.CodeSwitched:
 		s.noteSwitch(entry, e.CodeID, e.Active)
 	case domain.CouponStatusChanged:
-		s.noteSwitch(entry, e.CouponID, e.Status == domain.Active)
+		if e.Status != domain.Deleted {
+			s.noteSwitch(entry, e.CouponID, e.Status == domain.Active)
+		}
 	case domain.CouponStopped:
-		offByFile.Delete(s.db, e.CouponID)
+		turnedOff.Put(s.db, e.CouponID, false)
 	}
 }
 
 func (s *Snapshot) noteSwitch(entry *journal.Entry, id string, active bool) {
-	if !active && strings.HasPrefix(entry.RequestID, couponfile.RequestIDPrefix) {
-		offByFile.Put(s.db, id, nil)
+	if active {
+		turnedOff.Delete(s.db, id)
 	} else {
-		offByFile.Delete(s.db, id)
+		turnedOff.Put(s.db, id, strings.HasPrefix(entry.RequestID, couponfile.RequestIDPrefix))
 	}
 }
 
-// TurnedOffByFile reports whether the last change to a coupon's or a code's status was a file turning it off.
-func (s *Snapshot) TurnedOffByFile(id string) bool {
-	_, found := offByFile.Get(s.db, id)
-	return found
+// TurnedOffByFile reports whether a coupon or a code is off, and a file was the last to change its status.
+func (s *Snapshot) TurnedOffByFile(id string) bool { return turnedOff.Value(s.db, id) }
+
+// TurnedOffByPerson reports whether a coupon or a code is off, and something else than a file was the last to
+// change its status or to stop it. For a deleted coupon, it tells how things stood before the deletion.
+func (s *Snapshot) TurnedOffByPerson(id string) bool {
+	byFile, off := turnedOff.Get(s.db, id)
+	return off && !byFile
 }
 
 // SingleCodes lists a coupon's codes that were created one by one, oldest first. It reads no generated or imported code.

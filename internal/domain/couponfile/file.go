@@ -22,8 +22,9 @@ type Ledger interface {
 	UnarchivedCoupons() []domain.Coupon
 	// SingleCodes lists a coupon's codes that were created one by one, oldest first.
 	SingleCodes(couponID string) []domain.PromotionCode
-	// TurnedOffByFile reports whether the last change to a coupon's or a code's status was a file turning it off.
+	// TurnedOffByFile and TurnedOffByPerson tell who last changed the status of a coupon or a code that is off.
 	TurnedOffByFile(id string) bool
+	TurnedOffByPerson(id string) bool
 	ActivePromotions() []domain.Coupon
 	PromotionsTaken(owner domain.Subject) (couponIDs []string)
 }

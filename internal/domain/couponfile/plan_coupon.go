@@ -19,15 +19,22 @@ func (p *planner) coupon(place string, entry FileCoupon) {
 	wanted := entry.Definition(p.zone)
 	item := FileItem{Coupon: wanted.Reference}
 	old, known := p.ledger.CouponByReference(wanted.Reference)
-	if !known || old.Status == domain.Deleted {
-		if known {
-			p.note(item, "was deleted, and is created again because the file lists it")
-		}
+	if !known {
 		p.newCoupon(place, entry, wanted)
 		return
 	}
 
 	terms := termChanges(old.Terms, wanted.Terms)
+	if old.Status == domain.Deleted {
+		// Other terms show that the file was edited to replace the coupon.
+		if len(terms) == 0 && p.ledger.TurnedOffByPerson(old.ID) && !p.Reactivate {
+			p.note(item, "stays deleted, because a person had turned it off; --reactivate overrules that")
+		} else {
+			p.note(item, "was deleted, and is created again because the file lists it")
+			p.newCoupon(place, entry, wanted)
+		}
+		return
+	}
 	if len(terms) > 0 && old.Status != domain.Draft {
 		for _, c := range terms {
 			p.problems.Add(place+"."+c.Field, "cannot change from %.200s to %.200s (%s): the coupon is %s, and only a draft's terms can change; give the new terms a new reference",
@@ -79,7 +86,6 @@ func (p *planner) archivedCoupon(place string, item FileItem, old domain.Coupon,
 
 // statusFor returns the status that a coupon gets. If that is not the file's, it says why.
 func (p *planner) statusFor(place string, item FileItem, old domain.Coupon, wanted domain.CouponStatus) domain.CouponStatus {
-	byPerson := !p.ledger.TurnedOffByFile(old.ID)
 	switch {
 	case wanted == old.Status, wanted == "" && old.Status == domain.Draft:
 	case wanted == "":
@@ -87,7 +93,7 @@ func (p *planner) statusFor(place string, item FileItem, old domain.Coupon, want
 	case wanted == domain.Draft:
 		p.problems.Add(place+".status", "cannot be draft, because the coupon is %s and no step leads back; write status: %[1]s", old.Status)
 	case old.Status == domain.Deprecated && wanted != domain.Archived:
-		if byPerson && (wanted != domain.Active || !p.Reactivate) {
+		if p.ledger.TurnedOffByPerson(old.ID) && (wanted != domain.Active || !p.Reactivate) {
 			p.note(item, "stays deprecated, because a person retired it for good; write status: deprecated")
 		} else {
 			p.problems.Add(place+".status", "cannot be %s, because the coupon is deprecated for good; give it a new reference", wanted)
