@@ -106,11 +106,14 @@ func TestBrowserFindsTheStripePagesAccessible(t *testing.T) {
 	s, _ := siteWithStripe(t, billing.Live)
 	b := newBrowser(t, s, testkit.AdminKey)
 	for _, path := range []string{"stripe", "stripe/exceptions/in_1.missed/remedy", "stripe/exceptions/in_1.missed/dismiss"} {
-		b.Open("/console/" + path)
+		b.Open(path)
+		b.Shows("in_1")
 		b.CheckAccessible(path)
 	}
 	s, _ = siteWithStripe(t, billing.Shadow)
 	b = newBrowser(t, s, testkit.AdminKey)
-	b.Open("/console/stripe")
+	b.Open("stripe")
+	b.Shows("7 of 8", "in_2")
+	b.Screenshots("stripe-shadow")
 	b.CheckAccessible("stripe in shadow mode")
 }
