@@ -29,6 +29,8 @@ type Effect struct {
 	Goodwill *GoodwillEffect `json:",omitzero"`
 	// Move is set for moving one discount, or all of a coupon's.
 	Move *MoveEffect `json:",omitzero"`
+	// Clock is set for moving a sandbox's clock.
+	Clock *ClockEffect `json:",omitzero"`
 	// Ended lists the discounts that the write removes or replaces, as they stand before it.
 	Ended []domain.Discount `json:",omitzero"`
 }
@@ -110,6 +112,8 @@ func effectOf(view *projections.Snapshot, now time.Time, events []domain.Event) 
 			}
 		case domain.BooksClosed:
 			effect.Closing = &ClosingEffect{e.From, e.Through, e.Totals}
+		case domain.ClockMoved:
+			effect.Clock = clockEffect(view, e.Now)
 		case domain.CouponStopped:
 			effect.Coupon = couponEffect(view, e.CouponID)
 			effect.Coupon.Running = view.RunningDiscounts(e.CouponID).Running

@@ -42,7 +42,7 @@ func (s *Service) Events(ctx context.Context, c Caller, q EventQuery) (Answer[pr
 			page.Next = projections.Cursor(page.Data[len(page.Data)-1].Position)
 			break
 		}
-		page.Data, size = append(page.Data, Event{Header: header, Data: record.Data, Hash: record.Hash}), size+record.Size()
+		page.Data, size = append(page.Data, Event{Header: header, Data: record.Data, Hash: record.Hash, Sandbox: s.IsSandbox()}), size+record.Size()
 	}
 	return answer, nil
 }

@@ -11,13 +11,14 @@ import (
 
 	"github.com/go-json-experiment/json"
 
+	"github.com/couponry/couponry/commands/internal/storage"
 	"github.com/couponry/couponry/domain"
 	"github.com/couponry/couponry/internal/domain/usecase"
 	"github.com/couponry/couponry/projections"
 )
 
 const (
-	personSlots = "person/"
+	personSlots = storage.PersonSlots
 	// personSwaps is how often a change is tried while the same person's other sign-ins write to their slot.
 	personSwaps = 5
 )

@@ -49,6 +49,9 @@ type Config struct {
 	// KeepViews makes Run fail in the same way if the log lacks the views' last event. Without KeepViews,
 	// such views are rebuilt.
 	KeepViews bool
+	// Sandbox makes an empty ledger a sandbox, whose clock can be moved. Run fails with [ErrNotSandbox]
+	// on any other ledger. Without Sandbox, Run fails with [ErrSandbox] on a sandbox.
+	Sandbox bool
 }
 
 // An Observer is told what the service does, for metrics. It must not block.
@@ -67,6 +70,7 @@ type Service struct {
 	history history.Reader
 	slots   Slots
 	relays  *relay.Set
+	sandbox sandboxGuard
 	guesses *guessing.Throttle
 	// reports and analyses bound the slow reads that run at once.
 	reports, analyses readSlots
@@ -97,6 +101,7 @@ func New(config Config) *Service {
 		reports:  reportSlots(),
 		analyses: analysisSlots(),
 		pacer:    pace.New(runtime.GOMAXPROCS(0)),
+		sandbox:  sandboxGuard{wanted: config.Sandbox, store: config.Store, views: config.Views, expect: config.Expect},
 	}
 	if s.clock == nil {
 		s.clock = time.Now
@@ -110,14 +115,14 @@ func New(config Config) *Service {
 	s.engine = engine.New(engine.Config{
 		Store: config.Store, Views: config.Views, Logger: s.logger, Now: s.clock,
 		Expect: config.Expect, KeepViews: config.KeepViews, OnAppend: s.observer.Batch,
-		BeforeReady: func(ctx context.Context, position int64) error { return s.relays.PlaceCursors(ctx, position) },
+		BeforeReady: s.beforeReady,
 	})
 	store := storage.Timed(config.Store)
 	s.slots = store
 	s.history = history.Reader{Log: history.Throttled(store), Views: s.engine}
 	s.relays = relay.NewSet(relay.Config{
 		Outlets: s.outlets, Log: s.history, Views: s.engine, Slots: store, Logger: s.logger, Now: s.clock,
-		DisableWebhook: s.disableWebhook,
+		DisableWebhook: s.disableWebhook, Sandbox: config.Sandbox,
 	})
 	return s
 }
@@ -136,7 +141,16 @@ func (s *Service) Run(ctx context.Context) error {
 	background.Go(func() { s.sweep(ctx, s.FinishStops) })
 	background.Go(func() { s.sweep(ctx, s.FinishMoves) })
 	background.Go(func() { s.sweep(ctx, s.RecordThresholds) })
-	return s.engine.Run(ctx)
+	return s.runGuarded(ctx)
+}
+
+// beforeReady runs once the views have caught up, before the first command.
+func (s *Service) beforeReady(ctx context.Context, position int64) error {
+	if err := s.sandbox.check(ctx); err != nil {
+		return err
+	}
+	s.sandbox.startedEmpty = position == 0
+	return s.relays.PlaceCursors(ctx, position)
 }
 
 // Drain ends the long polls, so that a server can stop without waiting for them.

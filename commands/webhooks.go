@@ -108,13 +108,15 @@ func (s *Service) Webhooks(ctx context.Context, c Caller, p projections.Paging) 
 // TestWebhook sends one event of the type webhook.test, and returns the result. The event is not
 // recorded in the ledger, and a failure is not retried.
 func (s *Service) TestWebhook(ctx context.Context, c Caller, id string) (Answer[Attempt], error) {
-	found, err := read(ctx, s, c, usecase.TestWebhook, func(view *projections.Snapshot, _ time.Time) (domain.Webhook, error) {
-		return domain.FindWebhook(view, id)
+	event := Event{Header: journal.Header{ID: engine.NewUUID(), Type: "webhook.test", Actor: c.ID}, Sandbox: s.IsSandbox()}
+	found, err := read(ctx, s, c, usecase.TestWebhook, func(view *projections.Snapshot, now time.Time) (domain.Webhook, error) {
+		webhook, err := domain.FindWebhook(view, id)
+		event.At = now
+		return relay.InRealTime(view, webhook), err
 	})
 	if err != nil {
 		return Answer[Attempt]{}, err
 	}
-	event := Event{Header: journal.Header{ID: engine.NewUUID(), Type: "webhook.test", At: s.clock().UTC(), Actor: c.ID}}
 	if event.Data, err = json.Marshal(domain.WebhookRef{WebhookID: id}); err != nil {
 		return Answer[Attempt]{}, err
 	}

@@ -55,6 +55,10 @@ const (
 	TypeSettingsUpdated        EventType = "settings.updated"
 
 	TypeSubscriptionTransferred EventType = "subscription.transferred"
+
+	TypeSandboxCreated EventType = "sandbox.created"
+	TypeClockMoved     EventType = "sandbox.clock_moved"
+	TypeLedgerRedacted EventType = "ledger.redacted"
 )
 
 func init() {
@@ -108,4 +112,7 @@ func init() {
 	ledger.Register[WebhookDisabled](TypeWebhookDisabled)
 	ledger.Register[WebhookDeleted](TypeWebhookDeleted)
 	ledger.Register[RedeliveryRequested](TypeRedeliveryRequested)
+	ledger.Register[SandboxCreated](TypeSandboxCreated)
+	ledger.Register[ClockMoved](TypeClockMoved)
+	ledger.Register[LedgerRedacted](TypeLedgerRedacted)
 }

@@ -1,7 +1,11 @@
 package projections
 
 import (
+	"maps"
+	"time"
+
 	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/projections/internal/keys"
 	"github.com/couponry/couponry/projections/internal/tables"
 )
 
@@ -16,11 +20,20 @@ func (s *Snapshot) foldAPIKeys(event domain.Event) {
 		apiKeyRows.Add(s.db, e.ID, e.APIKey)
 		keyHashes.Put(s.db, e.SecretHash, e.ID)
 	case domain.APIKeyRevoked:
-		key := apiKeyRows.Value(s.db, e.KeyID)
-		key.RevokedAt = domain.NullTime{Time: e.RevokedAt}
-		apiKeyRows.Put(s.db, e.KeyID, key)
-		s.sawRevocation = true
+		s.revokeKey(apiKeyRows.Value(s.db, e.KeyID), e.KeyID, e.RevokedAt)
+	case domain.SandboxCreated:
+		for id, key := range maps.Collect(apiKeyRows.Scan(s.db, keys.Span{})) {
+			if key.RevokedAt.IsZero() {
+				s.revokeKey(key, id, e.CreatedAt)
+			}
+		}
 	}
+}
+
+func (s *Snapshot) revokeKey(key domain.APIKey, id string, at time.Time) {
+	key.RevokedAt = domain.NullTime{Time: at}
+	apiKeyRows.Put(s.db, id, key)
+	s.sawRevocation = true
 }
 
 // KeyEpoch changes whenever a key may have stopped working. A key that a

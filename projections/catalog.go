@@ -37,6 +37,10 @@ var catalog = []*view{
 		tables: []tables.Declared{settingsRows},
 	},
 	{
+		name: "sandbox", version: 1, billing: true, fold: onEntry((*Snapshot).foldSandbox),
+		tables: []tables.Declared{sandboxRows},
+	},
+	{
 		name: "api_keys", version: 1, billing: true, fold: onEvent((*Snapshot).foldAPIKeys),
 		tables: []tables.Declared{apiKeyRows, keyHashes},
 	},

@@ -107,6 +107,9 @@ func (s *Snapshot) UnrecordedCrossing(id domain.CrossingID) (domain.ThresholdRea
 
 // UnrecordedCrossings lists up to limit crossings that are still to be recorded, oldest first.
 func (s *Snapshot) UnrecordedCrossings(now time.Time, limit int) (ids []domain.CrossingID) {
+	if sandbox := s.Sandbox(); sandbox.On() { // a move of the clock must not make a crossing too old
+		now = sandbox.Earliest
+	}
 	for _, crossing := range crossings.Scan(s.db, keys.Span{From: keys.Number(now.Add(-oldestCrossing).UnixMicro())}) {
 		if ids = append(ids, crossing.CrossingID); len(ids) >= limit {
 			break

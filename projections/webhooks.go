@@ -19,6 +19,9 @@ const liveWebhooks = "live"
 func (s *Snapshot) foldWebhooks(entry *journal.Entry) {
 	switch entry.Event.(type) {
 	case domain.WebhookCreated, domain.WebhookUpdated, domain.WebhookSecretRotated, domain.WebhookDisabled, domain.WebhookDeleted:
+	case domain.SandboxCreated:
+		s.pauseWebhooks(entry.Position)
+		return
 	default:
 		return
 	}
@@ -36,6 +39,19 @@ func (s *Snapshot) foldWebhooks(entry *journal.Entry) {
 		}
 	case domain.WebhookDeleted:
 		delete(starts, id)
+	}
+	webhookStarts.Put(s.db, liveWebhooks, starts)
+}
+
+// pauseWebhooks pauses the active webhooks, and makes the events of every webhook begin after a position.
+func (s *Snapshot) pauseWebhooks(position int64) {
+	starts := map[string]int64{}
+	for id := range s.WebhookStarts() {
+		starts[id] = position
+		if webhook := webhookRows.Value(s.db, id); webhook.Status == domain.WebhookIsActive {
+			webhook.Status = domain.WebhookIsPaused
+			webhookRows.Put(s.db, id, webhook)
+		}
 	}
 	webhookStarts.Put(s.db, liveWebhooks, starts)
 }

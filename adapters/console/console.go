@@ -145,6 +145,7 @@ func (c *console) routes() {
 	c.correctionRoutes()
 	c.goodwillRoutes()
 	c.stripeRoutes()
+	c.clockRoutes()
 	c.page("credit-notes/{id}", usecase.CreditNote, creditNotePage)
 	c.form("check", usecase.CheckCode, checkCode, checkPage)
 	c.form("try", usecase.PreviewInvoice, tryInvoice, tryPage)

@@ -40,6 +40,7 @@ var menu = []menuSection{
 		{Path: "people", Label: "People"},
 		{Path: "keys", Label: "API keys"},
 		{Path: "webhooks", Label: "Webhooks"},
+		{Path: "clock", Label: "Clock"},
 		{Path: "settings", Label: "Settings"},
 		{Path: "api", Label: "API reference"},
 	}},

@@ -9,6 +9,7 @@ import (
 
 func ledgerRoutes(s *commands.Service) []route {
 	settings := func(c *call, _ none) (commands.Answer[domain.Settings], error) { return s.Settings(c.ctx, c.caller) }
+	clock := func(c *call, _ none) (commands.Answer[commands.Clock], error) { return s.Clock(c.ctx, c.caller) }
 	historyOf := func(kind domain.Kind) useCase[projections.Paging, projections.Page[commands.HistoryEntry]] {
 		return func(c *call, p projections.Paging) (commands.Answer[projections.Page[commands.HistoryEntry]], error) {
 			return s.History(c.ctx, c.caller, domain.Subject{Kind: kind, ID: c.ids[0]}, p)
@@ -25,6 +26,8 @@ func ledgerRoutes(s *commands.Service) []route {
 		on("GET /v1/credit-notes/{id}/history", "getCreditNoteHistory", "Say who did what to a credit note, and when", usecase.History, historyOf(domain.KindCreditNote)),
 		on("GET /v1/settings", "getSettings", "Get the ledger's settings", usecase.Settings, settings),
 		on("PATCH /v1/settings", "editSettings", "Edit the ledger's settings", usecase.EditSettings, plain(s.EditSettings)),
+		on("GET /v1/clock", "getClock", "Get the ledger's time", usecase.Clock, clock),
+		on("POST /v1/clock", "moveClock", "Move a sandbox's clock, and record all that falls due", usecase.MoveClock, plain(s.MoveClock)),
 		// A repeat does not show the secret, so the first answer must not be lost between instances.
 		creating("POST /v1/api-keys", "createAPIKey", "Create an API key", usecase.CreateAPIKey, plain(s.CreateAPIKey)).notForwarded(),
 		on("GET /v1/api-keys", "listAPIKeys", "List API keys", usecase.APIKeys, plain(s.APIKeys)),

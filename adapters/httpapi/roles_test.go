@@ -52,6 +52,7 @@ var besidesAdmins = map[string][]string{
 		"PATCH /v1/promotion-codes/{code}", "POST /v1/promotion-codes/{code}/activate", "POST /v1/promotion-codes/{code}/deactivate",
 	},
 	"auditor": {"GET /v1/events"},
+	"billing auditor marketer support partner checkout": {"GET /v1/clock"},
 }
 
 var pathValue = regexp.MustCompile(`\{\w+\}`)

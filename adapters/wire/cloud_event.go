@@ -16,7 +16,7 @@ import (
 const CloudEventMediaType = "application/cloudevents+json"
 
 // An Envelope is an event as it leaves for a destination, in the form of CloudEvents 1.0.
-// Position, actor and dataref are extensions.
+// Position, actor, sandbox and dataref are extensions.
 type Envelope struct {
 	SpecVersion string           `json:"specversion"`
 	ID          uuid.UUID        `json:"id"`
@@ -25,6 +25,7 @@ type Envelope struct {
 	Time        time.Time        `json:"time"`
 	Position    int64            `json:"position"`
 	Actor       string           `json:"actor"`
+	Sandbox     bool             `json:"sandbox,omitzero" doc:"True on every event from a sandbox."`
 	ContentType string           `json:"datacontenttype"`
 	Data        jsontext.Value   `json:"data,omitzero" doc:"Left out if the destination has refused the event for its size."`
 	DataRef     string           `json:"dataref,omitzero" doc:"In place of data: where in the feed to read the event."`
@@ -48,6 +49,6 @@ func CloudEventReference(ledger string, e commands.Event) ([]byte, error) {
 func envelopeOf(ledger string, e commands.Event) Envelope {
 	return Envelope{
 		SpecVersion: "1.0", ID: e.ID, Source: "/couponry/ledgers/" + ledger, Type: e.Type, Time: e.At,
-		Position: e.Position, Actor: e.Actor, ContentType: "application/json",
+		Position: e.Position, Actor: e.Actor, Sandbox: e.Sandbox, ContentType: "application/json",
 	}
 }

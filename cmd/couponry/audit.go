@@ -18,6 +18,7 @@ type auditCommands struct {
 	Export  exportCommand  `cmd:"" help:"Write the log to standard output as JSON Lines."`
 	Backup  backupCommand  `cmd:"" help:"Copy the embedded store's file safely, also while the service runs."`
 	Restore restoreCommand `cmd:"" help:"Check an export, and write it into an empty ledger."`
+	Redact  redactCommand  `cmd:"" help:"Write an export to standard output in which a person is no longer named."`
 }
 
 type expectFlags struct {

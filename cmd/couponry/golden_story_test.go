@@ -52,7 +52,7 @@ func (e exchange) askedOf(c testkit.Client) exchange {
 func serveAt(t *testing.T, data string, now func() time.Time) (testkit.Client, commands.Store) {
 	t.Helper()
 	store := ledgerFlags{Data: dataDir(data), Ledger: defaultLedger}.opened(t)
-	service := testkit.Start(t, commands.Config{Store: store, Now: now, Outlets: commands.Outlets{Secret: "the golden ledgers' master secret"}})
+	service := testkit.Start(t, commands.Config{Store: store, Now: now, Sandbox: holdsSandbox(t, store), Outlets: commands.Outlets{Secret: "the golden ledgers' master secret"}})
 	server := httptest.NewServer(httpapi.New(service, slog.New(slog.DiscardHandler)))
 	t.Cleanup(server.Close)
 	return testkit.Client{T: t, URL: server.URL, Key: testkit.AdminKey}, store
@@ -70,6 +70,7 @@ var shortStories = map[string]func(*story){
 	"format-3-conditions": (*story).tellOfConditions,
 	"format-3-promotions": (*story).tellOfPromotions,
 	"format-3-shared":     (*story).tellOfSharedInvoices,
+	sandboxStory:          (*story).tellOfASandbox,
 	"format-2-import":     (*story).tellOfMovingIn,
 }
 
@@ -81,6 +82,9 @@ func recordGolden(t *testing.T, name string) {
 	var answers bytes.Buffer
 	if !t.Run("story", func(t *testing.T) {
 		s := &story{clock: testkit.NewClock()}
+		if name == sandboxStory {
+			restoreRedactedSandbox(t, data, s.clock)
+		}
 		var log commands.Log
 		s.Client, log = serveAt(t, data, s.clock.Now)
 		if tell, short := shortStories[name]; short {

@@ -38,7 +38,7 @@ type instance struct {
 	proxies       []netip.Prefix
 }
 
-func openInstance(ctx context.Context, flags ledgerFlags, out outletFlags, guesses commands.GuessLimit, logger *slog.Logger) (_ *instance, err error) {
+func openInstance(ctx context.Context, flags ledgerFlags, out outletFlags, guesses commands.GuessLimit, sandbox bool, logger *slog.Logger) (_ *instance, err error) {
 	in := &instance{logger: logger, metrics: metrics.New()}
 	defer func() {
 		if err != nil {
@@ -78,7 +78,7 @@ func openInstance(ctx context.Context, flags ledgerFlags, out outletFlags, guess
 	}
 	opened, err := app.Open(ctx, app.Config{Folder: string(flags.Data), Memory: flags.useMemory(ctx, logger), Service: commands.Config{
 		Store: store, AdminKey: in.adminKey.value, Outlets: in.outlets.Outlets, Logger: logger, Observer: in.metrics,
-		Expect: in.expected.heads, KeepViews: !flags.AcceptLedger && !in.expected.seen.Stopped, Guesses: guesses,
+		Expect: in.expected.heads, KeepViews: !flags.AcceptLedger && !in.expected.seen.Stopped, Guesses: guesses, Sandbox: sandbox,
 	}})
 	if err != nil {
 		return nil, in.expected.explain(err)

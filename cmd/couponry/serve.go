@@ -47,7 +47,7 @@ func (c *serveCommand) serve(ctx context.Context, std streams, ready func(in *in
 	if err := c.checkBeforeStart(ctx); err != nil {
 		return err
 	}
-	in, err := openInstance(ctx, c.ledgerFlags, c.outletFlags, c.guessLimit(), logger)
+	in, err := openInstance(ctx, c.ledgerFlags, c.outletFlags, c.guessLimit(), c.Sandbox, logger)
 	if err != nil {
 		return err
 	}
@@ -72,7 +72,7 @@ func (c *serveCommand) serve(ctx context.Context, std streams, ready func(in *in
 	// The service outlives the server, so that every accepted request gets its answer.
 	group, ctx := errgroup.WithContext(ctx)
 	serviceCtx, stopService := context.WithCancel(context.WithoutCancel(ctx))
-	group.Go(func() error { return in.expected.explain(in.service.Run(serviceCtx)) })
+	group.Go(func() error { return explainKind(in.expected.explain(in.service.Run(serviceCtx))) })
 	group.Go(func() error {
 		defer stopService()
 		handOver := c.leadOrFollow(ctx, in, server)

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -53,6 +54,12 @@ func (f connectorFlags) connect(ctx context.Context, in *instance, ledger ledger
 	in.closers = append(in.closers, in.stripe.Close)
 	in.metrics.WatchStripe(in.stripe)
 	return nil
+}
+
+// hasLiveKey reports whether the connector would run with a key of Stripe's live mode.
+func (f connectorFlags) hasLiveKey() bool {
+	key := cmp.Or(f.key, strings.TrimSpace(os.Getenv("STRIPE_API_KEY")))
+	return f.Stripe != "" && f.Stripe != "off" && key != "" && api.IsLiveKey(key)
 }
 
 // billing returns the connector as the API and the console take it. It is nil if the connector is off.

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"time"
 
 	"github.com/couponry/couponry/adapters/exportfile"
 	"github.com/couponry/couponry/commands"
@@ -49,9 +50,21 @@ commands  %d decided again, all as recorded
 invoices  %d priced again and %d voided again, all as recorded
 caps      no cap or budget passed
 views     %s
-head      %s
-`, verdict.Head.Position, verdict.Commands, verdict.Invoices, verdict.Voids, views, verdict.Head)
+%shead      %s
+`, verdict.Head.Position, verdict.Commands, verdict.Invoices, verdict.Voids, views, cautions(verdict), verdict.Head)
 	return err
+}
+
+// cautions are the lines that only a sandbox or a redacted ledger gets.
+func cautions(v commands.Verdict) (lines string) {
+	if v.SandboxSince > 0 {
+		lines += fmt.Sprintf("sandbox   since event %d; its times are not real ones\n", v.SandboxSince)
+	}
+	if last := v.LastRedaction; v.Redactions > 0 {
+		lines += fmt.Sprintf("redacted  %s, last at %s, which changed %s and replaced the head %s\n",
+			countOf(v.Redactions, "time"), last.RedactedAt.UTC().Format(time.RFC3339), countOf(last.EventsChanged, "event"), last.OldHead)
+	}
+	return lines
 }
 
 func (c *verifyCommand) verify(ctx context.Context, std streams) (verdict commands.Verdict, _ error) {

@@ -2,6 +2,7 @@ package simulation
 
 import (
 	"slices"
+	"time"
 
 	"github.com/couponry/couponry/adapters/testkit"
 	"github.com/couponry/couponry/commands"
@@ -46,6 +47,9 @@ func (w *world) check() {
 	}
 	if w.moves {
 		w.checkMoves(tallies)
+	}
+	if w.sandbox {
+		w.checkClock()
 	}
 	if w.promoting {
 		w.checkPromotion()
@@ -96,6 +100,8 @@ func (w *world) readLog() (tallies map[string]*tally, recorded map[string][]fact
 				attachments = append(attachments, attachment{entry.Position, e.CustomerID, tallies[e.CouponID].reference, e.HoldID != ""})
 			case domain.DiscountReleased:
 				tallies[e.CouponID].attachments--
+			case domain.ClockMoved:
+				note(e.Now.Format(time.RFC3339))
 			case domain.CouponStopped:
 				note(e.CouponID)
 			case domain.HoldPlaced:

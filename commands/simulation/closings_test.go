@@ -13,7 +13,7 @@ import (
 
 // closeBooks makes the request a closing through one instance's yesterday, which can be another's today.
 func (w *world) closeBooks(r *request) {
-	ctx, today := w.t.Context(), domain.Zone{}.Date(w.instances[w.random.IntN(instances)].clock.Now())
+	ctx, today := w.t.Context(), domain.Zone{}.Date(w.instances[w.random.IntN(instances)].clock.Now().AddDate(0, 0, w.daysMoved))
 	r.kind, r.do = "close", func(s *commands.Service, c commands.Caller) (string, error) {
 		answer, err := s.CloseBooks(ctx, c, domain.ClosingRequest{Through: today - 1})
 		return closingSummary(answer.Value.BooksClosed, answer.Value.Hash), err

@@ -85,11 +85,13 @@ type world struct {
 	instances [instances]*instance
 	late      []*call // appends that were reported lost, and are still on their way
 	requests  []*request
-	campaign  *campaign      // if set, its requests take the place of the shoppers'
-	promoting bool           // if set, an automatic promotion is active
-	moves     bool           // if set, discounts are moved between two coupons meanwhile
-	sharing   bool           // if set, two subscriptions share each invoice
-	attentive bool           // if set, no instance is deaf
+	campaign  *campaign // if set, its requests take the place of the shoppers'
+	promoting bool      // if set, an automatic promotion is active
+	moves     bool      // if set, discounts are moved between two coupons meanwhile
+	sharing   bool      // if set, two subscriptions share each invoice
+	attentive bool      // if set, no instance is deaf
+	sandbox   bool      // if set, an admin moves the ledger's clock, and the instances' clocks stand still
+	daysMoved int
 	met       map[string]int // how often each fault, command and refusal came up
 }
 
@@ -165,7 +167,7 @@ func (w *world) boot(i int) {
 	in := w.instances[i]
 	in.link = &link{Store: w.store, network: &w.network, instance: i, deaf: w.random.IntN(3) > 0 && !w.attentive}
 	in.views = in.disk.openViews(w.t, in.link)
-	opened, err := app.Open(w.t.Context(), app.Config{Service: commands.Config{Store: in.link, Views: in.views, Now: in.clock.Now}})
+	opened, err := app.Open(w.t.Context(), app.Config{Service: commands.Config{Store: in.link, Views: in.views, Now: in.clock.Now, Sandbox: w.sandbox}})
 	if err != nil {
 		w.t.Fatal(err)
 	}
@@ -235,6 +237,8 @@ func (w *world) step() {
 		if r := w.requests[w.random.IntN(len(w.requests))]; r.repeatable {
 			w.send(r)
 		}
+	case roll < 34 && w.sandbox:
+		w.send(w.newClockRequest())
 	case roll < 32:
 		w.met["clock jump"]++
 		w.instances[w.random.IntN(instances)].clock.Advance(time.Duration(w.random.IntN(96)-36) * time.Hour)

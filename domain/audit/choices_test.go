@@ -14,6 +14,8 @@ import (
 // callersChoices are the members of an event that its request gave, or that are random.
 var callersChoices = map[domain.EventType]string{
 	domain.TypeAPIKeyCreated:           "id name partner secret_hash",
+	domain.TypeClockMoved:              "now",
+	domain.TypeLedgerRedacted:          "old_head redacted_at events_changed",
 	domain.TypeCouponCreated:           "coupon_id " + couponDefinition,
 	domain.TypeCouponUpdated:           couponDefinition,
 	domain.TypeCouponActivated:         "reason",
@@ -104,7 +106,7 @@ func isOptional(command []journal.Entry, i int) bool {
 
 // canRepeat reports whether asking twice has ever recorded the same event twice.
 func canRepeat(eventType domain.EventType) bool {
-	return strings.HasSuffix(string(eventType), ".updated") || eventType == domain.TypeRedeliveryRequested
+	return strings.HasSuffix(string(eventType), ".updated") || eventType == domain.TypeRedeliveryRequested || eventType == domain.TypeSandboxCreated
 }
 
 // widensGoodwill reports whether a change gives to a customer the goodwill that their subscription got.

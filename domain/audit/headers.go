@@ -3,6 +3,7 @@ package audit
 import (
 	"cmp"
 	"slices"
+	"time"
 
 	"github.com/couponry/couponry/domain"
 	"github.com/couponry/couponry/domain/journal"
@@ -17,9 +18,15 @@ type receipts interface {
 	Receipt(actor, key string, part int) (journal.Receipt, bool)
 }
 
+// sandboxes is the part of a state that knows a sandbox's clock.
+type sandboxes interface{ Sandbox() domain.Sandbox }
+
 // checkHeaders checks that the events have the headers that one command gives them.
 func checkHeaders(s domain.State, command []journal.Entry) error {
 	first := command[0]
+	if ledger, ok := s.(sandboxes); ok && first.At.Before(ledger.Sandbox().MovedTo) {
+		return fault(first, "it is dated before %s, to which the sandbox's clock had been moved", ledger.Sandbox().MovedTo.Format(time.RFC3339))
+	}
 	for _, e := range command {
 		switch {
 		case !slices.Equal(e.Subjects, journal.SubjectIDs(e.Event)):

@@ -40,6 +40,10 @@ func (p Point) Includes(first Header, zone domain.Zone) bool {
 	if p.Moment.IsZero() {
 		return first.Position <= p.Position
 	}
+	// A new sandbox's first move may go back in time, so the events up to that move are before every moment.
+	if first.Position == 1 && first.Type == domain.TypeSandboxCreated || first.Position == 2 && first.Type == domain.TypeClockMoved {
+		return true
+	}
 	return !first.At.After(p.Moment.Start(zone).Time)
 }
 

@@ -79,6 +79,12 @@ func (r Record) ParseHeader() (Header, error) {
 	return header, nil
 }
 
+// Rehashed returns r with the hash that it has as the next link after head.
+func (r Record) Rehashed(head Head) Record {
+	r.Hash = r.chained(head.Hash)
+	return r
+}
+
 // chained returns SHA-256 over the previous hash in hexadecimal, followed by
 // the event as one JSON object: the header with "data" added as its last member.
 func (r Record) chained(previous Hash) (sum Hash) {

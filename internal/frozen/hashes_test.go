@@ -78,6 +78,7 @@ var alwaysWritten = map[string]string{
 	"LineRef":             "invoice_id line_id",
 	"CheckRequest":        "code",
 	"BacktestRequest":     "from to",
+	"ClockRequest":        "now",
 	"ClosingRequest":      "through",
 	"CodeRequest":         "coupon code",
 	"CodeRow":             "row",

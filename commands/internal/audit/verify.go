@@ -36,28 +36,36 @@ type Verdict struct {
 	ViewsErr error
 	// ViewsLeftOut names, with commas, the views that were not compared because they are being rebuilt.
 	ViewsLeftOut string
+	// SandboxSince is the position of the event that made the ledger a sandbox, or 0.
+	SandboxSince int64
+	// Redactions counts the times that the ledger was redacted, and LastRedaction is the latest.
+	Redactions    int64
+	LastRedaction domain.LedgerRedacted
 }
 
 // Verify replays a log and checks its chain, each command and each cap on the
 // way. It fails with a *[journal.Fault] that names the first event at fault.
 func Verify(ctx context.Context, v Verification) (Verdict, error) {
-	r := &verifier{Verification: v}
+	r := &verifier{Verification: v, expected: expectedHeads{heads: v.Expect}}
+	var err error
 	if v.Live != nil {
-		if err := r.compareViews(ctx); err != nil {
-			return Verdict{}, err
-		}
+		err = r.compareViews(ctx)
 	}
-	if err := r.advance(ctx, v.Until); err != nil {
-		return Verdict{}, err
+	if err == nil {
+		err = r.advance(ctx, v.Until)
 	}
 	r.Head = v.Scratch.Head()
-	return r.Verdict, expectedHeads(v.Expect).reachedBy(r.Head)
+	if err := r.expected.verdict(r.Head, err); err != nil {
+		return Verdict{}, err
+	}
+	return r.Verdict, nil
 }
 
 type verifier struct {
 	Verification
 	Verdict
-	caps rules.Caps
+	caps     rules.Caps
+	expected expectedHeads
 }
 
 // compareViews returns the log's errors, and leaves those of the views in the verdict.
@@ -107,9 +115,10 @@ func (r *verifier) advance(ctx context.Context, until int64) (err error) {
 		for command, err := range projections.Commands(ctx, r.Log, r.Scratch.Head()) {
 			if err == nil {
 				checking = command[0].Position
-				err = cmp.Or(rules.Decision(state, command), expectedHeads(r.Expect).match(command))
+				err = rules.Decision(state, command)
 			}
 			if err == nil {
+				r.expected.pass(command)
 				if !yield(command, nil) {
 					return
 				}
@@ -130,6 +139,12 @@ func (r *verifier) advance(ctx context.Context, until int64) (err error) {
 
 func (v *Verdict) count(command []journal.Entry) {
 	v.Commands++
+	switch e := command[0].Event.(type) {
+	case domain.SandboxCreated:
+		v.SandboxSince = cmp.Or(v.SandboxSince, command[0].Position)
+	case domain.LedgerRedacted:
+		v.Redactions, v.LastRedaction = v.Redactions+1, e
+	}
 	for i := range command { // a replacement has both
 		if command[i].Type == domain.TypeInvoiceFinalized {
 			v.Invoices++
@@ -140,39 +155,16 @@ func (v *Verdict) count(command []journal.Entry) {
 	}
 }
 
-// expectedHeads were noted earlier. They reveal what the chain cannot: a cut tail, or a full rewrite.
-type expectedHeads []journal.Head
-
-func (heads expectedHeads) match(command []journal.Entry) error {
-	for _, head := range heads {
-		if i := head.Position - command[0].Position; 0 <= i && i < int64(len(command)) && command[i].Record.Hash != head.Hash {
-			return &journal.Fault{Position: head.Position, Err: fmt.Errorf(
-				"its hash is %s, not the expected %s: it or an earlier event has been rewritten, or this is another ledger", command[i].Record.Hash, head.Hash)}
-		}
-	}
-	return nil
-}
-
-func (heads expectedHeads) reachedBy(last journal.Head) error {
-	for _, head := range heads {
-		if head.Position > last.Position {
-			return &journal.Fault{Position: last.Position + 1, Err: fmt.Errorf("it is missing: the log was expected to reach event %d, so its tail has been cut", head.Position)}
-		}
-	}
-	return nil
-}
-
 // VerifyChain is the part of [Verify] that needs no replay: every event can be
 // read, follows the one before, and agrees with the heads noted earlier.
 func VerifyChain(ctx context.Context, log projections.Source, expect []journal.Head) (head journal.Head, _ error) {
+	expected := expectedHeads{heads: expect}
 	for command, err := range projections.Commands(ctx, log, head) {
-		if err == nil {
-			err = expectedHeads(expect).match(command)
-		}
 		if err != nil {
-			return head, err
+			return head, expected.verdict(head, err)
 		}
+		expected.pass(command)
 		head = command[len(command)-1].Record.Head()
 	}
-	return head, expectedHeads(expect).reachedBy(head)
+	return head, expected.verdict(head, nil)
 }

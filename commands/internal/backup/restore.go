@@ -7,6 +7,7 @@ import (
 
 	"github.com/go-json-experiment/json"
 
+	"github.com/couponry/couponry/commands/internal/relay"
 	"github.com/couponry/couponry/commands/internal/storage"
 	"github.com/couponry/couponry/domain/journal"
 	"github.com/couponry/couponry/projections"
@@ -33,39 +34,67 @@ type Backup struct {
 	Log   projections.Source
 	Head  journal.Head
 	Slots []storage.Slot
+	// AsSandbox makes the restored ledger a sandbox.
+	AsSandbox bool
+}
+
+// Restored describes a ledger that has been restored.
+type Restored struct {
+	Head    journal.Head
+	Sandbox bool
+	// Keys and Webhooks count those that were live at the end of the backup. AsSandbox has revoked and paused them.
+	Keys, Webhooks int
 }
 
 // Restore writes a backup into an empty ledger, or finishes doing so.
-func Restore(ctx context.Context, store storage.Store, backup Backup) error {
+func Restore(ctx context.Context, store storage.Store, backup Backup) (done Restored, _ error) {
 	state, err := storage.ReadRestoreState(ctx, store)
 	if err != nil {
-		return err
+		return done, err
 	}
 	if err := checkEmpty(state); err != nil {
-		return err
+		return done, err
 	}
-	r := restorer{store: storage.Timed(store), RestoreState: state}
+	if state.Unfinished && state.Mark.Sandbox != backup.AsSandbox {
+		return done, errors.New("the ledger holds an unfinished restore that differs in --sandbox; finish it with the same flags, or restore into another --data or --ledger")
+	}
+	r := restorer{store: storage.Timed(store), RestoreState: state, live: newLiveAccess()}
+	r.Mark.Sandbox = backup.AsSandbox
 	if err := r.copyLog(ctx, backup); err != nil {
-		return r.explain(ctx, err)
+		return done, r.explain(ctx, err)
+	}
+	done = Restored{Head: backup.Head, Sandbox: backup.AsSandbox || r.end.Sandbox.On(), Keys: len(r.live.keys), Webhooks: len(r.live.webhooks)}
+	if backup.AsSandbox {
+		if done.Head, err = r.appendSandbox(ctx); err == nil {
+			// An instance that once served this ledger while it was empty has left its cursors at the start.
+			err = relay.ResetCursors(ctx, r.store, done.Head.Position)
+		}
+		if err != nil {
+			return done, r.explain(ctx, err)
+		}
 	}
 	for _, slot := range backup.Slots {
 		if err := r.copySlot(ctx, slot); err != nil {
-			return r.explain(ctx, fmt.Errorf("writing the slot %q: %w", slot.Name, err))
+			return done, r.explain(ctx, fmt.Errorf("writing the slot %q: %w", slot.Name, err))
 		}
 	}
 	r.Mark.Finished = true
-	return r.explain(ctx, r.saveMark(ctx))
+	return done, r.explain(ctx, r.saveMark(ctx))
 }
 
 type restorer struct {
 	store storage.Store
 	storage.RestoreState
+
+	// These follow the backup's events.
+	end  storage.LogEnd
+	live liveAccess
 }
 
 var errOtherBackup = errors.New("the ledger holds an unfinished restore of another file; finish that one, or restore into another --data or --ledger")
 
 func (r *restorer) copyLog(ctx context.Context, backup Backup) error {
-	if backup.Head.Position < r.Last {
+	if backup.Head.Position < r.Last && !backup.AsSandbox { // appendSandbox checks what a sandbox has beyond the backup
 		return errOtherBackup
 	}
 	var (
@@ -79,6 +108,10 @@ func (r *restorer) copyLog(ctx context.Context, backup Backup) error {
 		}
 		if err != nil {
 			return err
+		}
+		for i := range command {
+			r.end.Pass(&command[i])
+			r.live.pass(command[i].Event)
 		}
 		if head = command[len(command)-1].Record.Head(); head.Position <= r.Last {
 			continue
@@ -109,7 +142,7 @@ func (r *restorer) markOrCompare(ctx context.Context, command []journal.Entry) e
 	first := command[0].Record
 	switch {
 	case first.Position == 1 && !r.Unfinished:
-		r.Mark = storage.RestoreMark{First: first.Hash}
+		r.Mark = storage.RestoreMark{First: first.Hash, Sandbox: r.Mark.Sandbox}
 		return r.saveMark(ctx)
 	case first.Position == 1 && first.Hash != r.Mark.First:
 		return errOtherBackup
@@ -134,7 +167,7 @@ func (r *restorer) append(ctx context.Context, records []journal.Record) error {
 }
 
 func (r *restorer) copySlot(ctx context.Context, slot storage.Slot) error {
-	if transient(slot.Name) {
+	if transient(slot.Name) || r.Mark.Sandbox && !keptInSandbox(slot.Name) {
 		return nil
 	}
 	old, err := r.store.Load(ctx, slot.Name)

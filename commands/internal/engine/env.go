@@ -17,9 +17,10 @@ const MaxSkew = time.Minute
 // Now is the time of a decision on a snapshot. If the clock is less than MaxSkew
 // behind the last event, that event's time is used. If it is further behind, the
 // clock is used, so that one wrong reading cannot keep the ledger in the future.
+// On a sandbox the clock is the moved one.
 func (e *Engine) Now(snapshot *projections.Snapshot) time.Time {
-	now := e.clock().UTC().Truncate(time.Microsecond)
-	if last := snapshot.Time(); now.Before(last) && last.Sub(now) < MaxSkew {
+	now, last := snapshot.Clock(e.clock())
+	if now.Before(last) && last.Sub(now) < MaxSkew {
 		return last
 	}
 	return now

@@ -32,4 +32,6 @@ type Event struct {
 	journal.Header
 	Data jsontext.Value `json:"data"`
 	Hash journal.Hash   `json:"hash"`
+	// Sandbox is not stored with the event, and the hash does not cover it.
+	Sandbox bool `json:"sandbox,omitzero" doc:"True on every event that a sandbox gives out."`
 }

@@ -21,7 +21,9 @@ type Config struct {
 	Views   Views
 	Slots   storage.Slots
 	Logger  *slog.Logger
-	Now     func() time.Time
+	Now     func() time.Time // real time, on a sandbox too
+	// Sandbox marks every event that is sent as a sandbox's.
+	Sandbox bool
 	// DisableWebhook records that a webhook's endpoint wants no more events.
 	DisableWebhook func(context.Context, domain.Webhook) error
 }

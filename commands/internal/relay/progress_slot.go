@@ -3,6 +3,7 @@ package relay
 import (
 	"context"
 	"fmt"
+	"strings"
 
 	"github.com/go-json-experiment/json"
 
@@ -13,6 +14,26 @@ import (
 const maxSlotBytes = 256 << 10
 
 func cursorSlot(destination string) string { return "cursor/" + destination }
+
+// ResetCursors puts every cursor that a store has at a position, and forgets its failed events. No relay may be running.
+func ResetCursors(ctx context.Context, slots storage.Slots, position int64) error {
+	names, err := slots.Names(ctx)
+	if err != nil {
+		return err
+	}
+	for _, name := range names {
+		if destination, isCursor := strings.CutPrefix(name, cursorSlot("")); isCursor {
+			slot, err := slots.Load(ctx, name)
+			if err == nil {
+				_, err = saveProgress(ctx, slots, destination, &progress{Cursor: position, Redelivered: position}, slot.Version)
+			}
+			if err != nil {
+				return fmt.Errorf("resetting the cursor of %s: %w", destination, err)
+			}
+		}
+	}
+	return nil
+}
 
 // loadProgress returns a destination's progress and the version of its slot.
 // A destination that has no slot yet begins after the position start.

@@ -128,7 +128,7 @@ func (r *relay) read(ctx context.Context, after int64, limit int, visit func(his
 		if err != nil {
 			return err
 		}
-		if more, err := visit(history.Event{Header: header, Data: record.Data, Hash: record.Hash}); err != nil || !more {
+		if more, err := visit(history.Event{Header: header, Data: record.Data, Hash: record.Hash, Sandbox: r.Sandbox}); err != nil || !more {
 			return err
 		}
 	}

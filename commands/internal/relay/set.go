@@ -107,7 +107,7 @@ func (s *Set) relayWebhooks(ctx context.Context) {
 func (s *Set) webhookRelay(id string, start int64) *relay {
 	return &relay{Config: s.config, name: id, start: start, timeout: webhookTimeout, resolve: func(view *projections.Snapshot) Destination {
 		if webhook, _ := view.Webhook(id); webhook.Status == domain.WebhookIsActive {
-			return webhookDestination{s.config, webhook}
+			return webhookDestination{s.config, InRealTime(view, webhook)}
 		}
 		return nil
 	}}

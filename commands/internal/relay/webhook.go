@@ -8,12 +8,21 @@ import (
 
 	"github.com/couponry/couponry/commands/internal/history"
 	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/projections"
 )
 
 // webhookDestination is a webhook as it stood at one position.
 type webhookDestination struct {
 	config  *Config
 	webhook domain.Webhook
+}
+
+// InRealTime returns a webhook as the relays need it. The overlap of its secrets ends by the ledger's clock, and relays keep real time.
+func InRealTime(view *projections.Snapshot, webhook domain.Webhook) domain.Webhook {
+	if !webhook.OverlapEndsAt.IsZero() {
+		webhook.OverlapEndsAt.Time = view.Sandbox().RealTime(webhook.OverlapEndsAt.Time)
+	}
+	return webhook
 }
 
 func (d webhookDestination) Wants(event history.Event) bool { return d.webhook.Wants(event.Type) }

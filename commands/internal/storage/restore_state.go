@@ -20,6 +20,8 @@ type RestoreMark struct {
 	// first, the restore wrote nothing and the mark is ignored.
 	First    journal.Hash `json:"first"`
 	Finished bool         `json:"finished"`
+	// Sandbox says that the restore makes a sandbox.
+	Sandbox bool `json:"sandbox,omitzero"`
 }
 
 // ErrHalfRestored marks a ledger whose restore is under way or was interrupted.

@@ -84,6 +84,9 @@ type Slot struct {
 	Erase bool
 }
 
+// PersonSlots starts the names of the slots that hold the people who use single sign-on.
+const PersonSlots = "person/"
+
 // Slots is a compare-and-swap store. It is safe for concurrent use.
 type Slots interface {
 	// Load returns a slot's latest value, or version 0 if it never had one.

@@ -36,11 +36,11 @@ func EventTypes() []EventType { return slices.Sorted(maps.Keys(decoders)) }
 func (EventType) Options() []string { return value.Options(EventTypes()...) }
 
 // Published reports whether events of this type go out to integrations. Business
-// events do; the administration of keys, webhooks and relays does not.
+// events do; the administration of keys, webhooks, relays and the ledger itself does not.
 func (t EventType) Published() bool {
 	_, known := decoders[t]
 	family, _, _ := strings.Cut(string(t), ".")
-	return known && family != "api_key" && family != "webhook" && family != "relay"
+	return known && family != "api_key" && family != "webhook" && family != "relay" && family != "sandbox" && family != "ledger"
 }
 
 // DataType returns the Go type that events of this type decode as, or nil if the type is not known.

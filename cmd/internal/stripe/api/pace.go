@@ -34,8 +34,11 @@ func (c *Client) KeepPace() {
 }
 
 // Livemode reports whether the key is anything other than a sandbox's.
-func (c *Client) Livemode() bool {
-	_, rest, _ := strings.Cut(c.key, "_")
+func (c *Client) Livemode() bool { return IsLiveKey(c.key) }
+
+// IsLiveKey is [Client.Livemode] for a key.
+func IsLiveKey(key string) bool {
+	_, rest, _ := strings.Cut(key, "_")
 	return !strings.HasPrefix(rest, "test_")
 }
 

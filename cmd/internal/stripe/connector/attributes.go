@@ -6,7 +6,6 @@ import (
 	"maps"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/couponry/couponry/cmd/internal/slotmap"
 	"github.com/couponry/couponry/cmd/internal/stripe/object"
@@ -30,7 +29,7 @@ func (c *Connector) copyAttributes(ctx context.Context, here domain.Subscription
 	if here.Attributes != nil {
 		have = *here.Attributes
 	}
-	if maps.Equal(wanted, have) || here.CanceledAt.Reached(time.Now()) {
+	if maps.Equal(wanted, have) || c.isOver(ctx, here) {
 		return nil
 	}
 	// The names are noted before they are set and forgotten after they are removed, so that a crash loses none.

@@ -95,7 +95,7 @@ func (c *Connector) copyLedger(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if c.shadow.copy, err = app.Open(ctx, app.Config{Folder: c.shadow.folder, Service: commands.Config{Store: c.shadow.store}}); err != nil {
+	if c.shadow.copy, err = app.Open(ctx, app.Config{Folder: c.shadow.folder, Service: commands.Config{Store: c.shadow.store, Sandbox: c.config.Service.IsSandbox()}}); err != nil {
 		return err
 	}
 	c.ledger = c.shadow.copy.Service

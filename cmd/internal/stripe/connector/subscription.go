@@ -99,13 +99,23 @@ func (c *Connector) register(ctx context.Context, s object.Subscription) (domain
 	return here.Value.Subscription, err
 }
 
+// isOver reports whether a subscription has ended by the ledger's clock, which on a sandbox is not the real one.
+// If the ledger cannot be read it reports false, and the write that follows then fails and is tried again.
+func (c *Connector) isOver(ctx context.Context, here domain.Subscription) bool {
+	if here.CanceledAt.IsZero() {
+		return false
+	}
+	clock, err := c.ledger.Clock(ctx, self)
+	return err == nil && here.CanceledAt.Reached(clock.Value.Now)
+}
+
 func (c *Connector) moveEnd(ctx context.Context, here domain.Subscription, s object.Subscription) (err error) {
 	switch end := timeOf(endOf(s)); {
 	case here.CanceledAt.Equal(end):
 		return nil
 	case here.CanceledAt.IsZero(), !end.IsZero() && end.Before(here.CanceledAt.Time):
 		// Canceling is enough to set an end, or to bring it forward.
-	case s.Ended() && here.CanceledAt.Reached(time.Now()):
+	case s.Ended() && c.isOver(ctx, here):
 		return nil // it is over on both sides, and an end that has passed cannot be put off
 	default:
 		_, err = c.ledger.ResumeSubscription(ctx, self, s.ID) // the only way to withdraw an end, or to put it off
