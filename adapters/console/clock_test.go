@@ -48,13 +48,13 @@ func TestMovingTheClockShowsItsEffectFirstAndKeepsTheSession(t *testing.T) {
 	clock, before := s.signIn(testkit.AdminKey).get("clock"), s.position()
 	clock.form("Preview", "now", "2026-01-01").send().has(http.StatusUnprocessableEntity, "only goes forward")
 	clock.form("Preview", "now", "2030-01-01", "time", "25:00").send().has(http.StatusUnprocessableEntity, "such as 09:30")
-	preview := clock.form("Preview", "now", "2030-01-01", "time", "09:30").send().has(http.StatusOK, "2030, 09:30", "Coupons that expire 1", "Discounts that end 2")
+	preview := clock.form("Preview", "now", "2030-01-01", "time", "09:30").send().has(http.StatusOK, "2030, 09:30", "Coupons that expire1", "Discounts that end2")
 	if s.position() != before {
 		t.Fatal("the preview recorded something")
 	}
 
 	s.OK("POST /v1/customers/cus_2/discounts", `{"coupon": "CREDIT"}`)
-	changed := preview.form("Move the clock").send().has(http.StatusConflict, "Discounts that end 3")
+	changed := preview.form("Move the clock").send().has(http.StatusConflict, "Discounts that end3")
 	changed.form("Move the clock").send().has(http.StatusOK, "The clock now shows", "2030, 09:30", "Sign out")
 	if now, expired := s.OK("GET /v1/clock", "").Get("now").Str, s.All("/v1/events?type=discount.expired"); now != "2030-01-01T08:30:00Z" || len(expired) < 3 {
 		t.Errorf("the clock shows %s, after %d expiries", now, len(expired))
