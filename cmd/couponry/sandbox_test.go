@@ -179,7 +179,7 @@ func TestASandboxRestoredFromProductionReachesNothingOfProductions(t *testing.T)
 	staging.start()
 	staging.stop()
 	couponry(t, "restore", "--sandbox", "--data", staging.data, export).wantEnd(t, 0, "revoked 1 API key and paused 1 webhook")
-	staging.flags = append(recurly, "--sandbox")
+	staging.flags = append(staging.flags, "--sandbox")
 	staging.start()
 
 	staging.As(key).Refused(401, "unauthorized", "GET /v1/clock", "")
