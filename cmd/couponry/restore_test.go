@@ -101,7 +101,7 @@ func TestRestoreOfABadFileWritesNothing(t *testing.T) {
 		"event 1: it is missing":              golden[1:].saved(t),
 		"event 21: it is missing":             swapped.saved(t),
 		"event 3: line 3: .*reformatted":      golden.edited(t, 2, `,"data":`, `, "data": `).saved(t),
-		"event 1: line 1: it is longer":       savedAs(t, strings.Repeat("x", 1<<20)),
+		"event 1: line 1: it is longer":       savedAs(t, strings.Repeat("x", journal.MaxCorrectionBytes+1)),
 		fmt.Sprint("event ", len(golden)+1):   slices.Concat(golden, golden).saved(t),
 		"holds no events":                     savedAs(t, "\n"),
 		"is a folder":                         t.TempDir(),
