@@ -78,8 +78,8 @@ type trialLine struct {
 }
 
 func (t trialLines) find(period PeriodID) int {
-	for i := len(t) - 1; i >= 0; i-- {
-		if t[i].Period == period {
+	for i, lines := range slices.Backward(t) { // an invoice's lines are mostly in its newest periods
+		if lines.Period == period {
 			return i
 		}
 	}

@@ -79,7 +79,7 @@ func TestPrefetchingNeverShowsTheWriterAnOldRow(t *testing.T) {
 			for range 3 {
 				n := random.IntN(customers)
 				customer, _ := tx.Customer(id(n))
-				if int64(customer.Uncharged) != want[n] {
+				if customer.Uncharged != want[n] {
 					t.Fatalf("the writer sees %d, not %d", customer.Uncharged, want[n])
 				}
 				customer.Uncharged++
