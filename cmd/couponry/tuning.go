@@ -16,6 +16,8 @@ var heapLimit atomic.Int64
 
 // tuneRuntime sets the Go runtime's options, except those that the environment sets.
 func tuneRuntime() {
+	// Pebble links the profiler in, which turns on the sampling of allocations. Nothing reads those samples.
+	runtime.MemProfileRate = 0
 	// Rarer garbage collection saves time and uses more memory, up to the limit.
 	if os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == "" {
 		debug.SetGCPercent(400)
