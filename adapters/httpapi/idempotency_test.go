@@ -100,6 +100,7 @@ func TestTheStoryOfWritesLeavesNoRouteOut(t *testing.T) {
 		"POST /v1/integrations/{name}/redeliver", // needs a broker, and is the same command as a webhook's
 		// A plan records nothing. A repeat of applying a file lists no changes, and has a test of its own.
 		"POST /v1/coupon-file/plan", "POST /v1/coupon-file/apply",
+		"POST /v1/clock", // needs a sandbox, whose tests repeat it
 		// These need the Stripe connector, whose tests repeat them.
 		"POST /v1/stripe/checkout", "POST /v1/stripe/exceptions/{id}/remedy", "POST /v1/stripe/exceptions/{id}/dismiss",
 	}

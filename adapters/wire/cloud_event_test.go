@@ -21,7 +21,7 @@ func TestEveryPublishedTypeHasATrueExample(t *testing.T) {
 		t.Fatal(err)
 	}
 	examples := map[string]string{}
-	for _, match := range regexp.MustCompile("(?s)\n##+ ([^\n]+)\n[^#]*?```json\n(.*?)```").FindAllStringSubmatch(string(page), -1) {
+	for _, match := range regexp.MustCompile("(?s)\n##+ ([^\n]+)(?:\n+[^#\n][^\n]*)*?\n+```json\n(.*?)```").FindAllStringSubmatch(string(page), -1) {
 		examples[match[1]] = match[2]
 	}
 	for _, eventType := range domain.EventTypes() {

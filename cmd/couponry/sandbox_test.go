@@ -71,6 +71,21 @@ func TestASandboxRefusesLiveStripeKeysBeforeItCallsStripe(t *testing.T) {
 	}
 }
 
+func TestARepeatedMoveOfTheClockActsOnce(t *testing.T) {
+	t.Parallel()
+	sandbox := serve(t, "--sandbox")
+	move := func() testkit.Response {
+		return sandbox.OK("POST /v1/clock", `{"now": "2030-01-01T12:00:00Z"}`, "Idempotency-Key", "move")
+	}
+	move()
+	later := moveClock(sandbox.Client, "2031-01-01T12:00:00Z")
+	if again := move(); again.Header.Get("Idempotent-Replayed") != "true" || again.Header.Get("Ledger-Position") != later.Header.Get("Ledger-Position") {
+		t.Errorf("the repeat got %v", again.Header)
+	}
+	wantDay(sandbox.Client, "2031-01-01")
+	sandbox.Refused(409, "idempotency_conflict", "POST /v1/clock", `{"now": "2032-01-01"}`, "Idempotency-Key", "move")
+}
+
 func TestAMoveRecordsAllThatFellDueInOrderOnEveryInstance(t *testing.T) {
 	t.Parallel()
 	onSharedStores(t, func(t *testing.T, store string) {
