@@ -24,6 +24,9 @@ RACE = $(if $(filter 1,$(shell go env CGO_ENABLED)),-race -gcflags=modernc.org/.
 # them whole, and the race detector would only slow them down.
 SEQUENTIAL = /domain|/internal/(codefile|frozen)|/adapters/(exportfile|invoicefile|table|wire)
 
+# The same goes for these tests in other packages.
+SEQUENTIAL_TESTS = Golden|Redact|TheGuides|TheChart
+
 # These take minutes under the race detector. The service's own tests use the same engine, console and connector with it.
 WITHOUT_RACE = ./adapters/console ./commands/rules ./commands/simulation ./cmd/internal/stripe/connector
 
@@ -43,8 +46,8 @@ test: $(STRIPE_MOCK)
 test-long: $(STRIPE_MOCK)
 	go test -vet=off -timeout 20m ./adapters/console -run '$(LONG_CONSOLE_TESTS)'
 	go test -vet=off -parallel 4 -timeout 20m ./commands/rules ./commands/simulation ./cmd/internal/stripe/connector
-	go test -vet=off $(RACE) -short -parallel 4 ./commands/simulation
-	go test -vet=off $(RACE) -parallel 4 -timeout 20m \
+	go test -vet=off $(RACE) -short -parallel 4 -skip 'SimulationOf|HistoriesOf' ./commands/simulation
+	go test -vet=off $(RACE) -parallel 4 -timeout 20m -skip '$(SEQUENTIAL_TESTS)' \
 		$$(go list ./... | grep -Ev '($(SEQUENTIAL))(/|$$)' | grep -vFx "$$(go list $(WITHOUT_RACE))")
 
 lint: $(LINT)
