@@ -39,7 +39,7 @@ func noneForwarded(routes []route) []route {
 // forward passes a write on to the leader, and the leader's answer back. It parses neither.
 func (c *call) forward(r route) (err error) {
 	request := leader.Request{
-		Route: r.id, IDs: c.ids, Query: c.r.URL.RawQuery, Caller: c.caller, Repeatable: r.ownID || c.caller.IdempotencyKey != "",
+		Route: r.id, IDs: c.ids, Query: c.r.URL.RawQuery, Caller: c.caller, HasID: r.ownID,
 		Traceparent: c.r.Header.Get("Traceparent"), Tracestate: c.r.Header.Get("Tracestate"),
 	}
 	if r.body != nil {

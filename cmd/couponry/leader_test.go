@@ -101,7 +101,7 @@ func TestAForwardedWriteIsAnsweredAsTheLeaderWouldAnswerIt(t *testing.T) {
 }
 
 // keepWriting makes subscriptions, which have neither an id nor a key, and reads each one back. Any failure fails the test.
-func keepWriting(t *testing.T, through ...*process) (progress, stop func()) {
+func keepWriting(t *testing.T, through ...*process) (progress func(), stop func() (answered int)) {
 	var (
 		writing sync.WaitGroup
 		enough  atomic.Bool
@@ -111,7 +111,7 @@ func keepWriting(t *testing.T, through ...*process) (progress, stop func()) {
 		writing.Go(func() {
 			for ; !enough.Load(); made.Add(1) {
 				answer, err := p.Try("POST /v1/subscriptions", `{"customer_id": "c"}`)
-				if answer.Status == http.StatusCreated {
+				if answer.Status == http.StatusCreated && answer.Header.Get("Idempotent-Replayed") == "" {
 					answer, err = p.Try("GET /v1/subscriptions/"+answer.Get("id").Str, "")
 				}
 				if answer.Status != http.StatusOK {
@@ -125,22 +125,31 @@ func keepWriting(t *testing.T, through ...*process) (progress, stop func()) {
 		goal := made.Load() + 50
 		testkit.Eventually(t, "more writes", func() bool { return made.Load() >= goal || enough.Load() })
 	}
-	return progress, func() {
+	return progress, func() int {
 		enough.Store(true)
 		writing.Wait()
+		return int(made.Load())
 	}
 }
 
-func TestNoWriteFailsWhileTheLeaderStops(t *testing.T) {
-	leader, follower := serveTwo(t, pgtest.URL(t))
-	progress, stop := keepWriting(t, follower)
-	defer stop()
-	progress()
-	if exit := leader.stop(); exit != 0 {
-		t.Errorf("the leader exited with %d", exit)
+func TestNoWriteFailsOrActsTwiceWhenTheLeaderEnds(t *testing.T) {
+	for _, signal := range []syscall.Signal{syscall.SIGTERM, syscall.SIGKILL} {
+		t.Run(signal.String(), func(t *testing.T) {
+			t.Parallel()
+			leader, follower := serveTwo(t, pgtest.URL(t))
+			progress, stop := keepWriting(t, follower)
+			defer stop()
+			progress()
+			if leader.signal(signal); signal == syscall.SIGTERM && !leader.cmd.ProcessState.Success() {
+				t.Errorf("the leader ended with %v", leader.cmd.ProcessState)
+			}
+			awaitLeader(t, follower)
+			progress()
+			if answered, made := stop(), len(follower.All("/v1/subscriptions")); made != answered {
+				t.Errorf("%d writes made %d subscriptions", answered, made)
+			}
+		})
 	}
-	awaitLeader(t, follower)
-	progress()
 }
 
 func TestWritesThatAreNotForwardedGetPastABusyLeader(t *testing.T) {
@@ -159,8 +168,9 @@ func TestALeaderThatWakesDropsWhatItsFollowerGaveUpOn(t *testing.T) {
 	t.Parallel()
 	leader, follower := serveTwo(t, pgtest.URL(t))
 	leader.pause()
-	follower.Refused(503, "unavailable", "POST /v1/subscriptions", `{"customer_id": "c"}`)
-	follower.OK("POST /v1/subscriptions", `{"customer_id": "c"}`)
+	follower.Refused(503, "unavailable", "POST /v1/subscriptions", `{"customer_id": "c", "offering_id": "later"}`)
+	follower.OK("POST /v1/offerings", `{"id": "later", "name": "Later", "plan": "pro", "prices": {"EUR": 100}}`)
+	follower.OK("POST /v1/subscriptions", `{"customer_id": "c", "offering_id": "later"}`)
 	awaitLeader(t, follower)
 	leader.resume()
 	awaitLeader(t, leader, follower)

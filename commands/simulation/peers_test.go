@@ -52,7 +52,7 @@ func (p *peers) join(ctx context.Context, service *commands.Service, link *link)
 	self.Handle(func(_ context.Context, sent leader.Request) leader.Reply {
 		r, _ := p.requests.Load(sent.Route)
 		text, err := r.(*request).do(service, sent.Caller)
-		reply := leader.Reply{Body: []byte(text), Outcome: commands.Outcome{Position: service.Position()}, Final: err == nil && sent.Repeatable}
+		reply := leader.Reply{Body: []byte(text), Outcome: commands.Outcome{Position: service.Position()}, Final: err == nil && sent.HasID}
 		if err != nil {
 			reply.Status, reply.Refusal, reply.Body = 1, domain.CodeOf(err), []byte(err.Error())
 		}
@@ -70,7 +70,7 @@ func (p *peers) join(ctx context.Context, service *commands.Service, link *link)
 func (p *peers) write(via *peer, r *request, caller commands.Caller) (string, error) {
 	p.requests.Store(r.id, r)
 	actsOnce := slices.Contains([]string{"attach", "finalize", "credit"}, r.kind)
-	reply, err := via.Write(context.Background(), leader.Request{Route: r.id, Caller: caller, Repeatable: actsOnce})
+	reply, err := via.Write(context.Background(), leader.Request{Route: r.id, Caller: caller, HasID: actsOnce})
 	switch {
 	case err != nil || reply.Status == 0:
 		return string(reply.Body), err

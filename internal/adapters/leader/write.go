@@ -2,6 +2,7 @@ package leader
 
 import (
 	"context"
+	"crypto/rand"
 	"errors"
 
 	"github.com/couponry/couponry/commands"
@@ -17,8 +18,8 @@ type Request struct {
 	Body  []byte
 	// Caller has been authenticated. The API key itself is not forwarded.
 	Caller commands.Caller
-	// Repeatable says that the write has an idempotency key or an id of its own, and so acts only once.
-	Repeatable bool
+	// HasID says that the body has an id, such as an invoice's, which makes the write act only once.
+	HasID bool
 	// Traceparent and Tracestate are the request's W3C trace context, if it has one.
 	Traceparent, Tracestate string
 }
@@ -51,9 +52,21 @@ func (n *Node) Following() bool {
 // It refuses as Unavailable if the leader may or may not have recorded the write.
 func (n *Node) Write(ctx context.Context, r Request) (Reply, error) {
 	l := n.link.Load()
-	if l == nil {
+	switch {
+	case l == nil:
 		return n.serve(ctx, r), nil
+	case r.HasID || r.Caller.IdempotencyKey != "":
+		return n.forward(ctx, l, r)
 	}
+	// The key lets this instance run the write again if the leader's reply is lost.
+	r.Caller.IdempotencyKey = "forwarded_" + rand.Text()
+	reply, err := n.forward(ctx, l, r)
+	reply.Replayed = false // the caller sent it only once
+	return reply, err
+}
+
+// forward is for a write that acts only once, however often it is run.
+func (n *Node) forward(ctx context.Context, l *link, r Request) (Reply, error) {
 	// What the write reads before its decision must not be older than what it would read here.
 	r.Caller.MinPosition = max(r.Caller.MinPosition, n.config.Service.Position())
 	reply, err := l.call(ctx, r)
@@ -69,12 +82,9 @@ func (n *Node) Write(ctx context.Context, r Request) (Reply, error) {
 		return Reply{}, err
 	}
 	n.lost.Add(1)
-	// The leader may have run its copy, or may still do so. So a write that would act twice is
-	// not run again. Nor is a refusal passed on, because the leader's copy might yet succeed.
-	if r.Repeatable {
-		if reply := n.serve(ctx, r); reply.Final {
-			return reply, nil
-		}
+	// The leader may have run its copy, or may still do so. So a refusal is not passed on, because that copy might yet succeed.
+	if reply := n.serve(ctx, r); reply.Final {
+		return reply, nil
 	}
 	return Reply{}, domain.Refuse(domain.Unavailable,
 		"the leading instance did not answer, and this request may or may not have been recorded; try again shortly, with the same invoice id or Idempotency-Key")
