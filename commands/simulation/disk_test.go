@@ -25,7 +25,7 @@ func newPebbleDisk() disk { return &pebbleDisk{vfs.NewCrashableMem()} }
 
 func (d *pebbleDisk) openViews(t *testing.T, log projections.Source) *projections.Views {
 	d.files = d.files.CrashClone(vfs.CrashCloneCfg{})
-	views, err := pebbleviews.Open(t.Context(), pebbleviews.Config{Folder: "views", FS: d.files, Options: projections.Options{Log: log}})
+	views, err := pebbleviews.Open(t.Context(), pebbleviews.Config{Folder: "views", FS: d.files, Columnar: true, Options: projections.Options{Log: log}})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -34,6 +34,9 @@ type Config struct {
 	FS     vfs.FS
 	Logger *slog.Logger
 	projections.Options
+	// Columnar makes Pebble write its blocks by columns. Blocks of whole rows are compacted over a third
+	// faster, but their writers share channels between stores, which a test under synctest cannot do.
+	Columnar bool
 
 	largeBatch int // tests set it lower
 }
@@ -81,6 +84,7 @@ func options(fs vfs.FS, cacheSize int64, logger *slog.Logger, events *pebble.Eve
 	o.Experimental.ReadSamplingMultiplier = -1 // reads cause no compactions
 	for i := range o.Levels {
 		o.Levels[i].FilterPolicy = bloom.FilterPolicy(10)
+		o.Levels[i].BlockSize = 8 << 10
 	}
 	return o
 }

@@ -45,6 +45,7 @@ func openStore(c Config) (kv.Store, error) {
 	s := &store{fs: &patientFS{FS: c.FS}, folder: c.Folder, largeBatch: cmp.Or(c.largeBatch, largeBatch), closing: make(chan struct{})}
 	s.watch.logger = c.Logger
 	o := options(s.fs, memory.Size(c.Memory).Blocks(), c.Logger, s.watch.listener())
+	o.Experimental.EnableColumnarBlocks = func() bool { return c.Columnar }
 	var err error
 	// Locking first keeps views that are in use from being taken for damaged ones.
 	if s.lock, err = pebble.LockDirectory(c.Folder, c.FS); err != nil {
