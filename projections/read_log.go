@@ -12,8 +12,8 @@ import (
 	"github.com/couponry/couponry/domain/journal"
 )
 
-// readPage is how many records one read asks for.
-const readPage = 1000
+// readPage is how many records one read asks for. Several decoded pages are in memory at once, and the collector scans them all.
+const readPage = 250
 
 // maxDecoders bounds the pages being checked and decoded at once, and so a replay's memory.
 const maxDecoders = 4
