@@ -44,6 +44,7 @@ func (s *site) everyPage() (paths []string) {
 }
 
 func TestBrowserFindsEveryPageAccessibleInBothThemes(t *testing.T) {
+	t.Parallel()
 	if testing.Short() {
 		t.Skip("checking every page takes minutes; make test-long runs it")
 	}
@@ -63,6 +64,7 @@ func TestBrowserFindsEveryPageAccessibleInBothThemes(t *testing.T) {
 }
 
 func TestBrowserFindsTheAnswersToFormsAccessible(t *testing.T) {
+	t.Parallel()
 	browsertest.Axe(t)
 	s := newSite(t)
 	b := newBrowser(t, s, testkit.AdminKey)
@@ -92,6 +94,7 @@ func TestBrowserFindsTheAnswersToFormsAccessible(t *testing.T) {
 }
 
 func TestBrowserNoticesPoorContrastInOneTheme(t *testing.T) {
+	t.Parallel()
 	browsertest.Axe(t)
 	b := newBrowser(t, newSite(t), testkit.AdminKey)
 	b.Open("settings")

@@ -31,6 +31,7 @@ func (s *site) stockBooks() {
 }
 
 func TestEveryFigureOfAStatementLeadsToEntriesThatAddUpToIt(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.stockBooks()
 	u, followed := s.signIn(testkit.AdminKey), 0
@@ -70,6 +71,7 @@ func TestEveryFigureOfAStatementLeadsToEntriesThatAddUpToIt(t *testing.T) {
 }
 
 func TestTheBooksDownloadForExcel(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.stockBooks()
 	u := s.signIn(testkit.AdminKey)
@@ -91,6 +93,7 @@ func TestTheBooksDownloadForExcel(t *testing.T) {
 }
 
 func TestClosingAMonthNeedsAConfirmationAndShowsTheHead(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.stockBooks()
 	u, before := s.signIn(testkit.AdminKey), s.position()
@@ -120,6 +123,7 @@ func TestClosingAMonthNeedsAConfirmationAndShowsTheHead(t *testing.T) {
 }
 
 func TestACouponsResultsAreChartedByMonth(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.stockBooks()
 	u := s.signIn(testkit.AdminKey)
@@ -129,6 +133,7 @@ func TestACouponsResultsAreChartedByMonth(t *testing.T) {
 }
 
 func TestADraftSaysWhatItWouldHaveCost(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.stockBooks()
 	_, key := s.newKey("auditor")
@@ -151,6 +156,7 @@ func TestADraftSaysWhatItWouldHaveCost(t *testing.T) {
 }
 
 func TestBrowserClosesAMonthAndTriesADraft(t *testing.T) {
+	t.Parallel()
 	browsertest.Axe(t)
 	s := newSite(t)
 	s.stockBooks()

@@ -16,6 +16,7 @@ import (
 )
 
 func TestBrowserCreatesActivatesAttachesAndExplains(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	b := newBrowser(t, s, testkit.AdminKey)
 
@@ -61,6 +62,7 @@ func TestBrowserCreatesActivatesAttachesAndExplains(t *testing.T) {
 }
 
 func TestBrowserImportsAFileAllOrNothing(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.stock("cus_1")
 	b := newBrowser(t, s, testkit.AdminKey)
@@ -106,6 +108,7 @@ func TestBrowserImportsAFileAllOrNothing(t *testing.T) {
 }
 
 func TestBrowserShowsMarkupAsText(t *testing.T) {
+	t.Parallel()
 	const name = `<img src=x onerror=alert(1)><script>alert(2)</script>`
 	s := newSite(t)
 	s.stock(name)
@@ -120,6 +123,7 @@ func TestBrowserShowsMarkupAsText(t *testing.T) {
 }
 
 func TestBrowserLetsAnAuditorChangeNothing(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.stock("cus_1")
 	_, key := s.newKey("auditor")
@@ -142,6 +146,7 @@ func TestBrowserLetsAnAuditorChangeNothing(t *testing.T) {
 }
 
 func TestBrowserFitsAPhone(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.stock(strings.Repeat("long", 30))
 	b := newBrowser(t, s, testkit.AdminKey)
@@ -158,6 +163,7 @@ func TestBrowserFitsAPhone(t *testing.T) {
 }
 
 func TestBrowserDownloadsAReportForTheDatesAsTyped(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.stock("cus_1")
 	u, b := s.signIn(testkit.AdminKey), newBrowser(t, s, testkit.AdminKey)

@@ -24,6 +24,7 @@ func (s *site) holdSale() {
 }
 
 func TestACouponShowsItsHoldsUntilTheyExpire(t *testing.T) {
+	t.Parallel()
 	s := newSale(t)
 	s.holdSale()
 	u := s.signIn(testkit.AdminKey)
@@ -39,6 +40,7 @@ func TestACouponShowsItsHoldsUntilTheyExpire(t *testing.T) {
 }
 
 func TestSupportSeesWhyACodeIsRefused(t *testing.T) {
+	t.Parallel()
 	s := newSale(t)
 	u := s.signIn(testkit.AdminKey)
 	check := func(typed ...string) page { return u.get("check?customer_id=bo").form("Check", typed...).send() }
@@ -59,6 +61,7 @@ func TestSupportSeesWhyACodeIsRefused(t *testing.T) {
 }
 
 func TestGeneratingWarnsOfGuessableCodes(t *testing.T) {
+	t.Parallel()
 	form := func(u *user) filledForm {
 		return u.get("coupons/SALE/codes/generate").form("Generate", "format", "S-####", "count", "600")
 	}
@@ -70,6 +73,7 @@ func TestGeneratingWarnsOfGuessableCodes(t *testing.T) {
 }
 
 func TestACheckoutKeyIsMadeHereAndCannotSignIn(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.signIn(testkit.AdminKey).get("keys").has(http.StatusOK, "Checkout: ").form("Create the key", "name", "Shop", "role", "checkout").send().has(http.StatusOK, "The key for Shop")
 	_, key := s.newKey("checkout")
@@ -81,6 +85,7 @@ func TestACheckoutKeyIsMadeHereAndCannotSignIn(t *testing.T) {
 }
 
 func TestBrowserChecksACodeAndShowsHolds(t *testing.T) {
+	t.Parallel()
 	s := newSale(t)
 	s.holdSale()
 	b := newBrowser(t, s, testkit.AdminKey)
@@ -100,6 +105,7 @@ func TestBrowserChecksACodeAndShowsHolds(t *testing.T) {
 }
 
 func TestACodeIsCheckedForSomeSeatsOfAProduct(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.OK("POST /v1/coupons", `{"name": "Volume", "reference": "VOLUME", "activate": true, "duration": {"type": "forever"}, "applies_to": {"products": ["seat"]},
 		"discount": {"type": "tiers", "steps": [{"from_quantity": 20, "percent": 10}]}}`)

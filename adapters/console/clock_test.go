@@ -26,6 +26,7 @@ func newSandbox(t *testing.T) *site {
 }
 
 func TestEveryPageOfASandboxHasTheBand(t *testing.T) {
+	t.Parallel()
 	s := newSandbox(t)
 	admin := s.signIn(testkit.AdminKey)
 	for _, p := range append(admin.crawl(), admin.get("no-such-page"), s.stranger().get("sign-in")) {
@@ -43,6 +44,7 @@ func TestEveryPageOfASandboxHasTheBand(t *testing.T) {
 }
 
 func TestMovingTheClockShowsItsEffectFirstAndKeepsTheSession(t *testing.T) {
+	t.Parallel()
 	s := newSandbox(t)
 	s.OK("PATCH /v1/settings", `{"time_zone": "Europe/Berlin"}`)
 	clock, before := s.signIn(testkit.AdminKey).get("clock"), s.position()
@@ -62,6 +64,7 @@ func TestMovingTheClockShowsItsEffectFirstAndKeepsTheSession(t *testing.T) {
 }
 
 func TestBrowserMovesASandboxsClock(t *testing.T) {
+	t.Parallel()
 	browsertest.Axe(t)
 	b := newBrowser(t, newSandbox(t), testkit.AdminKey)
 	b.Screenshots("sandbox-overview")

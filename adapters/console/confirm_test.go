@@ -28,6 +28,7 @@ func (s *site) bill(id string) {
 const draftOf30 = `{"name": "Draft", "reference": "DRAFT", "discount": {"type": "percent", "percent": 30}, "duration": {"type": "once"}}`
 
 func TestBrowserRefusesToActivateTermsThatItDidNotShow(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.OK("POST /v1/coupons", draftOf30)
 	b := newBrowser(t, s, testkit.AdminKey)
@@ -44,6 +45,7 @@ func TestBrowserRefusesToActivateTermsThatItDidNotShow(t *testing.T) {
 
 // Each step shows its effect, is refused once that has changed, shows the new effect, and can then be confirmed.
 func TestBrowserRefusesEveryFinalStepWhoseEffectHasChanged(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.billed()
 	s.OK("POST /v1/coupons", draftOf30)
@@ -124,6 +126,7 @@ func TestBrowserRefusesEveryFinalStepWhoseEffectHasChanged(t *testing.T) {
 }
 
 func TestBrowserShowsWhatAVoidUndoes(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.billed()
 	s.OK("POST /v1/credit-notes", `{"id": "cn_1", "invoice_id": "inv_1", "reason": "An outage", "lines": [{"line_id": "plan", "amount": 10000}]}`)
@@ -145,6 +148,7 @@ func TestBrowserShowsWhatAVoidUndoes(t *testing.T) {
 }
 
 func TestBrowserAsksBeforeAnAttachReplacesADiscount(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.billed()
 	s.OK("PATCH /v1/settings", `{"stacking": "most_specific"}`)
@@ -161,6 +165,7 @@ func TestBrowserAsksBeforeAnAttachReplacesADiscount(t *testing.T) {
 }
 
 func TestAFinalStepThatWasNotConfirmedDoesNothing(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.billed()
 	s.OK("POST /v1/coupons", draftOf30)
@@ -187,6 +192,7 @@ func TestAFinalStepThatWasNotConfirmedDoesNothing(t *testing.T) {
 }
 
 func TestALeakingCouponCanBeStoppedWhileItsNumbersChange(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.billed()
 	form := s.signIn(testkit.AdminKey).get("coupons/TENTH/stop").form("Stop all discounts", "reason", "Leaked", "regardless", "on")
@@ -196,6 +202,7 @@ func TestALeakingCouponCanBeStoppedWhileItsNumbersChange(t *testing.T) {
 }
 
 func TestAFormSentAgainDoesNotClaimToHaveActed(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.billed()
 	u := s.signIn(testkit.AdminKey)
@@ -216,6 +223,7 @@ func TestAFormSentAgainDoesNotClaimToHaveActed(t *testing.T) {
 }
 
 func TestBrowserOffersToStopTheDiscountsOfADeactivatedCoupon(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.billed()
 	s.OK("POST /v1/customers/bob/discounts", `{"coupon": "TENTH"}`)
@@ -233,6 +241,7 @@ func TestBrowserOffersToStopTheDiscountsOfADeactivatedCoupon(t *testing.T) {
 }
 
 func TestBrowserAsksHowOftenImportedCodesCanBeUsed(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.billed()
 	file := filepath.Join(t.TempDir(), "codes.txt")

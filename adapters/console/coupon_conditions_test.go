@@ -8,6 +8,7 @@ import (
 )
 
 func TestAMarketerBuildsConditionsAndReadsThemBack(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	u := s.signIn(testkit.AdminKey)
 	draft := u.get("coupons/new").form("Save as draft", "name", "Bundle", "reference", "BUNDLE", "discount.percent", "20",
@@ -26,6 +27,7 @@ func TestAMarketerBuildsConditionsAndReadsThemBack(t *testing.T) {
 }
 
 func TestTryingAndCheckingTakeAttributesAsText(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	const terms = `"activate": true, "duration": {"type": "once"}, "discount": {"type": "percent", "percent": 40}, "conditions": {"attributes": {"country": ["BR"]}}`
 	s.OK("POST /v1/coupons", `{"name": "Regional", "automatic": true, `+terms+`}`)

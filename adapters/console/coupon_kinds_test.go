@@ -26,6 +26,7 @@ func (p page) hasCells(want string) page {
 }
 
 func TestTheCouponFormBuildsEachDealAndBillsASample(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	u := s.signIn(testkit.AdminKey)
 	for reference, c := range map[string]struct {
@@ -68,6 +69,7 @@ func TestTheCouponFormBuildsEachDealAndBillsASample(t *testing.T) {
 }
 
 func TestTheCouponFormMarksTheStepThatIsWrong(t *testing.T) {
+	t.Parallel()
 	u := newSite(t).signIn(testkit.AdminKey)
 	refused := u.get("coupons/new").form("Save as draft", "name", "Deal", "discount.type", "tiers", "tiers.from", "50|50", "tiers.percent", "10|20").
 		send().has(http.StatusUnprocessableEntity, "Row 2: “From quantity” must be above that of the step before.")
@@ -79,6 +81,7 @@ func TestTheCouponFormMarksTheStepThatIsWrong(t *testing.T) {
 }
 
 func TestBrowserBillsTheSampleAsADealIsTyped(t *testing.T) {
+	t.Parallel()
 	b := newBrowser(t, newSite(t), testkit.AdminKey)
 	soonShows := func(text string) {
 		testkit.Eventually(t, text, func() bool { return strings.Contains(b.Text(), text) })

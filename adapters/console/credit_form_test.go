@@ -11,6 +11,7 @@ import (
 )
 
 func TestBrowserRefusesTooLargeACreditInOrdinaryMoneyAndPreviewsTheNextTry(t *testing.T) {
+	t.Parallel()
 	browsertest.Axe(t)
 	s := newSite(t)
 	s.billed()
@@ -30,6 +31,7 @@ func TestBrowserRefusesTooLargeACreditInOrdinaryMoneyAndPreviewsTheNextTry(t *te
 }
 
 func TestARefusedLineOfACreditIsMarked(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.OK("POST /v1/invoices", `{"id": "inv_1", "customer_id": "ann", "currency": "EUR", "lines": [{"id": "plan", "amount": 1000}, {"id": "seats", "amount": 2000}]}`)
 	s.signIn(testkit.AdminKey).get("invoices/inv_1/credit").form("Preview", "line[1]", "-5", "reason", "An outage").send().

@@ -8,6 +8,7 @@ import (
 )
 
 func TestAnInvoiceShowsItsNewCycleAndTheDiscountsThatWereNotInForce(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.halfPrice()
 	for _, invoice := range []string{

@@ -13,6 +13,7 @@ import (
 )
 
 func TestBrowserLooksUpEveryCustomerThatContainsAText(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.OK("POST /v1/subscriptions", `{"customer_id": "acme"}`)
 	for i := range 55 {
@@ -29,6 +30,7 @@ func TestBrowserLooksUpEveryCustomerThatContainsAText(t *testing.T) {
 }
 
 func TestBrowserFindsACouponByItsCode(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.billed()
 	s.OK("POST /v1/promotion-codes", `{"coupon": "TENTH", "code": "HELLO"}`)
@@ -43,6 +45,7 @@ func TestBrowserFindsACouponByItsCode(t *testing.T) {
 }
 
 func TestBrowserWarnsOfAnAddonsDiscountAndRemovesIt(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.OK("POST /v1/coupons", `{"name": "Always", "reference": "ALWAYS", "activate": true, "discount": {"type": "percent", "percent": 5}, "duration": {"type": "forever"}}`)
 	s.OK("POST /v1/coupons", `{"name": "Single", "reference": "SINGLE", "activate": true, "discount": {"type": "percent", "percent": 5}, "duration": {"type": "once"}}`)
@@ -62,6 +65,7 @@ func TestBrowserWarnsOfAnAddonsDiscountAndRemovesIt(t *testing.T) {
 }
 
 func TestBrowserSavesAnEditThatWasOpenWhileTheCouponWasActivated(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.OK("POST /v1/coupons", draftOf30)
 	b := newBrowser(t, s, testkit.AdminKey)
@@ -78,6 +82,7 @@ func TestBrowserSavesAnEditThatWasOpenWhileTheCouponWasActivated(t *testing.T) {
 }
 
 func TestBrowserGeneratesAThousandCodesAndDownloadsThatBatch(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.billed()
 	s.OK("POST /v1/promotion-codes/import?coupon=TENTH", "EARLIER\n")
@@ -99,6 +104,7 @@ func TestBrowserGeneratesAThousandCodesAndDownloadsThatBatch(t *testing.T) {
 }
 
 func TestBrowserSaysWhenATriedInvoicesDateLosesADiscount(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.OK("POST /v1/coupons", `{"name": "March", "reference": "MARCH", "activate": true, "discount": {"type": "percent", "percent": 10}, "duration": {"type": "period", "count": 1, "unit": "month"}}`)
 	s.OK("POST /v1/subscriptions", `{"id": "sub_1", "customer_id": "ann", "discounts": [{"coupon": "MARCH", "starts_at": "2027-03-01"}]}`)
@@ -118,6 +124,7 @@ func TestBrowserSaysWhenATriedInvoicesDateLosesADiscount(t *testing.T) {
 }
 
 func TestBrowserKeepsTheListAndSignOutInView(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.OK("POST /v1/coupons", strings.ReplaceAll(draftOf30, "DRAFT", strings.Repeat("LONG", 25)))
 	b := newBrowser(t, s, testkit.AdminKey)
@@ -133,6 +140,7 @@ func TestBrowserKeepsTheListAndSignOutInView(t *testing.T) {
 }
 
 func TestBrowserSaysWhyADiscountDidNotReachAnInvoice(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.billed()
 	for _, id := range []string{"inv_2", "inv_3", "inv_4"} {

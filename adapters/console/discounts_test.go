@@ -12,12 +12,14 @@ const goodwill = `{"name": "Goodwill", "reference": "GW", "activate": true, "dur
 	"discount": {"type": "amount", "amounts": {"EUR": 73519, "USD": 1}, "carry_over": true}}`
 
 func TestACouponsPageWarnsOfACurrencyWithoutABudget(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	id := s.OK("POST /v1/coupons", goodwill).Get("id").Str
 	s.signIn(testkit.AdminKey).get("coupons/"+id).has(http.StatusOK, "covers USD only", "invoices in EUR, without a limit")
 }
 
 func TestAPartnersPageHidesThePlatformsCodesAndBalances(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	_, key := s.newKey("partner")
 	path := "subscriptions/" + s.As(key).OK("POST /v1/subscriptions", `{"customer_id": "resold"}`).Get("id").Str

@@ -38,6 +38,7 @@ func hasCells(t *testing.T, file, columns string, rows ...string) {
 }
 
 func TestBrowserShowsRedemptionsThatAddUpToTheCouponsTotal(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.stockBooks()
 	s.OK("POST /v1/invoices/inv_3/void", "")
@@ -48,6 +49,7 @@ func TestBrowserShowsRedemptionsThatAddUpToTheCouponsTotal(t *testing.T) {
 }
 
 func TestBrowserShowsACodeAsValidOnlyWhileItsCouponIs(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.OK("PATCH /v1/settings", `{"time_zone": "Europe/Berlin"}`)
 	s.OK("POST /v1/coupons", `{"name": "Spring", "reference": "SPRING", `+tenPercent+`}`)
@@ -78,6 +80,7 @@ func TestBrowserShowsACodeAsValidOnlyWhileItsCouponIs(t *testing.T) {
 }
 
 func TestBrowserOffersGoodwillOnlyInTheCurrenciesBilled(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.OK("POST /v1/subscriptions", `{"id": "sub_1", "customer_id": "ann", "currency": "GBP"}`)
 	s.OK("POST /v1/invoices", `{"id": "inv_1", "customer_id": "ann", "currency": "USD", "lines": [{"id": "plan", "amount": 100}]}`)
@@ -100,6 +103,7 @@ func TestBrowserOffersGoodwillOnlyInTheCurrenciesBilled(t *testing.T) {
 }
 
 func TestEveryFileForExcelRepeatsItsAmountsInMajorUnits(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.OK("POST /v1/coupons", `{"name": "Ten", "reference": "TEN", `+tenPercent+`}`)
 	s.OK("POST /v1/offerings", `{"id": "pro", "name": "Pro", "plan": "pro", "prices": {"EUR": 4999}}`)

@@ -18,6 +18,7 @@ func (s *site) holds(path, fields, want string) {
 }
 
 func TestTheCouponFormSetsEveryTerm(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.OK("PATCH /v1/settings", `{"time_zone": "Europe/Berlin"}`)
 	u := s.signIn(testkit.AdminKey)
@@ -44,6 +45,7 @@ func TestTheCouponFormSetsEveryTerm(t *testing.T) {
 }
 
 func TestARefusedFormKeepsWhatWasTypedAndMarksEachField(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	refused := s.signIn(testkit.AdminKey).get("coupons/new").form("Save and activate",
 		"description", "Kept", "discount.percent", "120", "limits.budget", "1,000", "limits.budget.currency", "EUR",
@@ -61,6 +63,7 @@ func TestARefusedFormKeepsWhatWasTypedAndMarksEachField(t *testing.T) {
 }
 
 func TestFreeUnitsWithAPointBetweenThousandsAreNotTakenForAFew(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	refused := s.signIn(testkit.AdminKey).get("coupons/new").form("Save as draft",
 		"name", "Calls", "discount.type", "usage", "discount.quantity", "5.000",
@@ -70,6 +73,7 @@ func TestFreeUnitsWithAPointBetweenThousandsAreNotTakenForAFew(t *testing.T) {
 }
 
 func TestARulesRefusalMarksTheFieldThatCausedIt(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.stock("cus_1")
 	u := s.signIn(testkit.AdminKey)
@@ -90,6 +94,7 @@ func TestARulesRefusalMarksTheFieldThatCausedIt(t *testing.T) {
 }
 
 func TestARefusalSpeaksInTheFormsTerms(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.OK("PATCH /v1/settings", `{"time_zone": "Europe/Berlin"}`)
 	s.stock("cus_1")
@@ -101,6 +106,7 @@ func TestARefusalSpeaksInTheFormsTerms(t *testing.T) {
 }
 
 func TestAFormSentTwiceActsOnce(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.stock("cus_1")
 	u := s.signIn(testkit.AdminKey)
@@ -135,6 +141,7 @@ func TestAFormSentTwiceActsOnce(t *testing.T) {
 }
 
 func TestAnEditKeepsWhatItDidNotTouch(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.OK("POST /v1/coupons", `{"name": "Spring", "reference": "SPRING", "discount": {"type": "percent", "percent": 25}, "duration": {"type": "once"}, "activate": true,
 		"metadata": {"note": "two\nlines", "old": "x"}, "limits": {"attachments": 5, "budget": {"EUR": 100, "USD": 200}}, "expires_at": "2027-03-01T09:30:00Z"}`)
@@ -146,6 +153,7 @@ func TestAnEditKeepsWhatItDidNotTouch(t *testing.T) {
 }
 
 func TestANewKeyIsShownOnceAndWorks(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	form := s.signIn(testkit.AdminKey).get("keys").form("Create the key", "name", "Finance")
 	key := textOf(elements(form.send().root, "code")[0])
@@ -156,6 +164,7 @@ func TestANewKeyIsShownOnceAndWorks(t *testing.T) {
 }
 
 func TestTryingAnInvoiceGivesSkipReasonsAndRecordsNothing(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.stock("cus_1")
 	s.OK("PATCH /v1/coupons/SPRING", `{"limits": {"redemptions": null}}`)
@@ -171,6 +180,7 @@ func TestTryingAnInvoiceGivesSkipReasonsAndRecordsNothing(t *testing.T) {
 }
 
 func TestAnEmptyOrIllFormedCodeGetsOnePlainSentence(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.stock("cus_1")
 	u := s.signIn(testkit.AdminKey)
@@ -192,6 +202,7 @@ func TestAnEmptyOrIllFormedCodeGetsOnePlainSentence(t *testing.T) {
 }
 
 func TestFormsTakeCurrencyAndPercentSigns(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	u := s.signIn(testkit.AdminKey)
 	refused := u.get("coupons/new").form("Save and activate", "name", "Signs", "reference", "C", "discount.percent", "25%",

@@ -52,6 +52,7 @@ func newHTTPSProxy(t *testing.T, setUp func(*httputil.ProxyRequest), instances .
 }
 
 func TestBrowserWorksThroughAnHTTPSProxyInFrontOfTwoInstances(t *testing.T) {
+	t.Parallel()
 	for name, setUp := range proxySetUps {
 		t.Run(name, func(t *testing.T) {
 			store := testkit.NewStore(t)
@@ -91,6 +92,7 @@ func TestBrowserWorksThroughAnHTTPSProxyInFrontOfTwoInstances(t *testing.T) {
 
 // Browsers from before 2023 do not all send Sec-Fetch-Site. The console then compares Origin with Host.
 func TestThroughAProxyAFormIsJudgedByItsOrigin(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	proxy := newHTTPSProxy(t, proxySetUps["as the guide says"], s)
 	u := s.stranger()

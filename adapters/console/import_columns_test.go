@@ -13,6 +13,7 @@ import (
 )
 
 func TestBrowserAsksAboutUnknownColumnsAndFiltersTheCodes(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.billed()
 	file := filepath.Join(t.TempDir(), "codes.csv")

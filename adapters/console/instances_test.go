@@ -52,6 +52,7 @@ func (u *user) at(s *site) *user {
 }
 
 func TestAnotherInstanceKnowsTheSessionAndShowsItsLastChange(t *testing.T) {
+	t.Parallel()
 	onTwoInstances(t, func(_ *testing.T, first, second *site) {
 		_, key := first.newKey("admin")
 		u := first.signIn(key).stayPut()
@@ -63,6 +64,7 @@ func TestAnotherInstanceKnowsTheSessionAndShowsItsLastChange(t *testing.T) {
 }
 
 func TestAnInstanceThatIsBehindShowsAChangeOnLaterPagesToo(t *testing.T) {
+	t.Parallel()
 	onTwoInstances(t, func(_ *testing.T, first, second *site) {
 		u := first.signIn(testkit.AdminKey)
 		saved := u.get("coupons/new").form("Save as draft", "name", "Spring", "discount.percent", "25").send().has(http.StatusOK, "Saved as a draft")
@@ -71,6 +73,7 @@ func TestAnInstanceThatIsBehindShowsAChangeOnLaterPagesToo(t *testing.T) {
 }
 
 func TestAnInstanceThatIsBehindTakesTheNextForm(t *testing.T) {
+	t.Parallel()
 	onTwoInstances(t, func(_ *testing.T, first, second *site) {
 		u := first.signIn(testkit.AdminKey)
 		saved := u.get("coupons/new").form("Save as draft", "name", "Spring", "discount.percent", "25").send()
@@ -81,6 +84,7 @@ func TestAnInstanceThatIsBehindTakesTheNextForm(t *testing.T) {
 }
 
 func TestAFormSentToBothInstancesActsOnce(t *testing.T) {
+	t.Parallel()
 	onTwoInstances(t, func(t *testing.T, first, second *site) {
 		u := first.signIn(testkit.AdminKey)
 		form := u.get("coupons/new").form("Save as draft", "name", "Spring", "discount.percent", "25")
@@ -93,6 +97,7 @@ func TestAFormSentToBothInstancesActsOnce(t *testing.T) {
 }
 
 func TestAKeyRevokedOnOneInstanceCannotActOnTheOther(t *testing.T) {
+	t.Parallel()
 	onTwoInstances(t, func(t *testing.T, first, second *site) {
 		id, key := first.newKey("admin")
 		form := second.signIn(key).get("coupons/new").form("Save as draft", "name", "Spring", "discount.percent", "25")
@@ -105,6 +110,7 @@ func TestAKeyRevokedOnOneInstanceCannotActOnTheOther(t *testing.T) {
 }
 
 func TestAFormKeptByOneInstanceComesBackOnTheOther(t *testing.T) {
+	t.Parallel()
 	onTwoInstances(t, func(_ *testing.T, first, second *site) {
 		u := first.signIn(testkit.AdminKey)
 		form := u.get("coupons/new").form("Save as draft", "name", "Spring", "discount.percent", "25")
@@ -118,6 +124,7 @@ func TestAFormKeptByOneInstanceComesBackOnTheOther(t *testing.T) {
 }
 
 func TestASignInLinkWorksOnTheOtherInstance(t *testing.T) {
+	t.Parallel()
 	onTwoInstances(t, func(t *testing.T, first, second *site) {
 		link, err := console.SignInLink(t.Context(), first.config, time.Minute)
 		if err != nil {

@@ -3,6 +3,7 @@ package console_test
 import "testing"
 
 func TestBrowserAddsAForgottenCodeAfterShowingTheDifference(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.OK("POST /v1/coupons", `{"name": "Half", "reference": "HALF", "activate": true, "discount": {"type": "percent", "percent": 50}, "duration": {"type": "once"}}`)
 	s.OK("POST /v1/promotion-codes", `{"coupon": "HALF", "code": "HALF-OFF"}`)
@@ -24,6 +25,7 @@ func TestBrowserAddsAForgottenCodeAfterShowingTheDifference(t *testing.T) {
 }
 
 func TestBrowserShowsWhoPaysAndPastTransfers(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.OK("POST /v1/subscriptions", `{"id": "office", "customer_id": "ann", "payer_id": "parent"}`)
 	s.OK("POST /v1/subscriptions", `{"id": "depot", "customer_id": "bob", "payer_id": "ann"}`)

@@ -8,6 +8,7 @@ import (
 )
 
 func TestASharedInvoiceIsGroupedBySubscription(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.OK("POST /v1/coupons", `{"name": "Ten", "reference": "TEN", "activate": true, "discount": {"type": "percent", "percent": 10}, "duration": {"type": "forever"}}`)
 	s.OK("POST /v1/subscriptions", `{"id": "app", "customer_id": "acme", "discounts": [{"coupon": "TEN"}]}`)

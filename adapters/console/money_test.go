@@ -14,6 +14,7 @@ func currency(code string) domain.Currency {
 }
 
 func TestMoneyIsReadAsPeopleTypeIt(t *testing.T) {
+	t.Parallel()
 	for code, cases := range map[string]map[string]domain.Amount{
 		"EUR": {
 			"10": 1000, "10.00": 1000, "10,00": 1000, "10,5": 1050, ".5": 50, "0.29": 29, "19.99": 1999, "-4,20": -420, "−4.20": -420, "0,100": 10,
@@ -34,6 +35,7 @@ func TestMoneyIsReadAsPeopleTypeIt(t *testing.T) {
 }
 
 func TestUnclearMoneyIsRefusedByName(t *testing.T) {
+	t.Parallel()
 	for _, c := range []struct{ text, code, want string }{
 		{"1,000", "EUR", "1,000 is ambiguous: it could mean 1000 or 1;"},
 		{"10.500", "EUR", "10.500 is ambiguous: it could mean 10500 or 10.5;"},
@@ -56,6 +58,7 @@ func TestUnclearMoneyIsRefusedByName(t *testing.T) {
 }
 
 func TestARateMayHaveItsSign(t *testing.T) {
+	t.Parallel()
 	parse := percentage(domain.ParsePercent)
 	for _, text := range []string{"12.5", "12.5%", "12,5 %", "12,5\u202f%", "%12,5", "12.5％"} {
 		if got, err := parse(text); got.String() != "12.5" || err != nil {
@@ -70,6 +73,7 @@ func TestARateMayHaveItsSign(t *testing.T) {
 }
 
 func TestAnAmountThatAFormShowsReadsBackTheSame(t *testing.T) {
+	t.Parallel()
 	random := rand.New(rand.NewPCG(1, 2))
 	for _, code := range []string{"EUR", "JPY", "KWD"} {
 		for bound := int64(10); bound <= int64(domain.MaxAmount); bound *= 10 {

@@ -9,6 +9,7 @@ import (
 const fifthForSix = `{"name": "Fifth", "reference": "FIFTH", "activate": true, "discount": {"type": "percent", "percent": 20}, "duration": {"type": "cycles", "count": 6}}`
 
 func TestBrowserShowsAMoveBeforeItIsMade(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.billed()
 	s.OK("POST /v1/coupons", fifthForSix)
@@ -40,6 +41,7 @@ func TestBrowserShowsAMoveBeforeItIsMade(t *testing.T) {
 }
 
 func TestBrowserKeepsLargeDiscountsForAdmins(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.billed()
 	s.OK("POST /v1/coupons", draftOf30)
@@ -65,6 +67,7 @@ func TestBrowserKeepsLargeDiscountsForAdmins(t *testing.T) {
 }
 
 func TestAMoveChoosesNoneOfSeveralCoupons(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.billed()
 	s.OK("POST /v1/coupons", fifthForSix)

@@ -33,6 +33,7 @@ func (p page) postForms() (actions []string) {
 }
 
 func TestEachRoleCanOpenEveryLinkThatItIsShown(t *testing.T) {
+	t.Parallel()
 	for _, stocked := range []bool{false, true} {
 		s := newSite(t)
 		if stocked {
@@ -72,6 +73,7 @@ func checkSafe(t *testing.T, p page) {
 }
 
 func TestAnAuditorIsRefusedEveryFormThatAnAdminHas(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.stock("cus_1")
 	_, key := s.newKey("auditor")
@@ -88,6 +90,7 @@ func TestAnAuditorIsRefusedEveryFormThatAnAdminHas(t *testing.T) {
 }
 
 func TestAPartnerSeesItsOwnSalesAndNothingElse(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.stock("cus_direct")
 	_, key := s.newKey("partner")
@@ -101,6 +104,7 @@ func TestAPartnerSeesItsOwnSalesAndNothingElse(t *testing.T) {
 }
 
 func TestRunningSalesTotalsAgreeWithAddingUp(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.OK("POST /v1/offerings", `{"id": "pro", "name": "Pro", "prices": {"EUR": 999999999999999, "USD": 7}}`)
 	_, key := s.newKey("partner")
@@ -121,6 +125,7 @@ func TestRunningSalesTotalsAgreeWithAddingUp(t *testing.T) {
 }
 
 func TestReportsIncludeBothDaysInTheLedgersZone(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.OK("PATCH /v1/settings", `{"time_zone": "Asia/Tokyo"}`)
 	s.OK("POST /v1/coupons", `{"name": "=Half", "reference": "HALF", "discount": {"type": "percent", "percent": 50}, "duration": {"type": "once"}, "activate": true}`)
@@ -141,6 +146,7 @@ func TestReportsIncludeBothDaysInTheLedgersZone(t *testing.T) {
 }
 
 func TestTheOverviewWarnsOfWhatIsRunningOut(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	for name, limit := range map[string]string{
 		"Near cap": `"limits": {"redemptions": 5}`, "Far from cap": `"limits": {"redemptions": 6}`,
@@ -171,6 +177,7 @@ func TestTheOverviewWarnsOfWhatIsRunningOut(t *testing.T) {
 }
 
 func TestLookingUpFindsEachKindOfThing(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.stock(markup)
 	u := s.signIn(testkit.AdminKey)
@@ -186,6 +193,7 @@ func TestLookingUpFindsEachKindOfThing(t *testing.T) {
 }
 
 func TestCodesArePagedAndDownloadWhole(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.stock("cus_1")
 	s.OK("POST /v1/promotion-codes/generate", `{"coupon": "CREDIT", "format": "C-########", "count": 1001}`)
@@ -200,6 +208,7 @@ func TestCodesArePagedAndDownloadWhole(t *testing.T) {
 }
 
 func TestTheReferenceShowsEveryOperationAndLinksToItsSchemas(t *testing.T) {
+	t.Parallel()
 	reference := newSite(t).signIn(testkit.AdminKey).get("api")
 	operations := gjson.GetBytes(httpapi.OpenAPI(), "paths.@values.#.@values.#.operationId|@flatten").Array()
 	if len(operations) == 0 {

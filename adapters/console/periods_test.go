@@ -19,6 +19,7 @@ func (s *site) halfPrice() {
 }
 
 func TestTheCouponFormCreatesAndEditsEachKind(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	u := s.signIn(testkit.AdminKey)
 	const fields = "[discount,duration,exclusive,repeatable]"
@@ -40,6 +41,7 @@ func TestTheCouponFormCreatesAndEditsEachKind(t *testing.T) {
 }
 
 func TestEveryChoiceOfTheDomainHasALabel(t *testing.T) {
+	t.Parallel()
 	u := newSite(t).signIn(testkit.AdminKey)
 	for _, path := range []string{"coupons/new", "settings"} {
 		for _, label := range elements(u.get(path).has(http.StatusOK).root, "label") {
@@ -51,6 +53,7 @@ func TestEveryChoiceOfTheDomainHasALabel(t *testing.T) {
 }
 
 func TestSavingOneSettingKeepsTheOthers(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	u := s.signIn(testkit.AdminKey)
 	const fields = "[stacking,stacking_order,new_customer_until,time_zone]"
@@ -64,6 +67,7 @@ func TestSavingOneSettingKeepsTheOthers(t *testing.T) {
 }
 
 func TestAnInvoiceShowsItsPeriodsProrationsAndCredits(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.halfPrice()
 	s.OK("POST /v1/invoices", `{"id": "inv_2", "customer_id": "cus_1", "subscription_id": "sub_1", "currency": "EUR",
@@ -96,6 +100,7 @@ func TestAnInvoiceShowsItsPeriodsProrationsAndCredits(t *testing.T) {
 }
 
 func TestADiscountShowsItsWindowOfService(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.OK("POST /v1/coupons", `{"name": "Free", "reference": "FREE", "activate": true, "discount": {"type": "percent", "percent": 100}, "duration": {"type": "service", "count": 1, "unit": "month"}}`)
 	s.OK("POST /v1/customers/cus_1/discounts", `{"coupon": "FREE"}`)
@@ -106,6 +111,7 @@ func TestADiscountShowsItsWindowOfService(t *testing.T) {
 }
 
 func TestACancellationCanBeWithdrawnUntilItTakesEffect(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.halfPrice()
 	u := s.signIn(testkit.AdminKey)
@@ -124,6 +130,7 @@ func TestACancellationCanBeWithdrawnUntilItTakesEffect(t *testing.T) {
 }
 
 func TestTryingAnInvoiceTakesPeriodsProrationsAndTaxPerRate(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.halfPrice()
 	u, before := s.signIn(testkit.AdminKey), s.position()
@@ -145,6 +152,7 @@ func TestTryingAnInvoiceTakesPeriodsProrationsAndTaxPerRate(t *testing.T) {
 }
 
 func TestBrowserGivesAFreeMonthOfAYearAndWithdrawsACancellation(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	b := newBrowser(t, s, testkit.AdminKey)
 	b.Open("coupons/new")

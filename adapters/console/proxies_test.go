@@ -19,6 +19,7 @@ func (s *site) trusting(networks ...string) *site {
 }
 
 func TestFailedSignInsAreCountedByTheAddressThatATrustedProxyGives(t *testing.T) {
+	t.Parallel()
 	base, trusted := newSite(t), []string{"127.0.0.1/32", "10.0.0.0/8"}
 	for name, c := range map[string]struct {
 		proxies         []string

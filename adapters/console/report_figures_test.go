@@ -10,6 +10,7 @@ import (
 )
 
 func TestBrowserLeavesAStoppedCouponOutOfRunningOut(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.OK("POST /v1/coupons", `{"name": "Spring", "reference": "SPRING", "limits": {"budget": {"EUR": 100}}, `+tenPercent+`}`)
 	s.OK("POST /v1/customers/ann/discounts", `{"coupon": "SPRING"}`)
@@ -32,6 +33,7 @@ func TestBrowserLeavesAStoppedCouponOutOfRunningOut(t *testing.T) {
 }
 
 func TestBrowserChecksACodeAgainstThePlanAndNamesAHold(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.OK("PATCH /v1/settings", `{"time_zone": "Europe/Berlin"}`)
 	s.OK("POST /v1/coupons", `{"name": "Pro", "code": "GOPRO", "applies_to": {"plans": ["pro"]}, "limits": {"attachments": 1}, `+tenPercent+`}`)
@@ -52,6 +54,7 @@ func TestBrowserChecksACodeAgainstThePlanAndNamesAHold(t *testing.T) {
 }
 
 func TestBrowserPartnerReportSaysWhatIsCanceledInTheLedgersZone(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.OK("PATCH /v1/settings", `{"time_zone": "Pacific/Auckland"}`)
 	s.clock.Advance(2 * time.Hour) // it is still 15 January in UTC, and 16 January in Auckland
@@ -91,6 +94,7 @@ func TestBrowserPartnerReportSaysWhatIsCanceledInTheLedgersZone(t *testing.T) {
 }
 
 func TestBrowserTellsGoodwillRowsApart(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.OK("POST /v1/customers/ann/goodwill", `{"discount": {"type": "percent", "percent": 10}, "reason": "=An outage"}`)
 	s.OK("POST /v1/invoices", `{"id": "inv_1", "customer_id": "ann", "currency": "EUR", "lines": [{"id": "plan", "amount": 900}]}`)
@@ -111,6 +115,7 @@ func TestBrowserTellsGoodwillRowsApart(t *testing.T) {
 }
 
 func TestBrowserBacktestShowsWhatACouponAddsAndItsRules(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.stockBooks()
 	s.OK("POST /v1/coupons", `{"name": "Alone", "reference": "ALONE", "exclusive": true, "discount": {"type": "percent", "percent": 75}, "duration": {"type": "once"}}`)

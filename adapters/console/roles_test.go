@@ -19,6 +19,7 @@ func formsOf(u *user) (actions []string) {
 }
 
 func TestARoleIsShownTheFormsThatItMaySendAndNoOthers(t *testing.T) {
+	t.Parallel()
 	for _, role := range []string{"marketer", "support", "billing"} {
 		t.Run(role, func(t *testing.T) {
 			s := newSite(t)
@@ -36,6 +37,7 @@ func TestARoleIsShownTheFormsThatItMaySendAndNoOthers(t *testing.T) {
 }
 
 func TestSingleSignOnIsOffUnlessConfigured(t *testing.T) {
+	t.Parallel()
 	u := newSite(t).signIn(testkit.AdminKey)
 	u.get("sign-in/provider").has(http.StatusNotFound)
 	u.get("sign-in/callback").has(http.StatusNotFound)

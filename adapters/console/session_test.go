@@ -19,6 +19,7 @@ func (u *user) stayPut() *user {
 }
 
 func TestTheCookieIsGuardedAndHoldsNoKey(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	for proto, secure := range map[string]bool{"http": false, "https": true, "HTTPS, http": true} {
 		answer := s.stranger().stayPut().post("sign-in", url.Values{"key": {testkit.AdminKey}}, "X-Forwarded-Proto", proto)
@@ -33,6 +34,7 @@ func TestTheCookieIsGuardedAndHoldsNoKey(t *testing.T) {
 }
 
 func TestASessionEnds(t *testing.T) {
+	t.Parallel()
 	elsewhere := func(s *site, u *user, change func(*console.Config)) {
 		config := s.config
 		change(&config)
@@ -62,6 +64,7 @@ func TestASessionEnds(t *testing.T) {
 }
 
 func TestOnlyATokenSignedAsASessionIsOne(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	home, _ := url.Parse(s.URL + console.Root)
 	_, key := s.newKey("auditor")
@@ -80,6 +83,7 @@ func TestOnlyATokenSignedAsASessionIsOne(t *testing.T) {
 }
 
 func TestASignInLinkExpires(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	link, err := console.SignInLink(t.Context(), s.config, time.Minute)
 	if err != nil {
@@ -91,6 +95,7 @@ func TestASignInLinkExpires(t *testing.T) {
 }
 
 func TestSigningInLeadsBackWithinTheConsoleOnly(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	if got := s.stranger().get("coupons?q=x").form("Sign in", "key", testkit.AdminKey).send().url.RequestURI(); got != "/console/coupons?q=x" {
 		t.Errorf("got %s, want the page first asked for", got)
@@ -104,6 +109,7 @@ func TestSigningInLeadsBackWithinTheConsoleOnly(t *testing.T) {
 }
 
 func TestFailedSignInsAreThrottled(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	try := func(key string) page { return s.stranger().post("sign-in", url.Values{"key": {key}}) }
 	for range 10 {
@@ -120,6 +126,7 @@ func TestFailedSignInsAreThrottled(t *testing.T) {
 }
 
 func TestAFormFromAnotherSiteDoesNothing(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	form := s.signIn(testkit.AdminKey).get("coupons/new").form("Save as draft", "name", "Spring", "discount.percent", "25")
 	form.send("Sec-Fetch-Site", "cross-site").has(http.StatusForbidden, "another site")

@@ -21,6 +21,7 @@ func (s *site) tenOff(coupon, code string) {
 const invoiceOfCus1 = `{"id": "inv_1", "customer_id": "cus_1", "currency": "EUR", "lines": [{"id": "l", "amount": 5000}]}`
 
 func TestCodesAndDiscountsShowTheStateThatACustomerWouldMeet(t *testing.T) {
+	t.Parallel()
 	for name, c := range map[string]struct{ coupon, code, then, wantCode, wantDiscount string }{
 		"usable":          {wantCode: "Active", wantDiscount: "Active No end"},
 		"code off":        {then: "POST /v1/promotion-codes/TEN/deactivate", wantCode: "Inactive It has been deactivated.", wantDiscount: "Active No end"},
@@ -58,6 +59,7 @@ func TestCodesAndDiscountsShowTheStateThatACustomerWouldMeet(t *testing.T) {
 }
 
 func TestADiscountsStateGoesByItsDatesAndItsSubscriptionsCurrency(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.tenOff(`, "limits": {"budget": {"EUR": 1000}}`, "")
 	s.OK("POST /v1/subscriptions", `{"id": "later", "customer_id": "cus_2", "currency": "USD", "discounts": [{"coupon": "C", "starts_at": "2027-03-01"}]}`)
@@ -73,6 +75,7 @@ func TestADiscountsStateGoesByItsDatesAndItsSubscriptionsCurrency(t *testing.T) 
 }
 
 func TestADraftOrScheduledCouponCanBeTriedInTheConsoleOnly(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	const coupon = `{"name": %q, "reference": %[1]q, "discount": {"type": "amount", "amounts": {"USD": 1000}}, "duration": {"type": "once"}, %s}`
 	s.OK("POST /v1/coupons", fmt.Sprintf(coupon, "DRAFT", `"activate": false`))
@@ -96,6 +99,7 @@ func TestADraftOrScheduledCouponCanBeTriedInTheConsoleOnly(t *testing.T) {
 }
 
 func TestNoPageShowsAnExclusiveEndInUTC(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.OK("PATCH /v1/settings", `{"time_zone": "Europe/Berlin"}`)
 	s.stock("cus_1")

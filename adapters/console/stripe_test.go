@@ -66,6 +66,7 @@ func siteWithStripe(t *testing.T, mode billing.Mode) (*site, *oneException) {
 }
 
 func TestAStripeExceptionIsCreditedAtTheAmountShown(t *testing.T) {
+	t.Parallel()
 	s, connector := siteWithStripe(t, billing.Live)
 	_, marketer := s.newKey("marketer")
 	if looking := s.signIn(marketer); strings.Contains(looking.get("stripe").has(http.StatusOK, "12.50").text(), "Dismiss") {
@@ -91,6 +92,7 @@ func TestAStripeExceptionIsCreditedAtTheAmountShown(t *testing.T) {
 }
 
 func TestTheStripePageInShadowModeAndWhenOff(t *testing.T) {
+	t.Parallel()
 	s, _ := siteWithStripe(t, billing.Shadow)
 	s.signIn(testkit.AdminKey).get("stripe").has(http.StatusOK, "Stripe Shadow", "7 of 8", "no discount is in force", "1.50", "0.00")
 	if text := newSite(t).signIn(testkit.AdminKey).get("stripe").has(http.StatusNotFound).text(); strings.Contains(text, "Stripe") {
@@ -99,6 +101,7 @@ func TestTheStripePageInShadowModeAndWhenOff(t *testing.T) {
 }
 
 func TestBrowserFindsTheStripePagesAccessible(t *testing.T) {
+	t.Parallel()
 	if testing.Short() {
 		t.Skip("make test-long runs it")
 	}

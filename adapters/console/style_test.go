@@ -8,6 +8,7 @@ import (
 )
 
 func TestSentencesShowOrdinaryMoneyAndTheConsolesDates(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.OK("PATCH /v1/settings", `{"time_zone": "Europe/Berlin"}`)
 	s.OK("POST /v1/coupons", `{"name": "Until 2027-02-01", "reference": "TEN", "activate": true,

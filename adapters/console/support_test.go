@@ -8,6 +8,7 @@ import (
 )
 
 func TestAnInvoiceKeepsItsDateWhenTheZoneChanges(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.OK("POST /v1/invoices", `{"id": "inv_1", "customer_id": "c", "currency": "EUR", "issued_at": "2026-05-31", "lines": [{"id": "l", "amount": 100}]}`)
 	s.OK("PATCH /v1/settings", `{"time_zone": "America/Los_Angeles"}`)
@@ -18,6 +19,7 @@ func TestAnInvoiceKeepsItsDateWhenTheZoneChanges(t *testing.T) {
 }
 
 func TestASubscriptionShowsTheDiscountsOfItsAddons(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.stock("cus_1")
 	s.OK("POST /v1/coupons", `{"name": "Extra seats", "reference": "EXTRA", "activate": true, "discount": {"type": "percent", "percent": 5}, "duration": {"type": "once"}}`)
@@ -26,6 +28,7 @@ func TestASubscriptionShowsTheDiscountsOfItsAddons(t *testing.T) {
 }
 
 func TestTryingAnUnknownSubscriptionSaysSo(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	form := s.signIn(testkit.AdminKey).get("try").form("Get the quote", "customer_id", "c", "subscription_id", "sub_typo", "line.amount", "5")
 	form.send().has(http.StatusOK, "There is no subscription “sub_typo”")

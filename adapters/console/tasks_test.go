@@ -17,6 +17,7 @@ func (p page) marks(names ...string) {
 }
 
 func TestAMarketerStartsACampaignAndEndsItAfterALeak(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.stock("cus_1")
 	u, before := s.signIn(testkit.AdminKey), s.position()
@@ -44,6 +45,7 @@ func TestAMarketerStartsACampaignAndEndsItAfterALeak(t *testing.T) {
 }
 
 func TestSupportFindsACustomerAndPutsThingsRight(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.stock("cus_1")
 	u := s.signIn(testkit.AdminKey)
@@ -74,6 +76,7 @@ func TestSupportFindsACustomerAndPutsThingsRight(t *testing.T) {
 }
 
 func TestFinanceFiltersInvoicesAndDownloadsThem(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.stock("cus_1")
 	s.OK("POST /v1/invoices", `{"id": "inv_march", "customer_id": "c", "currency": "EUR", "issued_at": "2026-03-31", "lines": [{"id": "a", "amount": 100}]}`)
@@ -90,6 +93,7 @@ func TestFinanceFiltersInvoicesAndDownloadsThem(t *testing.T) {
 }
 
 func TestBrowserShowsTheFormsOfMarketersAndSupport(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.stock("cus_1")
 	batch := s.OK("GET /v1/coupons/DRAFT/code-batches", "").Get("data.0.id").Str

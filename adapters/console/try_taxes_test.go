@@ -8,6 +8,7 @@ import (
 )
 
 func TestATriedInvoiceHasNamedTaxes(t *testing.T) {
+	t.Parallel()
 	u := newSite(t).signIn(testkit.AdminKey)
 	for _, c := range []struct {
 		taxes, rate string

@@ -26,6 +26,7 @@ const (
 func (p page) signIn() page { return p.form("Sign in", "key", testkit.AdminKey).send() }
 
 func TestBrowserGetsItsFormBackAfterSigningInAgain(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	b := newBrowser(t, s, testkit.AdminKey)
 	b.Open("coupons/new")
@@ -50,6 +51,7 @@ func TestBrowserGetsItsFormBackAfterSigningInAgain(t *testing.T) {
 }
 
 func TestBrowserHoldsALongFormInItsTabWhileSigningIn(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	b := newBrowser(t, s, testkit.AdminKey)
 	long := incompressible(6000)
@@ -81,6 +83,7 @@ func incompressible(length int) string {
 }
 
 func TestEveryFormComesBackAndNoneIsSentByItself(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.stock("cus 1/å")
 	actions, before := formsOf(s.signIn(testkit.AdminKey)), s.position()
@@ -96,6 +99,7 @@ func TestEveryFormComesBackAndNoneIsSentByItself(t *testing.T) {
 }
 
 func TestAnEditThatComesBackStillChangesOnlyWhatWasTyped(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.stock("cus_1")
 	edit := s.signIn(testkit.AdminKey).get("codes/SPRING25").form("Save", "max_attachments", "7")
@@ -108,6 +112,7 @@ func TestAnEditThatComesBackStillChangesOnlyWhatWasTyped(t *testing.T) {
 }
 
 func TestTwoTabsEachGetTheirOwnFormBack(t *testing.T) {
+	t.Parallel()
 	u := newSite(t).stranger()
 	tabs := map[string]page{}
 	for _, name := range []string{"Spring", "Summer"} {
@@ -121,6 +126,7 @@ func TestTwoTabsEachGetTheirOwnFormBack(t *testing.T) {
 }
 
 func TestKeptFormsNeverOutgrowARequestsHeaders(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	u := s.stranger()
 	for range 10 {
@@ -137,6 +143,7 @@ func TestKeptFormsNeverOutgrowARequestsHeaders(t *testing.T) {
 }
 
 func TestAnImportComesBackWithoutItsFile(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	s.stock("cus_1")
 	var body bytes.Buffer
@@ -153,6 +160,7 @@ func TestAnImportComesBackWithoutItsFile(t *testing.T) {
 }
 
 func TestAKeptFormFillsInOnlyItsOwnPageAndGoesAtSignOut(t *testing.T) {
+	t.Parallel()
 	s := newSite(t)
 	keep := func(u *user) (next string) {
 		next = u.post("coupons/new", url.Values{"name": {"Spring"}}).url.Query().Get("next")

@@ -52,6 +52,7 @@ func (s *site) awaitDeliveries(t *testing.T, id, fields, want string) {
 }
 
 func TestBrowserShowsTheHealthOfWebhooksInTheListAndOnTheOverview(t *testing.T) {
+	t.Parallel()
 	receiver := new(pickyEndpoint)
 	s := newSiteWith(t, commands.Outlets{Webhooks: receiver})
 	s.runRelays(t)
@@ -95,6 +96,7 @@ func TestBrowserShowsTheHealthOfWebhooksInTheListAndOnTheOverview(t *testing.T) 
 }
 
 func TestBrowserSendsAgainMoreFailuresThanAreListed(t *testing.T) {
+	t.Parallel()
 	receiver := new(pickyEndpoint)
 	s := newSiteWith(t, commands.Outlets{Webhooks: receiver})
 	s.runRelays(t)
@@ -115,6 +117,7 @@ func TestBrowserSendsAgainMoreFailuresThanAreListed(t *testing.T) {
 
 // The release kept only the position of the first failure that dropped off the list.
 func TestBrowserSendsAgainFailuresThatAreNotTracked(t *testing.T) {
+	t.Parallel()
 	receiver := new(pickyEndpoint)
 	receiver.mended.Store(true)
 	store, s := testkit.NewStore(t), newSite(t)

@@ -26,6 +26,7 @@ func (e *endpoint) Send(_ context.Context, _ string, secrets []string, _ command
 }
 
 func TestAWebhookIsAddedWatchedAndMended(t *testing.T) {
+	t.Parallel()
 	receiver := new(endpoint)
 	s := newSiteWith(t, commands.Outlets{Webhooks: receiver})
 	s.runRelays(t)

@@ -38,7 +38,7 @@ func TestTheProgramBuildsFromTheFilesThatDockerIsGiven(t *testing.T) {
 		switch {
 		case err != nil:
 			return err
-		case file.IsDir() && path == ".git":
+		case file.IsDir() && (path == ".git" || path == ".tools"): // they are large, and the go command never looks there
 			return fs.SkipDir
 		case !file.IsDir() && ignores(path):
 			hidden[filepath.Join(root, path)] = ""

@@ -8,7 +8,6 @@ import (
 	"encoding/base64"
 	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -18,8 +17,6 @@ import (
 	cdppage "github.com/chromedp/cdproto/page"
 	"github.com/chromedp/cdproto/runtime"
 	"github.com/chromedp/chromedp"
-
-	"github.com/couponry/couponry/adapters/testkit"
 )
 
 // patience is long, because only a failing test waits for all of it.
@@ -33,38 +30,24 @@ type Browser struct {
 	base string
 }
 
-func findChromium(t *testing.T) string {
-	for _, name := range []string{os.Getenv("COUPONRY_TEST_CHROMIUM"), "chromium", "chromium-browser", "google-chrome"} {
-		if path, err := exec.LookPath(name); err == nil {
-			return path
-		}
+// New opens a window with cookies and storage of its own, until the test ends. The paths that it opens are relative to the base URL.
+func New(t *testing.T, base string) *Browser {
+	if shared == nil {
+		return open(t, launchFor(t, ""), base)
 	}
-	testkit.Absent(t, "there is no chromium on PATH; install it or set COUPONRY_TEST_CHROMIUM")
-	return ""
+	return open(t, shared.running(t), base, chromedp.WithNewBrowserContext())
 }
-
-// New starts a browser, until the test ends. The paths that it opens are relative to the base URL.
-func New(t *testing.T, base string) *Browser { return start(t, base, "") }
 
 // NewTrusting is [New] for an HTTPS server of the test's own, whose certificate the browser then accepts.
 func NewTrusting(t *testing.T, base string, certificate *x509.Certificate) *Browser {
 	hash := sha256.Sum256(certificate.RawSubjectPublicKeyInfo)
-	return start(t, base, base64.StdEncoding.EncodeToString(hash[:]))
+	return open(t, launchFor(t, base64.StdEncoding.EncodeToString(hash[:])), base)
 }
 
-func start(t *testing.T, base, trustedKeyHash string) *Browser {
-	ctx, cancel := context.WithTimeout(context.Background(), patience)
+func open(t *testing.T, chromium context.Context, base string, options ...chromedp.ContextOption) *Browser {
+	ctx, cancel := context.WithTimeout(chromium, patience)
 	t.Cleanup(cancel)
-	ctx, cancel = chromedp.NewExecAllocator(ctx, append(chromedp.DefaultExecAllocatorOptions[:],
-		chromedp.ExecPath(findChromium(t)), chromedp.WindowSize(1280, 900), chromedp.DisableGPU,
-		chromedp.Flag("disable-background-networking", true), chromedp.Flag("disable-component-update", true),
-		chromedp.Flag("disable-sync", true), chromedp.Flag("disable-quic", true),
-		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"),
-		chromedp.Flag("ignore-certificate-errors-spki-list", trustedKeyHash),
-		chromedp.Flag("no-sandbox", os.Geteuid() == 0), // Chromium will not start as root without it
-	)...)
-	t.Cleanup(cancel)
-	ctx, cancel = chromedp.NewContext(ctx)
+	ctx, cancel = chromedp.NewContext(ctx, options...)
 	t.Cleanup(cancel)
 
 	b := &Browser{t, ctx, base}
