@@ -5,12 +5,18 @@ import (
 	"github.com/couponry/couponry/projections/internal/tables"
 )
 
-// prefetchFor is how many events prefetching goes on for after a row was last missing from the cache.
-const prefetchFor = 1000
+const (
+	// Each row that is missing from the cache keeps prefetching on for prefetchPerMiss more events, and
+	// up to maxPrefetch. Prefetching looks up every row twice, which a rare miss would not pay for.
+	prefetchPerMiss = 8
+	maxPrefetch     = 2000
+)
 
+// noteMisses may lose the count of a concurrent call, which does no harm.
 func (v *Views) noteMisses(db *tables.Session) {
-	if db.Missed() {
-		v.prefetchUntil.Store(v.Position() + prefetchFor)
+	if misses := db.Misses(); misses > 0 {
+		position := v.Position()
+		v.prefetchUntil.Store(min(max(v.prefetchUntil.Load(), position)+misses*prefetchPerMiss, position+maxPrefetch))
 	}
 }
 
@@ -18,7 +24,7 @@ func (v *Views) noteMisses(db *tables.Session) {
 // so that the writer need not wait for the store. The subscription's id may be empty.
 //
 // Any goroutine may call it. It never waits for a snapshot, and it does nothing while the cache has
-// every row that is asked for. It ignores a failure, which the writer will then meet and report.
+// nearly every row that is asked for. It ignores a failure, which the writer will then meet and report.
 func (v *Views) Prefetch(customerID, subscriptionID string) {
 	if v.Position() >= v.prefetchUntil.Load() || !v.readers.TryAcquire(1) {
 		return

@@ -57,11 +57,26 @@ func TestAfterAPrefetchTheWriterReadsNoCustomersRowFromTheStore(t *testing.T) {
 		}
 		if !prefetch {
 			must(t, tx.Commit()) // the misses turn prefetching on
-		} else if tx.db.Missed() {
+		} else if tx.db.Misses() > 0 {
 			t.Error("the writer read the store")
 		}
 	}
 	tx.Rollback()
+}
+
+func TestPrefetchingGoesOnInProportionToTheMisses(t *testing.T) {
+	t.Parallel()
+	for misses, want := range map[int]int64{0: 0, 3: 3 * prefetchPerMiss, maxPrefetch: maxPrefetch} {
+		views := emptyViews(t)
+		tx := views.Begin()
+		for i := range misses {
+			tx.Customer(fmt.Sprint(i))
+		}
+		must(t, tx.Commit())
+		if got := views.prefetchUntil.Load(); got != want {
+			t.Errorf("%d misses turn it on for %d events, want %d", misses, got, want)
+		}
+	}
 }
 
 func TestPrefetchingNeverShowsTheWriterAnOldRow(t *testing.T) {

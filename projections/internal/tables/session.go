@@ -27,7 +27,7 @@ type Session struct {
 	remembered *kv.Cache
 	// reached is a position that the session's reader is sure to have reached.
 	reached int64
-	missed  bool
+	misses  int64
 
 	withhold  func(*Space) error // nil if every table can be read
 	onEachRow func()             // may be nil
@@ -54,10 +54,10 @@ func NewPrefetcher(open func() (kv.Reader, error), remembered *kv.Cache, reached
 	return s
 }
 
-// Missed reports whether a row that could have been remembered was read from the store since the last call.
-func (s *Session) Missed() (missed bool) {
-	missed, s.missed = s.missed, false
-	return missed
+// Misses counts the rows that could have been remembered, and were read from the store since the last call.
+func (s *Session) Misses() (misses int64) {
+	misses, s.misses = s.misses, 0
+	return misses
 }
 
 // Err returns the session's first error. Nothing that was read after it can be trusted.

@@ -51,7 +51,7 @@ func (s *Session) stored(sp *Space, key string) (data []byte, found bool) {
 			}
 			return data, data != nil
 		}
-		s.missed = true
+		s.misses++
 	}
 	rows := s.reader()
 	if rows == nil {
