@@ -18,7 +18,7 @@ const (
 // These parts are the same for every size.
 const (
 	program     = 64 * mib // its code, and SQLite
-	leastWork   = 64 * mib // requests, batches and garbage
+	leastWork   = 72 * mib // requests, batches and garbage
 	leastBlocks = 24 * mib
 )
 
@@ -28,12 +28,12 @@ func (s Size) percent(share int64) int64 {
 }
 
 // Rows is for the cache of customers' rows.
-func (s Size) Rows() int64 { return s.percent(55) }
+func (s Size) Rows() int64 { return s.percent(63) }
 
-func (s Size) forStore() int64 { return leastBlocks + s.percent(20) }
+func (s Size) forStore() int64 { return leastBlocks + s.percent(18) }
 
 // work is for all that is not a cache.
-func (s Size) work() int64 { return leastWork + s.percent(25) }
+func (s Size) work() int64 { return leastWork + s.percent(19) }
 
 // Analyses is the part of the working memory that backtests and the like may take together.
 func (s Size) Analyses() int64 { return s.work() / 2 }
