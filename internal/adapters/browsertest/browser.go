@@ -33,18 +33,18 @@ type Browser struct {
 // New opens a window with cookies and storage of its own, until the test ends. The paths that it opens are relative to the base URL.
 func New(t *testing.T, base string) *Browser {
 	if shared == nil {
-		return open(t, launchFor(t, ""), base)
+		return open(launchFor(t, ""), t, base)
 	}
-	return open(t, shared.running(t), base, chromedp.WithNewBrowserContext())
+	return open(shared.running(t), t, base, chromedp.WithNewBrowserContext())
 }
 
 // NewTrusting is [New] for an HTTPS server of the test's own, whose certificate the browser then accepts.
 func NewTrusting(t *testing.T, base string, certificate *x509.Certificate) *Browser {
 	hash := sha256.Sum256(certificate.RawSubjectPublicKeyInfo)
-	return open(t, launchFor(t, base64.StdEncoding.EncodeToString(hash[:])), base)
+	return open(launchFor(t, base64.StdEncoding.EncodeToString(hash[:])), t, base)
 }
 
-func open(t *testing.T, chromium context.Context, base string, options ...chromedp.ContextOption) *Browser {
+func open(chromium context.Context, t *testing.T, base string, options ...chromedp.ContextOption) *Browser {
 	ctx, cancel := context.WithTimeout(chromium, patience)
 	t.Cleanup(cancel)
 	ctx, cancel = chromedp.NewContext(ctx, options...)
