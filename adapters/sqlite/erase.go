@@ -49,9 +49,10 @@ func (s *Store) emptyWALWhenFree(ctx context.Context) error {
 		return err
 	}
 	time.AfterFunc(eraseRetry, func() {
-		s.writing.Lock()
-		defer s.writing.Unlock()
-		_ = s.emptyWALWhenFree(ctx)
+		if s.writing.Acquire(ctx, 1) == nil {
+			defer s.writing.Release(1)
+			_ = s.emptyWALWhenFree(ctx)
+		}
 	})
 	return nil
 }

@@ -38,12 +38,17 @@ func local(ctx context.Context) (context.Context, error) {
 
 // Append implements [commands.Log].
 func (s *Store) Append(ctx context.Context, records []journal.Record) error {
-	ctx, err := local(ctx)
-	if err = errors.Join(err, commands.CheckAppend(records)); err != nil {
+	if err := commands.CheckAppend(records); err != nil {
 		return err
 	}
-	s.writing.Lock()
-	defer s.writing.Unlock()
+	if err := s.writing.Acquire(ctx, 1); err != nil {
+		return err
+	}
+	defer s.writing.Release(1)
+	ctx, err := local(ctx)
+	if err != nil {
+		return err
+	}
 	tx, err := s.db.BeginTx(ctx, nil)
 	if err != nil {
 		return err

@@ -24,8 +24,10 @@ func (s *Store) Swap(ctx context.Context, slot commands.Slot) (int64, error) {
 	if slot.Version == 0 {
 		query = `INSERT INTO slots VALUES (?1, ?2 + 1, ?3) ON CONFLICT DO NOTHING`
 	}
-	s.writing.Lock()
-	defer s.writing.Unlock()
+	if err := s.writing.Acquire(ctx, 1); err != nil {
+		return 0, err
+	}
+	defer s.writing.Release(1)
 	result, err := s.db.ExecContext(ctx, query, slot.Name, slot.Version, string(slot.Value))
 	if err != nil {
 		return 0, err

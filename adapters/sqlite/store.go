@@ -5,8 +5,9 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
-	"sync"
 	"sync/atomic"
+
+	"golang.org/x/sync/semaphore"
 
 	"github.com/couponry/couponry/commands"
 	"github.com/couponry/couponry/projections"
@@ -31,8 +32,9 @@ type Store struct {
 	marked atomic.Bool // see [Store.markInUse]
 
 	// writing makes this process's writers queue. Without it they would wait for SQLite's own lock, which they
-	// do by sleeping and trying again.
-	writing                           sync.Mutex
+	// do by sleeping and trying again. It is not a mutex, because a wait for one cannot end with its context,
+	// and stops the clock of a test in virtual time while the holder sleeps.
+	writing                           *semaphore.Weighted
 	insertOne, insertMany, last, read *sql.Stmt
 }
 
@@ -67,7 +69,7 @@ func openStore(ctx context.Context, path string, readOnly bool, pragmas ...strin
 func newStore(ctx context.Context, db *sql.DB, path string, readOnly bool) (*Store, error) {
 	db.SetMaxOpenConns(maxConnections)
 	db.SetMaxIdleConns(maxConnections)
-	s := &Store{db: db}
+	s := &Store{db: db, writing: semaphore.NewWeighted(1)}
 	if err := s.prepare(ctx, readOnly); err != nil {
 		return nil, errors.Join(fmt.Errorf("opening the ledger %s: %w", path, err), db.Close())
 	}

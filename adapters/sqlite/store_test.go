@@ -2,12 +2,18 @@ package sqlite_test
 
 import (
 	"context"
+	"database/sql"
+	"errors"
 	"os"
 	"path/filepath"
 	"testing"
+	"testing/synctest"
+	"time"
 
 	"github.com/couponry/couponry/adapters/sqlite"
 	"github.com/couponry/couponry/adapters/storetest"
+	"github.com/couponry/couponry/commands"
+	"github.com/couponry/couponry/internal/virtualtime"
 )
 
 func TestContract(t *testing.T) {
@@ -29,4 +35,37 @@ func TestReadOnlyOpenCreatesNothing(t *testing.T) {
 	if files, err := os.ReadDir(folder); err != nil || len(files) > 0 {
 		t.Errorf("the folder holds %v, %v", files, err)
 	}
+}
+
+func TestAWriteThatQueuesBehindALockedFileEndsWithItsContext(t *testing.T) {
+	virtualtime.Test(t, func(t *testing.T) {
+		path := filepath.Join(t.TempDir(), "ledger.db")
+		store, err := sqlite.Open(t.Context(), path)
+		if err != nil {
+			t.Fatal(err)
+		}
+		defer store.Close()
+		other, err := sql.Open("sqlite", path)
+		if err == nil {
+			_, err = other.ExecContext(t.Context(), "BEGIN IMMEDIATE")
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+
+		first := make(chan error)
+		go func() {
+			_, err := store.Swap(t.Context(), commands.Slot{Name: "first", Value: []byte("1")})
+			first <- err
+		}()
+		synctest.Wait()
+		brief, cancel := context.WithTimeout(t.Context(), time.Second)
+		defer cancel()
+		if _, err := store.Swap(brief, commands.Slot{Name: "second", Value: []byte("2")}); !errors.Is(err, context.DeadlineExceeded) {
+			t.Errorf("the second write ended with %v", err)
+		}
+		if err := errors.Join(other.Close(), <-first); err != nil {
+			t.Errorf("once the file was free, the first write ended with %v", err)
+		}
+	})
 }

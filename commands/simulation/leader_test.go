@@ -4,12 +4,12 @@ import (
 	"context"
 	"slices"
 	"testing"
-	"testing/synctest"
 	"time"
 
 	"github.com/couponry/couponry/adapters/testkit"
 	"github.com/couponry/couponry/commands"
 	"github.com/couponry/couponry/domain"
+	"github.com/couponry/couponry/internal/virtualtime"
 )
 
 const longPause = 4 * time.Second // longer than the lease
@@ -56,7 +56,7 @@ func (w *world) countForwarded() {
 
 // withLeader runs a test on instances that have settled on a leader, with no faults but the test's own.
 func withLeader(t *testing.T, test func(w *world, leader, follower *instance)) {
-	synctest.Test(t, func(t *testing.T) {
+	virtualtime.Test(t, func(t *testing.T) {
 		w := newWorld(t, 1, testkit.NewStore(t), map[string]int{})
 		w.peers, w.attentive = new(peers), true
 		defer w.bootAll()()

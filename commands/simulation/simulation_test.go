@@ -12,6 +12,7 @@ import (
 	"github.com/couponry/couponry/adapters/app"
 	"github.com/couponry/couponry/adapters/testkit"
 	"github.com/couponry/couponry/commands"
+	"github.com/couponry/couponry/internal/virtualtime"
 	"github.com/couponry/couponry/projections"
 )
 
@@ -39,7 +40,7 @@ func TestSimulation(t *testing.T) {
 
 // Programs that embed the first release keep their views in SQLite.
 func TestAHistoryOnTheSQLiteViews(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
+	virtualtime.Test(t, func(t *testing.T) {
 		w := newWorld(t, max(*onlySeed, 1), testkit.NewStore(t), map[string]int{})
 		w.newDisk = func() disk { return &sqliteDisk{} }
 		w.run()
@@ -58,7 +59,7 @@ func simulate(t *testing.T, prepare func(*world), wanted ...string) {
 	met := map[string]int{}
 	for seed := first; seed <= last; seed++ {
 		t.Run(fmt.Sprint("seed=", seed), func(t *testing.T) {
-			synctest.Test(t, func(t *testing.T) {
+			virtualtime.Test(t, func(t *testing.T) {
 				w := newWorld(t, seed, testkit.NewStore(t), met)
 				prepare(w)
 				w.run()

@@ -4,7 +4,6 @@ import (
 	"context"
 	"sync"
 	"testing"
-	"testing/synctest"
 	"time"
 
 	"github.com/couponry/couponry/adapters/eventstoredb"
@@ -13,6 +12,7 @@ import (
 	"github.com/couponry/couponry/adapters/testkit"
 	"github.com/couponry/couponry/commands"
 	"github.com/couponry/couponry/domain/journal"
+	"github.com/couponry/couponry/internal/virtualtime"
 )
 
 func TestSimulationOnTheSharedStores(t *testing.T) {
@@ -29,7 +29,7 @@ func TestSimulationOnTheSharedStores(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			remote := newRemoteLog(t, open(t))
-			synctest.Test(t, func(t *testing.T) {
+			virtualtime.Test(t, func(t *testing.T) {
 				remote.Store = testkit.NewStore(t)
 				newWorld(t, max(*onlySeed, 1), remote, map[string]int{}).run()
 			})

@@ -16,6 +16,7 @@ import (
 	"github.com/couponry/couponry/cmd/internal/inbox"
 	"github.com/couponry/couponry/cmd/internal/slotmap"
 	"github.com/couponry/couponry/commands"
+	"github.com/couponry/couponry/internal/virtualtime"
 )
 
 type note string
@@ -48,7 +49,7 @@ func add(t *testing.T, in *inbox.Inbox[note], items ...item) {
 }
 
 func TestACustomersItemsGoOneAtATimeByDeadline(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
+	virtualtime.Test(t, func(t *testing.T) {
 		store := testkit.NewStore(t)
 		in, other := inbox.New[note](store, "inbox"), inbox.New[note](store, "inbox")
 		add(t, in, item{ID: "late", Deadline: 9, Note: "kept"}, item{ID: "early", Deadline: 8, Note: "a"}, item{ID: "fails", Deadline: 2})
@@ -78,7 +79,7 @@ func TestACustomersItemsGoOneAtATimeByDeadline(t *testing.T) {
 }
 
 func TestTheEarliestDeadlinesOfAllCustomersGoFirst(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
+	virtualtime.Test(t, func(t *testing.T) {
 		in, parts := inbox.New[note](testkit.NewStore(t), "inbox"), map[int]bool{}
 		for n := 0; len(parts) < 40; n++ {
 			if customer := fmt.Sprint("cus_", n); !parts[slotmap.PartOf(customer)] {
@@ -114,7 +115,7 @@ func TestMemoryDoesNotGrowWithTheBacklog(t *testing.T) {
 		runtime.ReadMemStats(&stats)
 		return int64(stats.HeapAlloc)
 	}
-	synctest.Test(t, func(t *testing.T) {
+	virtualtime.Test(t, func(t *testing.T) {
 		in := inbox.New[note](testkit.NewStore(t), "inbox")
 		before, items := heap(), make([]item, waiting)
 		for n := range items {
@@ -159,7 +160,7 @@ func (s *slowSlots) Swap(ctx context.Context, slot commands.Slot) (int64, error)
 }
 
 func TestABurstSharesItsWritesAndOutlivesTheCallerWhoWrites(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
+	virtualtime.Test(t, func(t *testing.T) {
 		slots := &slowSlots{Slots: testkit.NewStore(t)}
 		in := inbox.New[note](slots, "inbox")
 		leaving, leave := context.WithCancel(t.Context())

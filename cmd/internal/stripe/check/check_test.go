@@ -5,13 +5,13 @@ import (
 	"net/http"
 	"strings"
 	"testing"
-	"testing/synctest"
 	"time"
 
 	"github.com/couponry/couponry/cmd/internal/stripe/api"
 	"github.com/couponry/couponry/cmd/internal/stripe/check"
 	"github.com/couponry/couponry/cmd/internal/stripe/double"
 	"github.com/couponry/couponry/cmd/internal/stripe/stripetest"
+	"github.com/couponry/couponry/internal/virtualtime"
 )
 
 func client(t *testing.T, transport http.RoundTripper, key string) *api.Client {
@@ -41,7 +41,7 @@ func TestTheCheckTellsEachBehaviourFromItsOppositeAndCleansUp(t *testing.T) {
 		}},
 		{double.Config{Allows: func(r *http.Request) bool { return r.URL.Path != "/v1/customers" }}, strings.Split(strings.Repeat(",unknown The experiment failed", 11), ",")[1:]},
 	} {
-		synctest.Test(t, func(t *testing.T) {
+		virtualtime.Test(t, func(t *testing.T) {
 			account := double.New(c.config)
 			transport := recording.Of(stripetest.To(account))
 			var got []check.Finding
@@ -66,7 +66,7 @@ func TestTheCheckTellsEachBehaviourFromItsOppositeAndCleansUp(t *testing.T) {
 }
 
 func TestAnInterruptedCheckCleansUp(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
+	virtualtime.Test(t, func(t *testing.T) {
 		account := double.New(double.Config{})
 		ctx, interrupt := context.WithCancel(t.Context())
 		err := check.Run(ctx, check.Config{Stripe: client(t, stripetest.To(account), "sk_test_all"), Report: func(check.Finding) { interrupt() }})

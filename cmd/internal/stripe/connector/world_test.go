@@ -12,7 +12,6 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
-	"testing/synctest"
 	"time"
 
 	"github.com/couponry/couponry/adapters/app"
@@ -25,6 +24,7 @@ import (
 	"github.com/couponry/couponry/domain/journal"
 	"github.com/couponry/couponry/internal/adapters/billing"
 	"github.com/couponry/couponry/internal/retry"
+	"github.com/couponry/couponry/internal/virtualtime"
 )
 
 const (
@@ -78,7 +78,7 @@ func (b *lockedBuffer) Write(p []byte) (int, error) {
 // inWorld runs a test with one instance started.
 func inWorld(t *testing.T, s setup, test func(*world)) {
 	t.Helper()
-	synctest.Test(t, func(t *testing.T) {
+	virtualtime.Test(t, func(t *testing.T) {
 		ctx, cancel := context.WithCancel(t.Context())
 		w := &world{setup: s, t: t, ctx: ctx, store: testkit.NewStore(t)}
 		if w.stripe.OnEvent == nil && s.mode != billing.Shadow {
