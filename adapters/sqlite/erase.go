@@ -60,6 +60,7 @@ func (s *Store) emptyWALWhenFree(ctx context.Context) error {
 // emptyWAL moves the write-ahead log into the main file, and cuts it down to one new page. It does not
 // truncate the log to nothing, because after a crash [CheckWAL] would take an empty log for a lost one.
 func (s *Store) emptyWAL(ctx context.Context) (err error) {
+	s.awaitCheckpoint()
 	conn, err := s.db.Conn(ctx)
 	if err != nil {
 		return err

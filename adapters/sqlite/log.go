@@ -60,6 +60,7 @@ func (s *Store) Append(ctx context.Context, records []journal.Record) error {
 		return err
 	}
 	s.head.Set(records[len(records)-1].Position)
+	s.checkpointIfDue(ctx, records)
 	return nil
 }
 

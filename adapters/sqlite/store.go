@@ -36,6 +36,9 @@ type Store struct {
 	// and stops the clock of a test in virtual time while the holder sleeps.
 	writing                           *semaphore.Weighted
 	insertOne, insertMany, last, read *sql.Stmt
+
+	checkpointing   *semaphore.Weighted
+	sinceCheckpoint int // bytes of events
 }
 
 var _ commands.Store = (*Store)(nil)
@@ -69,7 +72,7 @@ func openStore(ctx context.Context, path string, readOnly bool, pragmas ...strin
 func newStore(ctx context.Context, db *sql.DB, path string, readOnly bool) (*Store, error) {
 	db.SetMaxOpenConns(maxConnections)
 	db.SetMaxIdleConns(maxConnections)
-	s := &Store{db: db, writing: semaphore.NewWeighted(1)}
+	s := &Store{db: db, writing: semaphore.NewWeighted(1), checkpointing: semaphore.NewWeighted(1)}
 	if err := s.prepare(ctx, readOnly); err != nil {
 		return nil, errors.Join(fmt.Errorf("opening the ledger %s: %w", path, err), db.Close())
 	}
@@ -112,6 +115,7 @@ func (s *Store) migrate(ctx context.Context, readOnly bool) error {
 
 // Close closes the file.
 func (s *Store) Close() error {
+	s.awaitCheckpoint()
 	s.unmark()
 	return s.db.Close()
 }
