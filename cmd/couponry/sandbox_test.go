@@ -71,6 +71,13 @@ func TestASandboxRefusesLiveStripeKeysBeforeItCallsStripe(t *testing.T) {
 	}
 }
 
+func TestASandboxDoesNotTakeCommandsFromTheDefaultQueue(t *testing.T) {
+	t.Parallel()
+	unused := strings.Replace(newEndpoint(t, accepting).url, "http", "nats", 1)
+	finished(t, program(nil, "serve", "--sandbox", "--broker", unused, "--broker-commands", "--listen", "127.0.0.1:0", "--data", t.TempDir())).
+		wantEnd(t, 1, "needs a --broker-prefix of its own")
+}
+
 func TestARepeatedMoveOfTheClockActsOnce(t *testing.T) {
 	t.Parallel()
 	sandbox := serve(t, "--sandbox")

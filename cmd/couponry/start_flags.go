@@ -19,6 +19,9 @@ func (c *serveCommand) checkBeforeStart(ctx context.Context) error {
 	if c.Sandbox && c.hasLiveKey() {
 		return errors.New("a sandbox refuses live Stripe keys, and STRIPE_API_KEY is not a test key; use one that starts with sk_test_ or rk_test_")
 	}
+	if c.Sandbox && c.BrokerCommands && c.BrokerPrefix == "" {
+		return errors.New("a sandbox with --broker-commands needs a --broker-prefix of its own; with the default one it would take production's commands off their queue")
+	}
 	if c.RequireLedger {
 		return c.checkExists(ctx)
 	}
