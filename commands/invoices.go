@@ -17,8 +17,8 @@ func (s *Service) FinalizeInvoice(ctx context.Context, c Caller, r domain.Invoic
 
 func finalize(r domain.InvoiceRequest) command[projections.InvoiceDetails] {
 	cmd := newCommand(usecase.FinalizeInvoice, r, showInvoice)
-	customerID, subscriptionID := r.CustomerID, r.SubscriptionID
-	cmd.prefetch = func(views *projections.Views) { views.Prefetch(customerID, subscriptionID) }
+	customerID, subscriptionID, hasPeriod := r.CustomerID, r.SubscriptionID, r.BillingPeriod != nil
+	cmd.prefetch = func(views *projections.Views) { views.Prefetch(customerID, subscriptionID, hasPeriod) }
 	return cmd
 }
 

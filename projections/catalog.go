@@ -109,7 +109,7 @@ var catalog = []*view{
 	},
 	{
 		name: "periods", version: 2, billing: true, fold: onEvent((*Snapshot).foldPeriods),
-		tables: []tables.Declared{countedPeriods},
+		tables: []tables.Declared{countedPeriods, latestEnds},
 		uses:   []string{"discounts"},
 	},
 	{

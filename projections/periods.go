@@ -9,9 +9,22 @@ import (
 	"github.com/couponry/couponry/projections/internal/tables"
 )
 
-// countedPeriods is ordered by scope and then by end, so an invoice reads only
-// the periods from its own on, however many came before.
-var countedPeriods = tables.New("counted_periods", tables.AsPacked[countedPeriod](), tables.RememberNone)
+var (
+	// countedPeriods is ordered by scope and then by end, so an invoice reads only
+	// the periods from its own on, however many came before.
+	countedPeriods = tables.New("counted_periods", tables.AsPacked[countedPeriod](), tables.RememberNone)
+	// latestEnds has the latest end of any period that a subscription has had, or a customer without one. A renewal
+	// starts there or later, so it need not search the store for its periods.
+	latestEnds = tables.New("latest_period_ends", tables.AsPacked[domain.Date](), tables.RememberMany)
+)
+
+func latestEndKey(scope domain.PeriodScope) string {
+	return ownerID(domain.Target{CustomerID: scope.CustomerID, SubscriptionID: domain.NullString(scope.SubscriptionID)}.Owner())
+}
+
+func (s *Snapshot) latestEnd(scope domain.PeriodScope) domain.Date {
+	return latestEnds.Value(s.db, latestEndKey(scope))
+}
 
 // A countedPeriod is what its key does not say of a [domain.CountedPeriod].
 type countedPeriod struct {
@@ -57,6 +70,9 @@ func (s *Snapshot) foldPeriods(event domain.Event) {
 
 func (s *Snapshot) putPeriod(p domain.CountedPeriod) {
 	countedPeriods.Put(s.db, s.periodKey(p.PeriodID), countedPeriod{p.Start, p.Redemptions, p.Spent, p.Units, p.NewCycles, p.CreditedInvoices})
+	if p.End > s.latestEnd(p.PeriodScope) {
+		latestEnds.Put(s.db, latestEndKey(p.PeriodScope), p.End)
+	}
 }
 
 // movePeriods gives a new discount the periods of the discount that it was moved from.
@@ -96,6 +112,9 @@ func periodIDOf(scope domain.PeriodScope, key string) domain.PeriodID {
 
 // CountedPeriod implements [domain.FullState].
 func (s *Snapshot) CountedPeriod(id domain.PeriodID) domain.CountedPeriod {
+	if id.End > s.latestEnd(id.PeriodScope) {
+		return domain.CountedPeriod{}
+	}
 	if row, found := countedPeriods.Get(s.db, s.periodKey(id)); found {
 		return row.named(id)
 	}
@@ -104,6 +123,9 @@ func (s *Snapshot) CountedPeriod(id domain.PeriodID) domain.CountedPeriod {
 
 // CountedPeriods implements [domain.FullState].
 func (s *Snapshot) CountedPeriods(scope domain.PeriodScope, from domain.Date) []domain.CountedPeriod {
+	if from >= s.latestEnd(scope) {
+		return nil
+	}
 	periods := s.periodsUnder(scopeKey(scope), scope, from)
 	if scope.SubscriptionID == "" || scope.CustomerID == "" {
 		return periods

@@ -25,7 +25,7 @@ func (v *Views) noteMisses(db *tables.Session) {
 //
 // Any goroutine may call it. It never waits for a snapshot, and it does nothing while the cache has
 // nearly every row that is asked for. It ignores a failure, which the writer will then meet and report.
-func (v *Views) Prefetch(customerID, subscriptionID string) {
+func (v *Views) Prefetch(customerID, subscriptionID string, hasPeriod bool) {
 	if v.Position() >= v.prefetchUntil.Load() || !v.readers.TryAcquire(1) {
 		return
 	}
@@ -47,5 +47,8 @@ func (v *Views) Prefetch(customerID, subscriptionID string) {
 	if subscriptionID != "" {
 		subscriptionRows.Prefetch(db, subscriptionID)
 		prefetchDiscounts(domain.KindSubscription, subscriptionID)
+	}
+	if hasPeriod {
+		latestEnds.Prefetch(db, latestEndKey(domain.PeriodScope{CustomerID: customerID, SubscriptionID: subscriptionID}))
 	}
 }

@@ -46,12 +46,13 @@ func TestAfterAPrefetchTheWriterReadsNoCustomersRowFromTheStore(t *testing.T) {
 	for _, prefetch := range []bool{false, true} {
 		useCache(views, 1<<20)
 		if prefetch {
-			views.Prefetch("cus", "sub")
+			views.Prefetch("cus", "sub", true)
 		}
 		tx = views.Begin()
 		_, customerFound := tx.Customer("cus")
 		_, subscriptionFound := tx.Subscription("sub")
 		open := append(tx.OpenDiscounts(domain.Subject{Kind: domain.KindCustomer, ID: "cus"}), tx.OpenDiscounts(domain.Subject{Kind: domain.KindSubscription, ID: "sub"})...)
+		tx.CountedPeriods(domain.PeriodScope{CouponID: "cpn", CustomerID: "cus", SubscriptionID: "sub"}, 1)
 		if !customerFound || !subscriptionFound || len(open) != 1 || open[0].ID != "dsc" {
 			t.Fatalf("found the customer: %t, the subscription: %t, and the discounts %v", customerFound, subscriptionFound, open)
 		}
@@ -106,7 +107,7 @@ func TestPrefetchingNeverShowsTheWriterAnOldRow(t *testing.T) {
 			must(t, err)
 			sealed = append(sealed, next)
 			for range 10 {
-				views.Prefetch(id(random.IntN(customers)), "")
+				views.Prefetch(id(random.IntN(customers)), "", false)
 			}
 		}
 		if random.IntN(4) == 0 {
