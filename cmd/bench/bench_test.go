@@ -21,7 +21,10 @@ func TestEveryCustomerGetsTheSameNumberOfInvoices(t *testing.T) {
 	for _, customers := range []int{1, 7, 1000, 20_000} {
 		w, invoices := workload{customers: customers}, make([]int, customers)
 		for range customers * invoicesPerCustomer {
-			invoices[w.nextCustomer()]++
+			customer, month := w.next()
+			if invoices[customer]++; int(month) != invoices[customer] {
+				t.Fatalf("invoice %d of customer %d is for month %d", invoices[customer], customer, month)
+			}
 		}
 		for customer, count := range invoices {
 			if count != invoicesPerCustomer {

@@ -22,6 +22,7 @@ type setup struct {
 	coupons   int      // 1 if not set
 	instances int      // 1 if not set
 	flags     []string // of each server
+	periods   bool     // whether the invoices have billing periods
 }
 
 // setupFor describes a ledger that will hold a number of invoices, with invoicesPerCustomer for each customer.
@@ -42,6 +43,7 @@ func (b *bench) withLedger(ctx context.Context, with setup, measure func(*ledger
 	if err != nil {
 		return err
 	}
+	l.workload.periods = with.periods || b.Periods
 	return measure(l)
 }
 

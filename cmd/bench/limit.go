@@ -19,7 +19,7 @@ func (b *bench) measureLimit(ctx context.Context) error {
 		return err
 	}
 	defer stop()
-	invoices, acknowledged := &workload{customers: b.Customers}, 0
+	invoices, acknowledged := &workload{customers: b.Customers, periods: b.Periods}, 0
 	onLimit := func() (result, error) {
 		r, err := loadLimitServer(ctx, address, invoices, plan{duration: b.Round})
 		acknowledged += r.count()

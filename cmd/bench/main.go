@@ -36,6 +36,7 @@ type bench struct {
 	Analyzed    int           `default:"88000" help:"For heavy: how many customers the ledger has. Each has three invoices."`
 	Codes       int           `default:"1000000" help:"For heavy: how many codes are generated."`
 	Memory      string        `help:"The --memory of every server."`
+	Periods     bool          `help:"Give every invoice a billing period: for each customer, one month after another."`
 	Large       bool          `help:"Run only scale, with 5,000,000 invoices and 1GiB of memory, and then go on to 10,000,000."`
 
 	scratch string

@@ -61,6 +61,10 @@ func (b *bench) measureEmbedded(ctx context.Context) error {
 	if err := b.measurePromotions(ctx, peak); err != nil {
 		return err
 	}
+	err = b.withLedger(ctx, setup{customers: b.Customers, periods: true}, b.finalizing(ctx, "Finalize, one capped coupon, with billing periods", 1))
+	if err != nil {
+		return err
+	}
 	return b.withLedger(ctx, setup{customers: b.Customers, coupons: 1000}, b.finalizing(ctx, "Finalize, 1,000 coupons, embedded store", 1000))
 }
 

@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"strconv"
 	"sync/atomic"
+	"time"
 )
 
 const (
@@ -26,25 +27,34 @@ var discounted = fmt.Appendf(nil, `"discount_total":%d,`, discountPerInvoice)
 // A workload writes three-line invoices. Any goroutine may use it.
 type workload struct {
 	customers int
+	periods   bool // whether each customer's invoices are for one month after another
 	written   atomic.Int64
 }
 
-// nextCustomer returns each customer once before it returns any again, as monthly billing runs
-// do. Stepping by a large prime scatters the order.
-func (w *workload) nextCustomer() int64 {
+// next returns each customer once in a month, as billing runs do. Stepping by a large prime scatters the order.
+func (w *workload) next() (customer int64, month time.Month) {
 	const prime = 2_654_435_761
-	customers := int64(w.customers)
-	return w.written.Add(1) % customers * prime % customers
+	n, customers := w.written.Add(1)-1, int64(w.customers)
+	return n % customers * prime % customers, time.January + time.Month(n/customers)
 }
 
 // appendInvoice adds one line of JSON. The invoice's id is random, which is the worst case for an index.
 func (w *workload) appendInvoice(body []byte) []byte {
-	customer := w.nextCustomer()
+	customer, month := w.next()
 	body = strconv.AppendUint(append(body, `{"id":"`...), rand.Uint64(), 16)
 	body = strconv.AppendUint(body, rand.Uint64(), 16)
 	body = strconv.AppendInt(append(body, `","customer_id":"cus_`...), customer, 10)
 	body = strconv.AppendInt(append(body, `","subscription_id":"sub_`...), customer, 10)
-	return append(body, `",`+threeLines+"}\n"...)
+	if body = append(body, `",`...); w.periods {
+		body = appendFirstDay(append(body, `"billing_period":{"start":"`...), month)
+		body = appendFirstDay(append(body, `","end":"`...), month+1)
+		body = append(body, `"},`...)
+	}
+	return append(body, threeLines+"}\n"...)
+}
+
+func appendFirstDay(body []byte, month time.Month) []byte {
+	return time.Date(2030, month, 1, 0, 0, 0, 0, time.UTC).AppendFormat(body, time.DateOnly)
 }
 
 // An invoicer sends some invoices in each request, and checks the answer to every one.
