@@ -23,6 +23,7 @@ type history struct {
 	ctx       context.Context
 	instances []testkit.Client
 	began     time.Time
+	billers   sync.WaitGroup
 
 	enough                          atomic.Bool
 	steps, resends, standing, holds atomic.Int64

@@ -1,11 +1,8 @@
 package main
 
 import (
-	"context"
 	"strings"
-	"sync"
 	"testing"
-	"time"
 
 	"github.com/couponry/couponry/adapters/postgres/pgtest"
 	"github.com/couponry/couponry/adapters/testkit"
@@ -16,8 +13,6 @@ func TestThreeProcessesStayLinearizableThroughTheirLeadersTroubles(t *testing.T)
 		t.Skip("each fault outlasts the leader's lease; make test-long runs this")
 	}
 	store := pgtest.URL(t)
-	ctx, giveUp := context.WithTimeout(t.Context(), 3*time.Minute)
-	h := &history{ctx: ctx, began: time.Now(), outputs: map[string]int{}}
 	var processes []*process
 	inbound, toStore := map[*process]*testkit.Proxy{}, map[*process]*testkit.Proxy{}
 	for range 3 {
@@ -27,16 +22,9 @@ func TestThreeProcessesStayLinearizableThroughTheirLeadersTroubles(t *testing.T)
 		inbound[p], toStore[p] = testkit.NewProxy(t, p.URL), network
 		p.flags = append(p.flags, "--advertise", strings.TrimPrefix(inbound[p].URL, "http://"))
 		p.start()
-		processes, h.instances = append(processes, p), append(h.instances, p.Client)
+		processes = append(processes, p)
 	}
-	processes[0].OK("POST /v1/coupons", cappedCoupon)
-
-	var billing sync.WaitGroup
-	defer billing.Wait()
-	defer giveUp()
-	for id := range maxBillers {
-		billing.Go(func() { h.bill(id) })
-	}
+	h := startBilling(t, processes, maxBillers)
 	settled := func() (*process, []*process) {
 		h.progress(t)
 		return awaitLeader(t, processes...)
@@ -63,5 +51,5 @@ func TestThreeProcessesStayLinearizableThroughTheirLeadersTroubles(t *testing.T)
 	toStore[leader].Up()
 
 	settled()
-	h.check(t, &billing, processes)
+	h.check(t, processes)
 }

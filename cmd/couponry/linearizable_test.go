@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"net/http"
-	"sync"
 	"testing"
 	"time"
 
@@ -38,8 +37,6 @@ func staysLinearizable(t *testing.T, store string, instances, billers int) {
 		processes []*process
 		networks  []*testkit.Proxy
 	)
-	ctx, giveUp := context.WithTimeout(t.Context(), 3*time.Minute)
-	h := &history{ctx: ctx, began: time.Now(), outputs: map[string]int{}}
 	for range instances {
 		var flags []string
 		if store != "" {
@@ -47,16 +44,9 @@ func staysLinearizable(t *testing.T, store string, instances, billers int) {
 			networks, flags = append(networks, network), []string{"--store", network.URL}
 		}
 		p := serve(t, flags...)
-		processes, h.instances = append(processes, p), append(h.instances, p.Client)
+		processes = append(processes, p)
 	}
-	processes[0].OK("POST /v1/coupons", cappedCoupon)
-
-	var billing sync.WaitGroup
-	defer billing.Wait()
-	defer giveUp()
-	for id := range billers {
-		billing.Go(func() { h.bill(id) })
-	}
+	h := startBilling(t, processes, billers)
 	for round := range rounds {
 		victim := processes[round%instances]
 		h.progress(t)
@@ -80,9 +70,25 @@ func staysLinearizable(t *testing.T, store string, instances, billers int) {
 			network.Cut()
 		}
 	}
-	if h.check(t, &billing, processes); h.resends.Load() == 0 {
+	if h.check(t, processes); h.resends.Load() == 0 {
 		t.Error("no request met a fault")
 	}
+}
+
+// startBilling makes the capped coupon, and sets some billers to work on it.
+func startBilling(t *testing.T, processes []*process, billers int) *history {
+	processes[0].OK("POST /v1/coupons", cappedCoupon)
+	ctx, giveUp := context.WithTimeout(t.Context(), 3*time.Minute)
+	h := &history{ctx: ctx, began: time.Now(), outputs: map[string]int{}}
+	for _, p := range processes {
+		h.instances = append(h.instances, p.Client)
+	}
+	t.Cleanup(h.billers.Wait)
+	t.Cleanup(giveUp)
+	for id := range billers {
+		h.billers.Go(func() { h.bill(id) })
+	}
+	return h
 }
 
 // progress returns once the billers have taken some more steps.
@@ -92,11 +98,11 @@ func (h *history) progress(t *testing.T) {
 }
 
 // check ends the billing, and compares the history with the model and with each instance's counts.
-func (h *history) check(t *testing.T, billing *sync.WaitGroup, processes []*process) {
+func (h *history) check(t *testing.T, processes []*process) {
 	// Go on until every branch of the model has been seen.
 	testkit.Eventually(t, "every kind of answer", func() bool { return h.kinds() >= 10 })
 	h.enough.Store(true)
-	billing.Wait()
+	h.billers.Wait()
 
 	t.Logf("%d steps, %d resends: %v", len(h.operations), h.resends.Load(), h.outputs)
 	if result := porcupine.CheckOperationsTimeout(couponModel, h.operations, time.Minute); result != porcupine.Ok {
