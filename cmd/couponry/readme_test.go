@@ -1,6 +1,7 @@
 package main
 
 import (
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -54,7 +55,7 @@ func TestDocumentationLinksLeadSomewhere(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, page := range append(pages, "../../docs/upgrading.md", "../../README.md") {
+	for _, page := range append(pages, "../../docs/upgrading.md", "../../docs/README.md", "../../README.md") {
 		text, err := os.ReadFile(page)
 		if err != nil {
 			t.Fatal(err)
@@ -63,6 +64,19 @@ func TestDocumentationLinksLeadSomewhere(t *testing.T) {
 			if _, err := os.Stat(filepath.Join(filepath.Dir(page), string(link[1]))); err != nil {
 				t.Errorf("%s: %v", page, err)
 			}
+		}
+	}
+}
+
+func TestTheManualListsEveryPage(t *testing.T) {
+	pages, err := fs.Glob(os.DirFS("../../docs"), "*/*.md")
+	if err != nil || len(pages) == 0 {
+		t.Fatalf("found %d pages: %v", len(pages), err)
+	}
+	index := string(fileBytes(t, "../../docs/README.md"))
+	for _, page := range pages {
+		if !strings.Contains(index, "("+page+")") {
+			t.Errorf("docs/README.md does not list %s", page)
 		}
 	}
 }
