@@ -33,7 +33,8 @@ func (v *Views) Prefetch(customerID, subscriptionID string, hasPeriod bool) {
 	if v.Damaged() || v.Rebuilding().StopsBilling {
 		return
 	}
-	db := tables.NewPrefetcher(v.openReader, v.writer.remembered, v.Position())
+	db := tables.NewSession(v.openReader)
+	db.Share(v.writer.remembered, tables.RememberMany, v.Position())
 	defer db.Release()
 	defer v.noteMisses(db)
 

@@ -11,7 +11,6 @@ import (
 	"time"
 
 	"github.com/couponry/couponry/domain"
-	"github.com/couponry/couponry/internal/projections/kv"
 	"github.com/couponry/couponry/internal/projections/memory"
 	"github.com/couponry/couponry/projections/internal/tables"
 )
@@ -28,7 +27,7 @@ func emptyViews(t *testing.T) *Views {
 // useCache gives the writer an empty cache of some size.
 func useCache(v *Views, size int64) {
 	tx := v.writer
-	tx.remembered = kv.NewCache(size)
+	tx.remembered = tables.NewRemembered(size)
 	tx.db = tables.NewWriter(tx.openReader, tx.remembered)
 }
 

@@ -22,13 +22,13 @@ type Tx struct {
 type txState struct {
 	views      *Views
 	folded     viewSet // the views that Apply keeps current
-	remembered *kv.Cache
+	remembered *tables.Remembered
 	began      progress   // where the last sealed transaction ended
 	changes    kv.Changes // nil until they are encoded
 }
 
 func newTx(v *Views, at progress, folded viewSet) *Tx {
-	tx := &Tx{txState: &txState{views: v, folded: folded, began: at, remembered: kv.NewCache(memory.Size(v.options.Memory).Rows())}}
+	tx := &Tx{txState: &txState{views: v, folded: folded, began: at, remembered: tables.NewRemembered(memory.Size(v.options.Memory).Rows())}}
 	tx.Snapshot = newSnapshot(tables.NewWriter(tx.openReader, tx.remembered), v.options.Log)
 	tx.progress = at
 	return tx

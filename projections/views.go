@@ -98,6 +98,7 @@ func (v *Views) Read(ctx context.Context, query func(*Snapshot) error) (err erro
 		}
 	}()
 	s.loadProgress()
+	s.db.Share(v.writer.remembered, tables.RememberFew, s.Position())
 	return query(s)
 }
 

@@ -49,10 +49,14 @@ func NewCache(size int64) *Cache {
 	return &Cache{seed: maphash.MakeSeed(), pages: make([]page, max(1, size/(pageSize+pageOverhead)))}
 }
 
-// Get copies a key's value into a buffer that is not nil. The value is nil if the key has no row.
-func (c *Cache) Get(buffer, key []byte) (value []byte, remembered bool) {
+// Get copies a key's value at a position into a buffer that is not nil. The value is nil if the key
+// has no row. Get finds nothing if the row may have changed since that position.
+func (c *Cache) Get(buffer, key []byte, position int64) (value []byte, remembered bool) {
 	p, tag := c.lock(key)
 	defer p.Unlock()
+	if p.changedAt > position {
+		return nil, false
+	}
 	i := p.find(tag, key)
 	if i < 0 || p.entries[i].absent {
 		return nil, i >= 0
@@ -78,10 +82,11 @@ func (c *Cache) Offer(row Change, position int64) {
 	}
 }
 
-// Forget drops what is remembered of a key.
-func (c *Cache) Forget(key []byte) {
+// Forget is [Cache.Set] without the new value.
+func (c *Cache) Forget(key []byte, position int64) {
 	p, tag := c.lock(key)
 	defer p.Unlock()
+	p.changedAt = max(p.changedAt, position)
 	if i := p.find(tag, key); i >= 0 {
 		p.remove(i)
 	}

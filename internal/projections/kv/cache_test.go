@@ -14,7 +14,7 @@ func TestACacheGivesTheLastValueOrNone(t *testing.T) {
 	hits := 0
 	for i := range 50_000 {
 		key := fmt.Append(nil, random.IntN(200))
-		got, remembered := cache.Get([]byte{}, key)
+		got, remembered := cache.Get([]byte{}, key, int64(i))
 		want, set := model[string(key)]
 		if remembered && (!set || !bytes.Equal(got, want) || (got == nil) != (want == nil)) {
 			t.Fatalf("%s: got %q, want %q", key, got, want)
@@ -28,7 +28,7 @@ func TestACacheGivesTheLastValueOrNone(t *testing.T) {
 		}
 		cache.Set(kv.Change{Key: key, Value: value}, int64(i))
 		if model[string(key)] = value; i%100 == 0 {
-			cache.Forget(key)
+			cache.Forget(key, 0)
 			delete(model, string(key))
 		}
 	}
@@ -42,7 +42,7 @@ func TestACacheThatIsTooSmallStillServesKeysVisitedInTurn(t *testing.T) {
 	cache, hits := kv.NewCache(90*keys), 0 // about three quarters of what they need
 	for i := range keys * rounds {
 		key := fmt.Append(nil, i%keys)
-		if _, remembered := cache.Get([]byte{}, key); remembered {
+		if _, remembered := cache.Get([]byte{}, key, 7); remembered {
 			hits++
 		} else {
 			cache.Offer(kv.Change{Key: key, Value: make([]byte, 100)}, 0)
@@ -59,13 +59,26 @@ func TestACacheThatIsTooSmallStillServesKeysVisitedInTurn(t *testing.T) {
 func TestARowThatWasReadBeforeItChangedIsNotRemembered(t *testing.T) {
 	cache, key := kv.NewCache(0), []byte("key")
 	cache.Set(kv.Change{Key: key, Value: []byte("new")}, 7)
-	cache.Forget(key)
+	cache.Forget(key, 0)
 	cache.Offer(kv.Change{Key: key, Value: []byte("old")}, 6)
-	if value, remembered := cache.Get([]byte{}, key); remembered {
+	if value, remembered := cache.Get([]byte{}, key, 7); remembered {
 		t.Errorf("remembered %q", value)
 	}
 	cache.Offer(kv.Change{Key: key, Value: []byte("new")}, 7)
-	if value, _ := cache.Get([]byte{}, key); string(value) != "new" {
+	if value, _ := cache.Get([]byte{}, key, 7); string(value) != "new" {
 		t.Errorf("remembered %q", value)
+	}
+}
+
+func TestAReaderGetsNoRowThatChangedAfterItsPosition(t *testing.T) {
+	cache, key := kv.NewCache(0), []byte("key")
+	cache.Set(kv.Change{Key: key, Value: []byte("new")}, 7)
+	if value, remembered := cache.Get([]byte{}, key, 6); remembered {
+		t.Errorf("a reader from before the change got %q", value)
+	}
+	cache.Forget(key, 9)
+	cache.Offer(kv.Change{Key: key, Value: []byte("new")}, 8)
+	if value, remembered := cache.Get([]byte{}, key, 9); remembered {
+		t.Errorf("a reader from after the next change got %q", value)
 	}
 }

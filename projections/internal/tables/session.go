@@ -23,8 +23,9 @@ type Session struct {
 	key   []byte    // reused by lookups
 	value []byte    // reused for remembered rows
 
-	// remembered has rows as the last sealed transaction left them. It is nil in a session that only reads.
-	remembered *kv.Cache
+	writes     bool
+	remembered *Remembered // may be nil in a session that only reads
+	fills      Memory      // the kind of rows that the session adds to it
 	// reached is a position that the session's reader is sure to have reached.
 	reached int64
 	misses  int64
@@ -42,19 +43,20 @@ func NewSession(open func() (kv.Reader, error)) *Session {
 }
 
 // NewWriter returns a session that runs one transaction after another, and remembers rows between them.
-func NewWriter(open func() (kv.Reader, error), remembered *kv.Cache) *Session {
-	return NewPrefetcher(open, remembered, math.MaxInt64)
-}
-
-// NewPrefetcher returns a session whose lookups fill a writer's cache. The store must have reached a position
-// before the call. What the session finds may be unpublished, and may belong to several moments.
-func NewPrefetcher(open func() (kv.Reader, error), remembered *kv.Cache, reached int64) *Session {
+func NewWriter(open func() (kv.Reader, error), remembered *Remembered) *Session {
 	s := NewSession(open)
-	s.remembered, s.reached, s.value = remembered, reached, []byte{}
+	s.writes = true
+	s.Share(remembered, RememberMany, math.MaxInt64)
 	return s
 }
 
-// Misses counts the rows that could have been remembered, and were read from the store since the last call.
+// Share lets lookups use a writer's remembered rows, and add those of one kind. The session's reader must
+// have reached the position. If the reader stands exactly there, every lookup gives what the reader would.
+func (s *Session) Share(remembered *Remembered, fills Memory, reached int64) {
+	s.remembered, s.fills, s.reached, s.value = remembered, fills, reached, []byte{}
+}
+
+// Misses counts the rows of the kind that the session fills, which it has read from the store since the last call.
 func (s *Session) Misses() (misses int64) {
 	misses, s.misses = s.misses, 0
 	return misses
@@ -76,7 +78,7 @@ func (s *Session) ClearErr() { s.err = nil }
 // Withhold makes each lookup in a table fail if a function returns an error for that table. Nil allows every table.
 func (s *Session) Withhold(why func(*Space) error) { s.withhold = why }
 
-// OnEachRow calls a function before each row that is read from the store.
+// OnEachRow calls a function before each row that the session does not hold already.
 func (s *Session) OnEachRow(f func()) { s.onEachRow = f }
 
 // Release closes the reader. Every lookup has reported its own error by then.
@@ -149,15 +151,7 @@ func (s *Session) Changes() kv.Changes {
 // Seal ends a writer's transaction at a position, and takes what [Session.Changes] returned for it.
 // From now on, the readers that the session opens must show those changes.
 func (s *Session) Seal(changes kv.Changes, position int64) {
-	sp := notes
-	for _, change := range changes {
-		if !sp.holds(change.Key) {
-			sp = spaceOf(change.Key)
-		}
-		if sp.remember == RememberMany {
-			s.remembered.Set(change, position)
-		}
-	}
+	s.remembered.seal(changes, position)
 	s.end(true)
 }
 
@@ -167,9 +161,7 @@ func (s *Session) Rollback() { s.end(false) }
 // Forget takes sealed changes that will never be published, and drops all that it remembers of them.
 func (s *Session) Forget(dropped kv.Changes) {
 	clear(s.buffers)
-	for _, change := range dropped {
-		s.remembered.Forget(change.Key)
-	}
+	s.remembered.drop(dropped)
 }
 
 func (s *Session) end(sealed bool) {

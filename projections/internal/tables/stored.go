@@ -42,27 +42,27 @@ func (s *Session) stored(sp *Space, key string) (data []byte, found bool) {
 			return nil, false
 		}
 	}
+	if s.onEachRow != nil {
+		s.onEachRow()
+	}
 	s.key = sp.appendKey(s.key[:0], key)
-	remember := sp.remember == RememberMany && s.remembered != nil
-	if remember {
-		if data, known := s.remembered.Get(s.value, s.key); known {
+	cache := s.remembered.of(sp)
+	if cache != nil {
+		if data, known := cache.Get(s.value, s.key, s.reached); known {
 			if data != nil {
 				s.value = data
 			}
 			return data, data != nil
 		}
-		s.misses++
 	}
 	rows := s.reader()
 	if rows == nil {
 		return nil, false
 	}
-	if s.onEachRow != nil {
-		s.onEachRow()
-	}
 	data, found, err := rows.Get(s.key)
-	if s.Fail(err); remember && err == nil && found == (data != nil) {
-		s.remembered.Offer(kv.Change{Key: s.key, Value: data}, s.reached)
+	if s.Fail(err); cache != nil && sp.remember == s.fills && err == nil && found == (data != nil) {
+		cache.Offer(kv.Change{Key: s.key, Value: data}, s.reached)
+		s.misses++
 	}
 	return data, found
 }

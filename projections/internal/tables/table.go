@@ -6,7 +6,7 @@ import (
 	"github.com/couponry/couponry/projections/internal/keys"
 )
 
-// A Memory says what a writer remembers of a table between transactions.
+// A Memory says what a writer remembers of a table between transactions. Readers share it: see [Remembered].
 type Memory int
 
 const (
@@ -53,7 +53,7 @@ func (t *Table[V]) row(s *Session, key string) *row[V] {
 	c := t.cache(s)
 	r := c.find(key)
 	if r == nil {
-		if s.remembered == nil && len(c.dirty) == 0 && len(c.rows) >= fewRows {
+		if !s.writes && len(c.dirty) == 0 && len(c.rows) >= fewRows {
 			clear(c.rows) // a long read must not keep every row that it has seen
 		}
 		if r = t.load(s, key); s.err == nil {

@@ -19,7 +19,7 @@ func (noRows) Close() error                                      { return nil }
 func TestAWriterReadsAgainTheRowsThatItHadNoRoomFor(t *testing.T) {
 	const count = fewRows + 100
 	var sealed kv.Changes
-	s := NewWriter(func() (kv.Reader, error) { return sealed.Over(noRows{}), nil }, kv.NewCache(0))
+	s := NewWriter(func() (kv.Reader, error) { return sealed.Over(noRows{}), nil }, NewRemembered(0))
 	for n := range int64(count) {
 		testRows.Put(s, keys.Number(n), n)
 	}
