@@ -33,17 +33,15 @@ WITHOUT_RACE = ./adapters/console ./commands/rules ./commands/simulation ./cmd/i
 # The console's tests that have a long form. "make test" runs all its others in full.
 LONG_CONSOLE_TESTS = TestBrowserFindsEveryPageAccessibleInBothThemes|TestBrowserFindsTheStripePagesAccessible
 
-PACKAGES_AT_ONCE = $(shell expr $$(getconf _NPROCESSORS_ONLN) + 1)
-
 .PHONY: build test test-long lint typecheck vuln compat compat-baseline bench simulate fuzz openapi dist
 
 build:
 	$(BUILD) -o couponry ./cmd/couponry
 
-# Vet is part of lint. Many tests wait for timers or servers, so more tests and packages run at once than there are cores.
+# Vet is part of lint. Many tests wait for timers or servers, so more run at once than there are cores.
 # test, lint, typecheck and compat use the default build flags, so they share one compilation.
 test: $(STRIPE_MOCK)
-	go test -vet=off -short -p $(PACKAGES_AT_ONCE) -parallel 6 -timeout 20m ./...
+	go test -vet=off -short -parallel 6 -timeout 20m ./...
 
 test-long: $(STRIPE_MOCK)
 	go test -vet=off -timeout 20m ./adapters/console -run '$(LONG_CONSOLE_TESTS)'
