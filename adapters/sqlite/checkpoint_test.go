@@ -3,23 +3,16 @@ package sqlite_test
 import (
 	"bytes"
 	"os"
-	"path/filepath"
 	"testing"
 	"testing/synctest"
 
-	"github.com/couponry/couponry/adapters/sqlite"
 	"github.com/couponry/couponry/domain/journal"
 	"github.com/couponry/couponry/internal/virtualtime"
 )
 
 func TestTheWriteAheadLogIsEmptiedBetweenAppendsAndStaysSmall(t *testing.T) {
 	virtualtime.Test(t, func(t *testing.T) {
-		path := filepath.Join(t.TempDir(), "ledger.db")
-		store, err := sqlite.Open(t.Context(), path)
-		if err != nil {
-			t.Fatal(err)
-		}
-		defer store.Close()
+		store, path := newLedger(t)
 		const appends, size = 20, 400 << 10 // half of what SQLite would wait for
 		for position := range int64(appends) {
 			record := journal.Record{Position: position + 1, Header: []byte("{}"), Data: bytes.Repeat([]byte("1"), size)}

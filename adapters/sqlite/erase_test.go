@@ -17,12 +17,7 @@ const erasedName = "Maja Berg"
 
 // withAName opens a ledger in which one slot has held the name in values of many lengths, among other slots.
 func withAName(t *testing.T) (store *sqlite.Store, path string, erasure commands.Slot) {
-	path = filepath.Join(t.TempDir(), "ledger.db")
-	store, err := sqlite.Open(t.Context(), path)
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(func() { _ = store.Close() })
+	store, path = newLedger(t)
 	const rounds = 20
 	for i := range rounds {
 		swap(t, store, commands.Slot{Name: "person", Version: int64(i), Value: fmt.Appendf(nil, `{"name": %q}`, strings.Repeat(erasedName, 1+i*i*7%3000))})

@@ -16,6 +16,18 @@ import (
 	"github.com/couponry/couponry/internal/virtualtime"
 )
 
+// newLedger opens an empty ledger, which is closed when the test ends.
+func newLedger(t *testing.T) (store *sqlite.Store, path string) {
+	t.Helper()
+	path = filepath.Join(t.TempDir(), "ledger.db")
+	store, err := sqlite.Open(t.Context(), path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = store.Close() })
+	return store, path
+}
+
 func TestContract(t *testing.T) {
 	inFolder := func(open func(context.Context, string) (*sqlite.Store, error)) storetest.Opener[*sqlite.Store] {
 		return func(ctx context.Context, folder, ledger string) (*sqlite.Store, error) {
@@ -39,12 +51,7 @@ func TestReadOnlyOpenCreatesNothing(t *testing.T) {
 
 func TestAWriteThatQueuesBehindALockedFileEndsWithItsContext(t *testing.T) {
 	virtualtime.Test(t, func(t *testing.T) {
-		path := filepath.Join(t.TempDir(), "ledger.db")
-		store, err := sqlite.Open(t.Context(), path)
-		if err != nil {
-			t.Fatal(err)
-		}
-		defer store.Close()
+		store, path := newLedger(t)
 		other, err := sql.Open("sqlite", path)
 		if err == nil {
 			_, err = other.ExecContext(t.Context(), "BEGIN IMMEDIATE")
