@@ -23,6 +23,7 @@ type Store interface {
 	Read() (Reader, error)
 	// Write applies all of a batch or none of it. A crash may undo some writes, but
 	// then it also undoes every later one. One goroutine at a time may call it.
+	// The store may keep the changes, so the caller must not alter them afterwards.
 	Write(Batch) error
 	// Sync makes the finished writes outlast a crash. Any goroutine may call it.
 	Sync() error

@@ -24,19 +24,10 @@ const (
 	openAttempts  = 5
 )
 
-func (s *store) flushOnRequest() {
+func (s *store) flushIfRequested() {
 	request := s.fs.PathJoin(s.folder, flushFile)
-	ticker := time.NewTicker(4 * pollInterval)
-	defer ticker.Stop()
-	for {
-		select {
-		case <-s.closing:
-			return
-		case <-ticker.C:
-		}
-		if _, err := s.fs.Stat(request); err == nil && s.Sync() == nil {
-			_ = s.fs.Remove(request) // whoever asked may have given up and removed it
-		}
+	if _, err := s.fs.Stat(request); err == nil && s.Sync() == nil {
+		_ = s.fs.Remove(request) // whoever asked may have given up and removed it
 	}
 }
 

@@ -18,14 +18,16 @@ type reader struct {
 	// lookups has an iterator for each table of the views, which is the first two bytes of
 	// a key. One iterator for all would leave a file and open another at every lookup.
 	lookups map[[2]byte]*pebble.Iterator
+	failed  bool // one of those has met an error
 }
 
-func newReader(db *pebble.DB) (kv.Reader, error) {
+func newReader(db *pebble.DB) (*reader, error) {
 	state, err := db.NewIter(nil)
-	return reader{state, map[[2]byte]*pebble.Iterator{}}, marked(err)
+	return &reader{state: state, lookups: map[[2]byte]*pebble.Iterator{}}, marked(err)
 }
 
-func (r reader) Get(key []byte) (value []byte, found bool, err error) {
+func (r *reader) Get(key []byte) (value []byte, found bool, err error) {
+	defer func() { r.failed = r.failed || err != nil }()
 	var table [2]byte
 	copy(table[:], key)
 	rows := r.lookups[table]
@@ -43,7 +45,7 @@ func (r reader) Get(key []byte) (value []byte, found bool, err error) {
 	return value, err == nil, marked(err)
 }
 
-func (r reader) Scan(within kv.Range, each func(key, value []byte) bool) (err error) {
+func (r *reader) Scan(within kv.Range, each func(key, value []byte) bool) (err error) {
 	if bytes.Compare(within.From, within.To) >= 0 {
 		return nil
 	}
@@ -64,7 +66,7 @@ func (r reader) Scan(within kv.Range, each func(key, value []byte) bool) (err er
 	return nil
 }
 
-func (r reader) Close() error {
+func (r *reader) Close() error {
 	err := r.state.Close()
 	for _, rows := range r.lookups {
 		err = errors.Join(err, rows.Close())

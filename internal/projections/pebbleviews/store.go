@@ -11,6 +11,7 @@ import (
 	"github.com/cockroachdb/pebble/v2"
 	"github.com/cockroachdb/pebble/v2/sstable"
 	"github.com/cockroachdb/pebble/v2/vfs"
+	"golang.org/x/sync/semaphore"
 
 	"github.com/couponry/couponry/internal/projections/kv"
 	"github.com/couponry/couponry/internal/projections/memory"
@@ -30,9 +31,15 @@ type store struct {
 	// stalled is set once a call has been left waiting inside Pebble.
 	stalled atomic.Bool
 
+	readers readerPool
+	// writing is not a mutex, because a wait for one would stop the clock of a test in virtual time.
+	writing   *semaphore.Weighted
+	gathering sync.RWMutex // for readers, since only the holder of writing sets gathered
+	gathered  gathered
+
 	largeBatch  int
 	fileOptions sstable.WriterOptions
-	unflushed   bool // whether Write may have left changes in the memory table
+	unflushed   bool // whether changes may be left in the memory table
 
 	closing  chan struct{}
 	watching sync.WaitGroup
@@ -43,7 +50,7 @@ func openStore(c Config) (kv.Store, error) {
 		return nil, markedAtOpen(err)
 	}
 	s := &store{fs: &patientFS{FS: c.FS}, folder: c.Folder, largeBatch: cmp.Or(c.largeBatch, largeBatch), closing: make(chan struct{})}
-	s.watch.logger = c.Logger
+	s.watch.logger, s.writing = c.Logger, semaphore.NewWeighted(1)
 	o := options(s.fs, memory.Size(c.Memory).Blocks(), c.Logger, s.watch.listener())
 	o.Experimental.EnableColumnarBlocks = func() bool { return c.Columnar }
 	var err error
@@ -58,67 +65,36 @@ func openStore(c Config) (kv.Store, error) {
 	if s.db, err = pebble.Open(c.Folder, o); err != nil {
 		return nil, errors.Join(markedAtOpen(err), s.head.Close(), s.lock.Close())
 	}
+	s.readers.db = s.db
 	o.EnsureDefaults()
 	s.fileOptions = o.MakeWriterOptions(0, s.db.TableFormat())
 	s.fs.opened.Store(true)
-	s.watching.Go(s.flushOnRequest)
+	s.watching.Go(s.doChores)
 	return s, nil
 }
 
-func (s *store) Read() (kv.Reader, error) { return newReader(s.db) }
-
-func (s *store) Write(batch kv.Batch) error {
-	if err := s.failure(); err != nil {
-		return err
-	}
-	write := s.commit
-	if len(batch.Changes) >= s.largeBatch && len(batch.Drop) == 0 {
-		write = s.ingest
-	}
-	if err := s.unlessStalled(func() error { return write(batch) }); err != nil {
-		return err
-	}
-	s.noteHead(batch.Head)
-	return nil
-}
-
-// commit writes to the memory table.
-func (s *store) commit(batch kv.Batch) error {
-	b := s.db.NewBatch()
-	defer b.Close()
-	// The calls that add to a batch fail only if it is indexed.
-	for _, r := range batch.Drop {
-		_ = b.DeleteRange(r.From, r.To, nil)
-	}
-	for _, change := range batch.Changes {
-		if change.Value == nil {
-			_ = b.Delete(change.Key, nil)
-		} else {
-			_ = b.Set(change.Key, change.Value, nil)
-		}
-	}
-	s.unflushed = true
-	return b.Commit(pebble.NoSync)
-}
-
-func (s *store) Sync() error {
-	if err := s.failure(); err != nil {
-		return err
-	}
-	return s.unlessStalled(s.flush)
-}
-
-func (s *store) flush() error {
-	flushed, err := s.db.AsyncFlush()
-	for err == nil {
+func (s *store) doChores() {
+	ticker := time.NewTicker(4 * pollInterval)
+	defer ticker.Stop()
+	for {
 		select {
-		case <-flushed:
-			return nil
-		case <-time.After(pollInterval):
-			err = s.failure()
+		case <-s.closing:
+			return
+		case <-ticker.C:
 		}
+		s.readers.retire() // an old reader keeps the files that compactions have replaced
+		s.flushIfRequested()
 	}
-	return err
+}
+
+func (s *store) Read() (kv.Reader, error) {
+	s.gathering.RLock()
+	defer s.gathering.RUnlock()
+	rows, err := s.readers.get()
+	if err != nil {
+		return nil, err
+	}
+	return s.gathered.over(rows), nil
 }
 
 func (s *store) Size() (int64, error) {
@@ -131,6 +107,7 @@ func (s *store) Close() error {
 	close(s.closing)
 	s.watching.Wait()
 	err := errors.Join(s.Sync(), s.head.Close())
+	s.readers.retire()
 	if s.stalled.Load() || s.fs.failure() != nil {
 		return err // closing Pebble would wait for the disk, so it is left as a crash would leave it
 	}
