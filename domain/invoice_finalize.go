@@ -145,7 +145,9 @@ func (inv *Invoice) checkMayBill(s State, subscription Subscription) error {
 // the invoice, and then any more that a check asks it to suppose.
 func (inv *Invoice) attached(s State, subscription Subscription, more ...Discount) []candidate {
 	open := s.OpenDiscounts(Subject{Kind: KindCustomer, ID: inv.CustomerID})
-	if own := inv.subscriptionsDiscounts(s, subscription); own != nil {
+	if own := inv.subscriptionsDiscounts(s, subscription); len(open) == 0 {
+		open = own
+	} else if own != nil {
 		open = slices.Concat(open, own)
 	}
 	return inForce(s, append(slices.Clip(open), more...), NullString(inv.AddonID), inv.IssuedAt)

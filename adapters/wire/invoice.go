@@ -94,7 +94,7 @@ func InvoiceOf(details projections.InvoiceDetails) Invoice {
 	invoice.VoidedAt, invoice.VoidReason = details.VoidedAt, details.VoidReason
 	invoice.ReplacedBy = details.ReplacedBy
 	if details.Credited.Credits > 0 {
-		invoice.Credited = &details.Credited.Totals
+		invoice.Credited = new(details.Credited.Totals)
 		for i, line := range invoice.Lines {
 			invoice.Lines[i].Credited = details.Credited.Lines[line.ID].Amount
 		}

@@ -8,6 +8,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/google/uuid"
+
 	"github.com/couponry/couponry/internal/projections/memory"
 )
 
@@ -18,6 +20,7 @@ var heapLimit atomic.Int64
 func tuneRuntime() {
 	// Pebble links the profiler in, which turns on the sampling of allocations. Nothing reads those samples.
 	runtime.MemProfileRate = 0
+	uuid.EnableRandPool() // one read of random bytes then serves many ids
 	// Rarer garbage collection saves time and uses more memory, up to the limit.
 	if os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == "" {
 		debug.SetGCPercent(400)
