@@ -9,6 +9,7 @@ import (
 
 	"golang.org/x/sync/semaphore"
 
+	"github.com/couponry/couponry/domain"
 	"github.com/couponry/couponry/internal/projections/kv"
 	"github.com/couponry/couponry/internal/projections/kv/sqlkv"
 	"github.com/couponry/couponry/internal/projections/memory"
@@ -53,8 +54,17 @@ func OpenStore(store kv.Store, renew func() (kv.Store, error), options Options) 
 	return v, nil
 }
 
+// seldomFound is the keys that are looked up for each invoice, and are nearly always absent.
+func seldomFound() []kv.Range {
+	return []kv.Range{
+		invoiceRows.Starting(""), receiptRows.Starting(""), voidRows.Starting(""), creditedRows.Starting(""),
+		openDiscounts.Starting(ownerID(domain.Subject{Kind: domain.KindCustomer})),
+	}
+}
+
 // adopt closes the store if it fails.
 func (v *Views) adopt(store kv.Store) error {
+	store = kv.WithFilter(store, memory.Size(v.options.Memory).Filter(), seldomFound()...)
 	s := newSnapshot(tables.NewSession(store.Read), v.options.Log)
 	if s.db.IsEmpty() && s.db.Err() == nil {
 		s.db.Release()

@@ -30,7 +30,10 @@ func (s Size) percent(share int64) int64 {
 // Rows is for the cache of customers' rows.
 func (s Size) Rows() int64 { return s.percent(63) }
 
-func (s Size) forStore() int64 { return leastBlocks + s.percent(18) }
+func (s Size) forStore() int64 { return leastBlocks + s.percent(15) }
+
+// Filter is for telling without a read that a key, such as the id of a new invoice, is absent.
+func (s Size) Filter() int64 { return s.percent(3) }
 
 // work is for all that is not a cache.
 func (s Size) work() int64 { return leastWork + s.percent(19) }
@@ -49,9 +52,9 @@ func (s Size) Blocks() int64 {
 // Heap is the limit for Go's garbage collector.
 func (s Size) Heap() int64 {
 	if blocksOnHeap {
-		return s.work() + s.Rows() + s.forStore()
+		return s.work() + s.Rows() + s.Filter() + s.forStore()
 	}
-	return s.work() + s.Rows() + s.forStore() - s.blocksOutsideHeap()
+	return s.work() + s.Rows() + s.Filter() + s.forStore() - s.blocksOutsideHeap()
 }
 
 // blocksOutsideHeap is what the C library takes for the blocks. It wastes about two fifths of that between them.

@@ -116,6 +116,9 @@ func (sp *Space) appendKey(key []byte, id string) []byte {
 	return append(append(key, sp.prefix...), id...)
 }
 
+// Starting is the range of the table's keys that start with some text.
+func (sp *Space) Starting(prefix string) kv.Range { return sp.rangeOf(keys.Span{Prefix: prefix}) }
+
 func (sp *Space) rangeOf(within keys.Span) kv.Range {
 	r := kv.Range{From: sp.appendKey(nil, within.Prefix+within.From), Descending: within.Descending}
 	if r.To = sp.appendKey(nil, within.Prefix+within.To); within.To == "" {
