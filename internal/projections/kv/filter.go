@@ -68,8 +68,8 @@ func (s *filteredStore) Write(batch Batch) error {
 
 func (s *filteredStore) Read() (Reader, error) {
 	rows, err := s.Store.Read()
-	if err != nil || !s.complete.Load() {
-		return rows, err
+	if err != nil {
+		return nil, err
 	}
 	return filteredReader{rows, s}, nil
 }
@@ -86,7 +86,7 @@ type filteredReader struct {
 }
 
 func (r filteredReader) Get(key []byte) (value []byte, found bool, err error) {
-	if r.store.covers(key) && !r.store.keys.mayHave(key) {
+	if s := r.store; s.covers(key) && s.complete.Load() && !s.keys.mayHave(key) {
 		return nil, false, nil
 	}
 	return r.Reader.Get(key)
