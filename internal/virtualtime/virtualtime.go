@@ -11,13 +11,19 @@ import (
 	"time"
 )
 
-// limit is in real time.
-const limit = 5 * time.Minute
+// leastLimit is in real time.
+const leastLimit = 5 * time.Minute
 
-// Test is [synctest.Test] with a limit. Virtual time stands still while any goroutine runs or waits for
-// a mutex. So past the limit, Test prints those goroutines and the test's own, and ends the process.
+// Test is [synctest.Test] with a limit, which is a quarter of the time that -timeout leaves, and at least leastLimit.
+//
+// Virtual time stands still while any goroutine runs or waits for a mutex. So past
+// the limit, Test prints those goroutines and the test's own, and ends the process.
 func Test(t *testing.T, test func(*testing.T)) {
 	t.Helper()
+	limit := leastLimit
+	if deadline, set := t.Deadline(); set {
+		limit = max(limit, time.Until(deadline).Round(time.Minute)/4)
+	}
 	stuck := time.AfterFunc(limit, func() {
 		stacks := make([]byte, 64<<20)
 		for stack := range strings.SplitSeq(string(stacks[:runtime.Stack(stacks, true)]), "\n\n") {
