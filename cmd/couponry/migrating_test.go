@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"strings"
+	"sync/atomic"
 	"testing"
 )
 
@@ -84,6 +85,24 @@ func TestStripeImportPrintsItsPlanWithoutAServiceAndThenMakesIt(t *testing.T) {
 	done := piped(t, "", env, "stripe", "import", "--url", p.URL, "--key", p.Key, "--stripe-url", stripe.URL)
 	done.wantEnd(t, 0, "reading coupons from Stripe")
 	done.wantOutput(t, "coupons: 1 created", "left out: coupon ODD")
+}
+
+func TestStripeImportTakesALiveKeyOnlyForALedgerThatIsNoSandbox(t *testing.T) {
+	var requests atomic.Int64
+	stripe := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		requests.Add(1)
+		fmt.Fprint(w, `{"data": []}`)
+	}))
+	defer stripe.Close()
+	importing := func(p *process, key string) result {
+		return piped(t, "", []string{"STRIPE_API_KEY=" + key}, "stripe", "import", "--url", p.URL, "--key", p.Key, "--stripe-url", stripe.URL)
+	}
+	sandbox := serve(t, "--sandbox")
+	if importing(sandbox, "rk_live_123").wantEnd(t, 1, "refuses live Stripe keys"); requests.Load() > 0 {
+		t.Error("the live key was sent to Stripe")
+	}
+	importing(sandbox, "rk_test_123").wantEnd(t, 0)
+	importing(serve(t), "rk_live_123").wantEnd(t, 0)
 }
 
 func TestStripeImportShowsItsRemovalsAndRefusesAnotherAccount(t *testing.T) {

@@ -17,7 +17,7 @@ type startFlags struct {
 // checkBeforeStart makes the checks that must come before anything is created.
 func (c *serveCommand) checkBeforeStart(ctx context.Context) error {
 	if c.Sandbox && c.hasLiveKey() {
-		return errors.New("a sandbox refuses live Stripe keys, and STRIPE_API_KEY is not a test key; use one that starts with sk_test_ or rk_test_")
+		return errLiveKeyOnSandbox
 	}
 	if c.Sandbox && c.BrokerCommands && c.BrokerPrefix == "" {
 		return errors.New("a sandbox with --broker-commands needs a --broker-prefix of its own; with the default one it would take production's commands off their queue")

@@ -1,12 +1,15 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"time"
 
 	"github.com/couponry/couponry/cmd/internal/stripe/api"
 )
+
+var errLiveKeyOnSandbox = errors.New("a sandbox refuses live Stripe keys, and STRIPE_API_KEY is not a test key; use one that starts with sk_test_ or rk_test_")
 
 type stripeCommands struct {
 	Compare stripeCompareCommand `cmd:"" help:"Price Stripe's invoices with Couponry's rules, and list those that differ. Needs no service."`

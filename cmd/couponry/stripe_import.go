@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/couponry/couponry/cmd/internal/stripe/api"
 	"github.com/couponry/couponry/cmd/internal/stripe/move"
 	"github.com/couponry/couponry/internal/adapters/apiclient"
 )
@@ -33,7 +34,7 @@ func (c *stripeImportCommand) Run(ctx context.Context, std streams) error {
 	}
 	var ledger *apiclient.Client
 	if !c.DryRun || c.RemoveEnded {
-		if ledger, err = c.client(std); err != nil {
+		if ledger, err = c.ledgerFor(ctx, std, stripe); err != nil {
 			return err
 		}
 	}
@@ -71,6 +72,19 @@ func (c *stripeImportCommand) Run(ctx context.Context, std streams) error {
 	}
 	_, err = fmt.Fprintf(std.out, "with no exact equal: %d\n", len(findings))
 	return err
+}
+
+// ledgerFor returns a client of the ledger, unless the import would copy live customers into a sandbox.
+func (c *stripeImportCommand) ledgerFor(ctx context.Context, std streams, stripe *api.Client) (*apiclient.Client, error) {
+	ledger, err := c.client(std)
+	if err != nil || !stripe.Livemode() {
+		return ledger, err
+	}
+	sandbox, err := ledger.IsSandbox(ctx)
+	if sandbox {
+		return nil, errLiveKeyOnSandbox
+	}
+	return ledger, err
 }
 
 // showPlan prints what an import would do. Only the removals are worked out from the ledger.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/go-json-experiment/json"
 
+	"github.com/couponry/couponry/commands"
 	"github.com/couponry/couponry/domain"
 )
 
@@ -15,6 +16,12 @@ import (
 func (c *Client) Zone(ctx context.Context) (domain.Zone, error) {
 	settings, err := fetch[domain.Settings](ctx, c, "/v1/settings")
 	return settings.TimeZone, err
+}
+
+// IsSandbox reports whether the ledger is a sandbox. A release that has no clock has no sandboxes.
+func (c *Client) IsSandbox(ctx context.Context) (bool, error) {
+	clock, _, err := Find[commands.Clock](ctx, c, "/v1/clock")
+	return clock.Sandbox, err
 }
 
 // CurrencyOf returns the currency of an invoice, or none if the ledger does not have it.
