@@ -65,6 +65,7 @@ var shortStories = map[string]func(*story){
 	"format-2-campaign":   (*story).tellOfALeak,
 	"format-2-cycles":     (*story).tellOfChangesOfInterval,
 	"format-3-cycles":     (*story).tellOfChangesOfInterval,
+	"format-3-file":       (*story).tellOfAFileOfCoupons,
 	"format-3-kinds":      (*story).tellOfTheKindsOfDeal,
 	"format-3-moves":      (*story).tellOfMoves,
 	"format-3-conditions": (*story).tellOfConditions,
