@@ -151,7 +151,11 @@ func TestAViewsRowsChangeOnlyWithItsVersion(t *testing.T) {
 		digests[name] = sha256.New()
 	}
 	var fingerprints map[string]string
-	for _, ledger := range []string{"format-1", "format-2", "format-2-books", "format-2-campaign", "format-2-checkout", "format-2-cycles", "format-2-import"} {
+	for _, ledger := range []string{
+		"format-1", "format-2", "format-2-books", "format-2-campaign", "format-2-checkout", "format-2-cycles", "format-2-import",
+		"format-3-accounts", "format-3-conditions", "format-3-cycles", "format-3-file", "format-3-kinds",
+		"format-3-moves", "format-3-promotions", "format-3-sandbox", "format-3-shared",
+	} {
 		log := goldenLog(t, ledger)
 		views := openOn(t, vfs.NewMem(), log)
 		err := views.CatchUp(t.Context(), log)
