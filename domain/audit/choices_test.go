@@ -104,6 +104,12 @@ func isOptional(command []journal.Entry, i int) bool {
 	}
 }
 
+// activatesAtOnce reports whether inserting an event gives what creating the same coupon with "activate" records.
+func activatesAtOnce(command []journal.Entry, at int, inserted journal.Entry) bool {
+	created, creates := command[0].Event.(domain.CouponCreated)
+	return creates && len(command) == 1 && at == 1 && inserted.Type == domain.TypeCouponActivated && slices.Contains(inserted.Subjects, created.CouponID)
+}
+
 // canRepeat reports whether asking twice has ever recorded the same event twice.
 func canRepeat(eventType domain.EventType) bool {
 	return strings.HasSuffix(string(eventType), ".updated") || eventType == domain.TypeRedeliveryRequested || eventType == domain.TypeSandboxCreated

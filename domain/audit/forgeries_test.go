@@ -98,7 +98,9 @@ func (f *forger) insert(s domain.State, command, ledger []journal.Entry) {
 	for _, stray := range strays {
 		if command[0].Actor != "system" || stray.Position <= command[len(command)-1].Position { // a later expiry may be due already
 			at := f.random.IntN(len(command) + 1)
-			f.try(s, command[0], slices.Insert(eventsOf(command), at, stray.Event), stray.Type, fmt.Sprint("inserted in a command of ", command[0].Type))
+			if !activatesAtOnce(command, at, stray) {
+				f.try(s, command[0], slices.Insert(eventsOf(command), at, stray.Event), stray.Type, fmt.Sprint("inserted in a command of ", command[0].Type))
+			}
 		}
 	}
 }
