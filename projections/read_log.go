@@ -12,8 +12,13 @@ import (
 	"github.com/couponry/couponry/domain/journal"
 )
 
-// readPage is how many records one read asks for. Several decoded pages are in memory at once, and the collector scans them all.
-const readPage = 250
+const (
+	// pageSize is how many records are decoded together. Several decoded pages are in memory at once, and the collector scans them all.
+	pageSize = 250
+	// Each read asks for twice as many records as the one before, up to maxRead. With one page
+	// for each round trip, an instance far from its store would fall behind a busy writer.
+	maxRead = 16 * pageSize
+)
 
 // maxDecoders bounds the pages being checked and decoded at once, and so a replay's memory.
 const maxDecoders = 4
@@ -89,26 +94,32 @@ type decodedPage struct {
 // readPages starts to check a page without waiting for the page before it. It assumes that
 // the earlier page's last hash is right. If it was wrong, the earlier page's fault is reported first.
 func readPages(ctx context.Context, source Source, head journal.Head, pages chan<- *decodedPage, decoding *sync.WaitGroup) error {
-	for {
-		records, err := source.Read(ctx, head.Position, readPage)
+	for limit := pageSize; ; limit = min(2*limit, maxRead) {
+		records, err := source.Read(ctx, head.Position, limit)
+		if IsCorrupt(err) && limit > pageSize { // a small read places the damage more closely
+			limit = pageSize
+			records, err = source.Read(ctx, head.Position, limit)
+		}
 		if IsCorrupt(err) {
 			return &journal.Fault{Position: head.Position + 1, Err: fmt.Errorf("the log's file is damaged here or soon after: %w", err)}
 		}
 		if err != nil || len(records) == 0 {
 			return err
 		}
-		page := &decodedPage{done: make(chan struct{})}
-		select {
-		case pages <- page:
-		case <-ctx.Done():
-			return ctx.Err()
+		for part := range slices.Chunk(records, pageSize) {
+			page := &decodedPage{done: make(chan struct{})}
+			select {
+			case pages <- page:
+			case <-ctx.Done():
+				return ctx.Err()
+			}
+			previous := head
+			decoding.Go(func() {
+				defer close(page.done)
+				page.entries, page.fault = openAll(previous, part)
+			})
+			head = part[len(part)-1].Head()
 		}
-		previous := head
-		decoding.Go(func() {
-			defer close(page.done)
-			page.entries, page.fault = openAll(previous, records)
-		})
-		head = records[len(records)-1].Head()
 	}
 }
 
